@@ -1,0 +1,1 @@
+"""The `rmpis` command: one module for each subcommand."""

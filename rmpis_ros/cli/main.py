@@ -1,0 +1,84 @@
+"""The entry point: picks a subcommand, and turns bad input into a message and exit code 2.
+
+A subcommand is the module of its name in this folder. It has `EXAMPLE`, `add_arguments(parser)`
+and `run(arguments)`, and its docstring is its help. Only the chosen one is imported, which
+keeps `rmpis --help` instant. It imports optional packages inside `run`, so that its help needs
+no extra.
+"""
+
+import argparse
+import os
+import sys
+from collections.abc import Sequence
+from importlib import import_module
+
+from rmpis_ros import __version__
+from rmpis_ros.errors import InputError, printable
+
+COMMANDS = {
+    "demo": "watch the selector and the simulator at work",
+    "select": "choose the sensors that best survive the worst loss",
+    "sweep": "tabulate the penalty against budget and failures",
+    "fit": "make a model from a labelled table",
+    "evaluate": "measure a model's error on a labelled table",
+    "play": "publish a table or a bag to a running selector",
+    "simulate": "write a scenario to a bag",
+    "replay": "run a bag through the engine, without ROS",
+    "study": "run the paper's experiments",
+}
+
+_EXTRAS = {"rclpy": "ros", "rosbags": "bags", "matplotlib": "plot"}
+
+
+def main(argv: Sequence[str] | None = None) -> int:
+    """Run `rmpis`, and return its exit code."""
+    words = list(sys.argv[1:] if argv is None else argv)
+    try:
+        arguments = _parser(chosen=words[0] if words else None).parse_args(words)
+        code: int = arguments.run(arguments)
+        sys.stdout.flush()
+    except InputError as error:
+        return _fail(str(error))
+    except ModuleNotFoundError as error:
+        package = (error.name or "").partition(".")[0]
+        extra = "ros" if package.endswith(("_msgs", "_srvs", "_interfaces")) else None
+        extra = _EXTRAS.get(package, extra)
+        if extra is None:
+            raise
+        return _fail(
+            f"this needs {package}, from the '{extra}' extra: run pip install '.[{extra}]' "
+            f"in the rmpis_ros checkout{', or source ROS 2' if extra == 'ros' else ''}"
+        )
+    except KeyboardInterrupt:
+        return 130
+    except BrokenPipeError:
+        # The reader has gone. Without this, Python complains again as it exits.
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        return 141
+    return code
+
+
+def _fail(message: str) -> int:
+    print(f"rmpis: error: {printable(message)}", file=sys.stderr)
+    return 2
+
+
+def _parser(chosen: str | None) -> argparse.ArgumentParser:
+    parser = argparse.ArgumentParser(
+        prog="rmpis",
+        description="Robust sensor selection and penalty-aware classification for ROS 2.",
+        epilog="`rmpis COMMAND --help` gives a command's options and an example.",
+    )
+    parser.add_argument("--version", action="version", version=f"rmpis {__version__}")
+    commands = parser.add_subparsers(title="commands", metavar="COMMAND", required=True)
+    for name, summary in COMMANDS.items():
+        command = commands.add_parser(
+            name, help=summary, formatter_class=argparse.RawDescriptionHelpFormatter
+        )
+        if name == chosen:
+            module = import_module(f"rmpis_ros.cli.{name}")
+            command.description = module.__doc__
+            command.epilog = f"example:\n  {module.EXAMPLE}"
+            module.add_arguments(command)
+            command.set_defaults(run=module.run)
+    return parser

@@ -1,0 +1,1 @@
+"""Reading the text, YAML and CSV that people save, and writing files safely."""

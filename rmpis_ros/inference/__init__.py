@@ -1,0 +1,1 @@
+"""Beliefs over the classes, and the decisions that follow from them."""

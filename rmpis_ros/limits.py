@@ -1,0 +1,34 @@
+"""Ceilings on input, far above real use. `docs/limits.md` lists them."""
+
+FILE_BYTES = 16 * 2**20
+"""Size of a model, scenario, expectation or matrix file."""
+
+YAML_DEPTH = 32
+"""Levels of nesting in a YAML file."""
+
+YAML_VALUES = 2_000_000
+"""Values in a YAML file, with every alias counted as the values that it stands for."""
+
+TEXT_LENGTH = 1024
+"""Characters in a name or any other single value, in a file or a message."""
+
+CLASSES = 256
+"""Classes in a model."""
+
+SENSORS = 5000
+"""Sensors in a model."""
+
+SYMBOLS = 1024
+"""Symbols of one sensor."""
+
+SENSOR_PAIRS = 30_000_000
+"""Sensors times classes squared, which sets the memory that selection needs."""
+
+TRACKS = 10_000
+"""The highest `max_tracks`, and the readings taken from one message."""
+
+STATUSES = 64
+"""Diagnostic statuses followed for one sensor."""
+
+FIELD_DEPTH = 16
+"""Steps in a field path."""

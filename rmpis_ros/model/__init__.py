@@ -1,0 +1,1 @@
+"""What the user declares: classes, penalties and sensors; reading it; fitting it."""

@@ -1,0 +1,114 @@
+"""Every key of the model file, with its type, range, default and meaning."""
+
+from typing import get_args
+
+from rmpis_ros import limits
+from rmpis_ros.files.document import FORMAT_KEY, REQUIRED, Key
+from rmpis_ros.files.scalars import (
+    COUNT,
+    FRACTION,
+    NON_NEGATIVE,
+    POSITIVE,
+    Choice,
+    Flag,
+    Number,
+    Text,
+)
+from rmpis_ros.model.field_path import FieldPath
+from rmpis_ros.model.ros_names import message_type, topic_name
+from rmpis_ros.model.types import DecisionRule, Objective
+
+OBJECTIVE = Choice(get_args(Objective), "objective")
+DECISION = Choice(get_args(DecisionRule), "decision rule")
+_SHARE = Number(0, 1, above=True)
+
+MODEL_KEYS = (
+    FORMAT_KEY,
+    Key("classes", None, REQUIRED, "The names of two or more classes."),
+    Key(
+        "penalties",
+        None,
+        REQUIRED,
+        "The cost of each mistake: the row is the true class, the column the reported one.",
+    ),
+    Key("normalize", Flag(), True, "Scale each row of penalties to sum to 1, as the paper does."),
+    Key("prior", None, None, "A positive weight for each class. Uniform if not given."),
+    Key("budget", POSITIVE, REQUIRED, "K: the most that the active sensors may cost together."),
+    Key("failures", COUNT, 0, "A: how many platforms the active set must be able to lose."),
+    Key(
+        "objective",
+        OBJECTIVE,
+        "max",
+        "`max` counts each class's worst confusion; `total` counts all of them.",
+    ),
+    Key(
+        "horizon",
+        POSITIVE,
+        None,
+        "Seconds allowed for a decision. Without it, any difference separates two classes.",
+    ),
+    Key(
+        "switch_rate",
+        NON_NEGATIVE,
+        0.001,
+        "How fast belief relaxes to the prior, per second. 0 is the paper's fixed truth.",
+    ),
+    Key("decision", DECISION, "minimax", "`minimax`, `expected` or `most_likely`."),
+    Key(
+        "plausible_ratio",
+        FRACTION,
+        0.01,
+        "A class is plausible while its belief is at least this times the highest.",
+    ),
+    Key(
+        "min_gain",
+        FRACTION,
+        0.01,
+        "A healthy set is changed only to lower its penalty by at least this fraction.",
+    ),
+    Key("recover_after", NON_NEGATIVE, 2.0, "Seconds that OK must hold before a sensor returns."),
+    Key("stale_after", POSITIVE, 5.0, "Seconds of silence after which a status is stale."),
+    Key(
+        "retry_after",
+        POSITIVE,
+        5.0,
+        "Seconds before a sensor that fell silent is tried again. Doubles each time.",
+    ),
+    Key("warn_fails", Flag(), False, "Whether a WARN status fails a sensor."),
+    Key("track_timeout", POSITIVE, 30.0, "Seconds without a reading after which a track ends."),
+    Key(
+        "max_tracks",
+        Number(1, limits.TRACKS, whole=True),
+        100,
+        "The most tracks kept. A new one replaces the one silent for longest.",
+    ),
+    Key("sensors", None, REQUIRED, "The list of sensors."),
+)
+
+SENSOR_KEYS = (
+    Key("name", Text(), REQUIRED, "A name that no other sensor has."),
+    Key("groups", None, None, "Lists of classes that it cannot tell apart. Others stand alone."),
+    Key("accuracy", _SHARE, 0.9, "With `groups`: how often it reports the right group."),
+    Key("symbols", None, None, "With `likelihood`: the names of what it can report."),
+    Key("likelihood", None, None, "For each class, the probability of each symbol."),
+    Key(
+        "bins",
+        None,
+        None,
+        "Rising edges that turn a number into a symbol. An edge belongs to the bin above.",
+    ),
+    Key("topic", topic_name, None, "Its topic. `sensors/<name>` if not given."),
+    Key("type", message_type, "std_msgs/msg/String", "Its message type."),
+    Key("field", FieldPath.parse, FieldPath.parse("data"), "The path to the reading."),
+    Key("track_field", FieldPath.parse, None, "The path to the name of the reading's track."),
+    Key("rate", POSITIVE, 1.0, "Readings a second, for `horizon` and the simulator."),
+    Key("weight", POSITIVE, 1.0, "The exponent on its likelihood; below 1 if readings correlate."),
+    Key("cost", NON_NEGATIVE, 1.0, "What it takes from the budget."),
+    Key("platform", Text(), None, "Sensors that share a platform fail together."),
+    Key("health", Text(), None, "A glob on diagnostic status names. Its own name if not given."),
+    Key("hardware_id", Text(), None, "A glob that a status's hardware id must match as well."),
+    Key("diagnostics_topic", topic_name, None, "Where its statuses come, if not the node's."),
+    Key("timeout", POSITIVE, None, "Seconds of silence, while active, that count as failure."),
+    Key("warmup", NON_NEGATIVE, 0.0, "Seconds added to its deadlines when it becomes active."),
+    Key("enable_topic", topic_name, None, "A latched `std_msgs/Bool`: true while it is active."),
+)

@@ -1,0 +1,29 @@
+"""Values that a model gives once for each class, as a list or by name."""
+
+from rmpis_ros.errors import InputError, quoted
+from rmpis_ros.files.document import Value
+from rmpis_ros.files.scalars import Choice
+
+
+def per_class(value: Value, classes: Choice, optional: str | None = None) -> dict[str, Value]:
+    """The member for each class, in class order. Only `optional` may be left out of a mapping."""
+    if not value.is_mapping:
+        items = value.items()
+        if len(items) != len(classes.names):
+            raise value.error(
+                f"has {len(items)} entries; give one for each of the {len(classes.names)} classes"
+            )
+        return dict(zip(classes.names, items, strict=True))
+    members = {}
+    for typed, member in value.entries().items():
+        try:
+            name = classes(typed)
+        except InputError as error:
+            raise member.error(str(error)) from None
+        if name in members:
+            raise member.error(f"the class {quoted(name)} appears twice; remove one")
+        members[name] = member
+    for name in classes.names:
+        if name not in members and name != optional:
+            raise value.error(f"has no entry for the class {quoted(name)}; add one")
+    return {name: members[name] for name in classes.names if name in members}

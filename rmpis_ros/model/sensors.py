@@ -1,0 +1,127 @@
+"""Reading a model's `sensors` list."""
+
+import glob
+from dataclasses import replace
+from typing import Any
+
+from rmpis_ros import limits
+from rmpis_ros.errors import quoted
+from rmpis_ros.files.document import Value
+from rmpis_ros.files.scalars import Choice
+from rmpis_ros.model import likelihood
+from rmpis_ros.model.keys import SENSOR_KEYS
+from rmpis_ros.model.ros_names import default_topic
+from rmpis_ros.model.types import Sensor
+
+
+def read_sensors(value: Value, classes: Choice, notices: list[str]) -> tuple[Sensor, ...]:
+    """Every sensor, checked alone and against the others."""
+    items = value.items()
+    most = min(limits.SENSORS, limits.SENSOR_PAIRS // len(classes.names) ** 2)
+    if not items:
+        raise value.error("the list is empty; declare at least one sensor")
+    if len(items) > most:
+        raise value.error(
+            f"{len(items):,} sensors are more than the limit of {most:,} "
+            f"for {len(classes.names)} classes"
+        )
+    sensors: dict[str, Sensor] = {}
+    topics = _Topics()
+    for item in map(_named, items):
+        sensor = _read_sensor(item, classes, topics, notices)
+        if sensor.name in sensors:
+            raise item.error(f"the name {quoted(sensor.name)} is used twice; rename one sensor")
+        sensors[sensor.name] = sensor
+    return tuple(sensors.values())
+
+
+def _named(item: Value) -> Value:
+    """The same place, with the sensor's name in its key: easier to find than an index."""
+    name = item.entries().get("name")
+    if name is None or not name.is_scalar or not name.node.content:
+        return item
+    return replace(item, key=f"sensors[{name.node.content}]")
+
+
+class _Topics:
+    """Catches sensors whose topics collide."""
+
+    def __init__(self) -> None:
+        self._users: dict[str, tuple[str, str, bool]] = {}
+
+    def claim(self, item: Value, key: str, topic: str, type_name: str, shared: bool) -> None:
+        if topic not in self._users:
+            self._users[topic] = item.key, type_name, shared
+            return
+        other, other_type, other_shared = self._users[topic]
+        if other_type != type_name:
+            raise item.error(
+                f"{key} {quoted(topic)} has the type {other_type} in {other}; "
+                "a topic has one type, so change either"
+            )
+        if not (shared or other_shared or other == item.key):
+            raise item.error(f"its default topic {quoted(topic)} is that of {other}; set `topic`")
+
+
+def _read_sensor(item: Value, classes: Choice, topics: _Topics, notices: list[str]) -> Sensor:
+    fields = item.fields(SENSOR_KEYS)
+    bins = fields["bins"] and likelihood.read_bins(fields["bins"])
+    table = _read_table(item, fields, bins, classes)
+    if not table.likelihood.all():
+        notices.append(item.note(f"a zero in its likelihood is floored to {likelihood.FLOOR:g}"))
+    track_field = fields["track_field"]
+    if track_field is not None and track_field.is_array and not fields["field"].is_array:
+        raise item.error("track_field has [] but field does not; give each track a reading")
+
+    topic = fields["topic"] or default_topic(fields["name"])
+    topics.claim(item, "topic", topic, fields["type"], shared=fields["topic"] is not None)
+    for key, type_name in (
+        ("enable_topic", "std_msgs/msg/Bool"),
+        ("diagnostics_topic", "diagnostic_msgs/msg/DiagnosticArray"),
+    ):
+        if fields[key] is not None:
+            topics.claim(item, key, fields[key], type_name, shared=True)
+
+    del fields["groups"], fields["accuracy"]
+    fields.update(
+        symbols=table.symbols,
+        columns=table.columns,
+        likelihood=likelihood.floored(table.likelihood),
+        bins=bins,
+        topic=topic,
+        health=fields["health"] or glob.escape(fields["name"]),
+    )
+    return Sensor(**fields)
+
+
+def _read_table(
+    item: Value, fields: dict[str, Any], bins: tuple[float, ...] | None, classes: Choice
+) -> likelihood.Table:
+    if (fields["groups"] is None) == (fields["likelihood"] is None):
+        raise item.error("give either `groups` or `likelihood`, to say what it tells apart")
+    if fields["groups"] is not None:
+        for key in ("symbols", "bins"):
+            if fields[key] is not None:
+                raise fields[key].error(
+                    "a `groups` sensor reports class names; remove this or use `likelihood`"
+                )
+        return likelihood.from_groups(fields["groups"], fields["accuracy"], classes)
+    if "accuracy" in map(str.lower, item.entries()):
+        raise item.error("`accuracy` goes with `groups`, not `likelihood`; remove it")
+    return likelihood.from_rows(fields["likelihood"], _read_symbols(item, fields, bins), classes)
+
+
+def _read_symbols(
+    item: Value, fields: dict[str, Any], bins: tuple[float, ...] | None
+) -> tuple[str, ...]:
+    if fields["symbols"] is None:
+        if bins is None:
+            raise item.error("`likelihood` needs `symbols` or `bins` to name its columns; add one")
+        return tuple(f"bin{index}" for index in range(len(bins) + 1))
+    symbols: tuple[str, ...] = fields["symbols"].names(limits.SYMBOLS)
+    if bins is not None and len(symbols) != len(bins) + 1:
+        raise fields["bins"].error(
+            f"{len(bins)} edges make {len(bins) + 1} bins, but there are {len(symbols)} symbols; "
+            "give one edge fewer than symbols"
+        )
+    return symbols

@@ -1,0 +1,1 @@
+"""The nodes. This is the only folder that imports rclpy."""

@@ -1,0 +1,1 @@
+"""Choosing sensors: the objective, the worst attack, the solvers and their guarantees."""

@@ -1,0 +1,1 @@
+"""Scenarios, and the synthetic sensors that act them out."""

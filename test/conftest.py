@@ -1,0 +1,40 @@
+"""Settings for the whole suite."""
+
+import json
+import os
+from types import SimpleNamespace
+
+import pytest
+from hypothesis import HealthCheck, settings
+
+from rmpis_ros.cli.main import main
+
+# No ROS process that a test starts may talk beyond this host. The second is Humble's switch.
+os.environ["ROS_AUTOMATIC_DISCOVERY_RANGE"] = "LOCALHOST"
+if os.environ.get("ROS_DISTRO") == "humble":
+    os.environ["ROS_LOCALHOST_ONLY"] = "1"
+
+settings.register_profile(
+    "seeded",
+    derandomize=True,
+    deadline=None,
+    database=None,
+    suppress_health_check=list(HealthCheck),
+)
+settings.load_profile("seeded")
+
+
+@pytest.fixture
+def rmpis(capsys):
+    """Run the command in this process. The result has `code`, `out`, `err` and `json`."""
+
+    def run(*words):
+        try:
+            code = main([str(word) for word in words])
+        except SystemExit as stop:
+            code = stop.code
+        out, err = capsys.readouterr()
+        parsed = json.loads(out) if "--json" in words and out else None
+        return SimpleNamespace(code=code, out=out, err=err, json=parsed)
+
+    return run
