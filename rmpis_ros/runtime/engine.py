@@ -1,0 +1,243 @@
+"""The engine behind the node, replay and simulation: events in, outputs out."""
+
+import math
+from collections.abc import Callable, Iterable
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from rmpis_ros.errors import InputError, quoted
+from rmpis_ros.model.types import DEFAULT_TRACK, Model
+from rmpis_ros.runtime.counts import Counts
+from rmpis_ros.runtime.events import Classification, HealthChange, Output, SetChange, Status
+from rmpis_ros.runtime.health import Health
+from rmpis_ros.runtime.jobs import Answer, Job
+from rmpis_ros.runtime.planner import Planner
+from rmpis_ros.runtime.readers import Drop, Reader, track_name
+from rmpis_ros.runtime.settings import Settings
+from rmpis_ros.runtime.tracks import Tracks
+
+_JITTER = 0.1  # seconds that time may step back without that being a rewind
+_SLACK = 1e-6  # an event that falls on its deadline is in time, however the two were rounded
+_MOST_CATCH_UP = 500  # changes replayed at their own times within one gap between events
+_NAMED_CAUSES = 8
+
+
+class Engine:
+    """Keeps health, beliefs and the active set. It has no clock and no thread of its own.
+
+    Each event comes with its time in seconds, and returns the outputs that it caused, in order.
+    The first event starts the engine. If time goes back, as when a bag loops, it starts afresh.
+
+    Keyword arguments override the model, as the node's parameters of the same names do.
+    """
+
+    def __init__(self, model: Model, *, background: bool = False, **overrides: object) -> None:
+        """With `background`, the caller runs `planner.next_job()` and passes it to `answer`."""
+        self.model = model
+        self._overrides = overrides
+        self._background = background
+        self._readers = [Reader(sensor) for sensor in model.sensors]
+        self._evidence = [
+            list(np.ascontiguousarray(sensor.weight * np.log(sensor.likelihood).T))
+            for sensor in model.sensors
+        ]
+        self.planner = Planner(model, Settings.of(model, overrides), lazy=not background)
+        self.health = Health(model)
+        self.tracks = Tracks(model, self.planner.settings.decision)
+        self.counts = Counts([0] * len(model.sensors))
+        self.reason = ""
+        """Why the active set last changed."""
+        self._cause = ""
+        self._active: frozenset[int] = frozenset()
+        self._now = self._deadline = -math.inf
+
+    @property
+    def active(self) -> tuple[str, ...]:
+        """The names of the active sensors, in file order."""
+        return self.model.names(self._active)
+
+    def classifications(self) -> list[Classification]:
+        """Every track, as of the latest event."""
+        return self.tracks.classifications(self._now)
+
+    def start(self, time: float, grace: float = 0.0) -> list[Output]:
+        """Start afresh. No sensor times out for `grace` seconds unless it has been heard."""
+        outputs: list[Output] = []
+        self._start(_finite(time), "start", outputs, grace)
+        return outputs
+
+    def observe(
+        self, time: float, sensor: str, value: object, track: str = DEFAULT_TRACK
+    ) -> list[Output]:
+        """Take in one reading: a symbol's name, or a number for a sensor with `bins`."""
+        index, outputs = self.model.index(sensor), self._advance(time)
+        if self._admit(index, outputs):
+            self._use(index, track, value, outputs)
+        return outputs
+
+    def message(
+        self, time: float, sensor: str, message: Any, decode: Callable[[Any], Any] | None = None
+    ) -> list[Output]:
+        """Take in a message from a sensor's topic.
+
+        With `decode`, the message is still serialised, and is decoded only if it is wanted.
+        """
+        index, outputs = self.model.index(sensor), self._advance(time)
+        if not self._admit(index, outputs):
+            return outputs
+        if decode is not None:
+            try:
+                message = decode(message)
+            except Exception as error:  # each decoder has errors of its own; all mean the same
+                self.counts.drop_bad(Drop.UNREADABLE, sensor, str(error))
+                return outputs
+        for track, value in self._readers[index].readings(message):
+            self._use(index, track, value, outputs)
+        return outputs
+
+    def report(
+        self, time: float, statuses: Iterable[Status], topic: str | None = None
+    ) -> list[Output]:
+        """Take in diagnostics. `topic` is a sensor's `diagnostics_topic`, as the model has it."""
+        outputs = self._advance(time)
+        self._on_health(self.health.report(self._now, statuses, topic), outputs)
+        return outputs
+
+    def tick(self, time: float) -> list[Output]:
+        """Let time pass: run the timers, and let beliefs relax."""
+        outputs = self._advance(time)
+        self.tracks.decide_again(self._now, outputs)
+        return outputs
+
+    def reset(self, time: float) -> list[Output]:
+        """Clear the beliefs."""
+        outputs = self._advance(time)
+        self.tracks.clear(self._now, outputs)
+        return outputs
+
+    def resolve(self, time: float) -> list[Output]:
+        """Solve again, and take the answer however little it gains."""
+        outputs = self._advance(time)
+        self.planner.reconsider()
+        self._on_plan("asked to solve again", outputs)
+        return outputs
+
+    def configure(self, **overrides: object) -> list[Output]:
+        """Change settings, as of the latest event. If one is refused, none changes."""
+        before = self.planner.settings
+        settings = Settings.of(self.model, self._overrides | overrides)
+        untouched = replace(settings, decision=before.decision) == before
+        if untouched:
+            self.planner.settings = settings
+        else:
+            self.planner.configure(settings)
+        self._overrides = self._overrides | overrides
+        self.tracks.set_rule(settings.decision)
+        outputs: list[Output] = []
+        if self._now > -math.inf:
+            self.tracks.decide_again(self._now, outputs)
+            if not untouched:
+                self._on_plan(f"{', '.join(overrides)} changed", outputs)
+        return outputs
+
+    def answer(self, time: float, job: Job, answer: Answer) -> list[Output]:
+        """Take in the answer to a job that ran in the background."""
+        outputs = self._advance(time)
+        self._accept(job, answer, outputs)
+        return outputs
+
+    def _start(self, time: float, reason: str, outputs: list[Output], grace: float = 0.0) -> None:
+        if self._now > -math.inf:
+            self.planner.restart()
+        outputs += self.health.restart(time, grace)
+        self._now = self._deadline = time
+        self._active = frozenset()
+        self._announce(reason, outputs)
+        self._on_plan(reason, outputs)
+        self.tracks.clear(time, outputs)
+
+    def _advance(self, time: float) -> list[Output]:
+        """Move to `time`, running each timer on the way at its own time."""
+        outputs: list[Output] = []
+        if self._now <= time < self._deadline:
+            self._now = time
+        elif self._now == -math.inf:
+            self._start(_finite(time), "start", outputs)
+        elif _finite(time) < self._now - _JITTER:
+            self._start(time, "time went back", outputs)
+        elif time > self._now:
+            while (due := min(self.health.deadline, self.tracks.deadline)) + _SLACK < time:
+                # Retries go on for ever, so a gap of years must not be walked through.
+                self._now = max(self._now, due) if len(outputs) < _MOST_CATCH_UP else time
+                self.tracks.expire(self._now, outputs)
+                self._on_health(self.health.expire(self._now), outputs)
+            self._now = time
+            # No track that begins from now on can end sooner than this.
+            self._deadline = min(due, time + self.model.track_timeout)
+        return outputs
+
+    def _admit(self, index: int, outputs: list[Output]) -> bool:
+        """Count a message, and say whether its readings are wanted."""
+        self.counts.received[index] += 1
+        watch = self.health.watches[index]
+        if watch.silent:
+            watch.hear_again(self._now)
+            self._on_health(self.health.review(self._now, [index]), outputs)
+        watch.last_reading = self._now
+        if index in self._active:
+            return True
+        self.counts.dropped[Drop.INACTIVE if watch.usable else Drop.UNHEALTHY] += 1
+        return False
+
+    def _use(self, index: int, track: object, value: object, outputs: list[Output]) -> None:
+        symbol = self._readers[index].symbol(value)
+        name = DEFAULT_TRACK if track is DEFAULT_TRACK else track_name(track)
+        if not isinstance(symbol, int):
+            self.counts.drop_bad(symbol, self.model.sensors[index].name, value)
+        elif name is None:
+            self.counts.drop_bad(Drop.BAD_TRACK, self.model.sensors[index].name, track)
+        else:
+            self.counts.used += 1
+            self.tracks.update(self._now, name, self._evidence[index][symbol], outputs)
+
+    def _on_health(self, changes: list[HealthChange], outputs: list[Output]) -> None:
+        outputs += changes
+        self._deadline = min(self._deadline, self.health.deadline)
+        before, healthy = self.planner.healthy, self.health.usable
+        if healthy is before or healthy == before:
+            return
+        causes = [
+            f"{change.sensor} {'recovered' if change.usable else f'failed ({change.state})'}"
+            for change in changes
+            if change.usable != (self.model.index(change.sensor) in before)
+        ]
+        if len(causes) > _NAMED_CAUSES:
+            causes[_NAMED_CAUSES:] = [f"and {len(causes) - _NAMED_CAUSES} more"]
+        self.planner.set_healthy(healthy)
+        self._on_plan(", ".join(causes), outputs)
+
+    def _on_plan(self, cause: str, outputs: list[Output]) -> None:
+        """Follow the planner's first response to an event; then solve, unless the caller does."""
+        if self.planner.active != self._active:
+            self._announce(cause, outputs)
+        self._cause = cause
+        while not self._background and (job := self.planner.next_job()):
+            self._accept(job, job.run(), outputs)
+
+    def _accept(self, job: Job, answer: Answer, outputs: list[Output]) -> None:
+        self.planner.accept(job, answer)
+        if self.planner.active != self._active:
+            self._announce(f"better set found after: {self._cause}", outputs)
+
+    def _announce(self, reason: str, outputs: list[Output]) -> None:
+        before, self._active, self.reason = self._active, self.planner.active, reason
+        outputs.append(SetChange(self._now, self.active, reason))
+        self._on_health(self.health.set_active(self._now, before, self._active), outputs)
+
+
+def _finite(time: float) -> float:
+    if not math.isfinite(time):
+        raise InputError(f"an event's time must be a finite number, not {quoted(time)}")
+    return time

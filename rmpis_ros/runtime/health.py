@@ -1,0 +1,131 @@
+"""The health of all the sensors: whose a status is, and whose timer runs out next."""
+
+import fnmatch
+import heapq
+import math
+import re
+from collections.abc import Iterable
+from functools import lru_cache
+
+from rmpis_ros import limits
+from rmpis_ros.model.types import Model
+from rmpis_ros.runtime.events import OWN_HARDWARE_ID, HealthChange, Status
+from rmpis_ros.runtime.watch import State, Watch
+
+_REMEMBERED_NAMES = 16_384
+_BADNESS = {0: 0, 1: 1, 3: 2}  # OK, WARN, STALE; ERROR and unknown levels are worse
+
+
+class _StatusMatcher:
+    """Finds the sensors that a status speaks for."""
+
+    def __init__(self, model: Model) -> None:
+        self._patterns = [
+            (sensor.diagnostics_topic, _glob(sensor.health), _glob(sensor.hardware_id or "*"))
+            for sensor in model.sensors
+        ]
+        self._remembered = lru_cache(_REMEMBERED_NAMES)(self._search)
+
+    def sensors(self, topic: str | None, status: Status) -> tuple[int, ...]:
+        """The sensors that `status` matches. `topic` is None for the node's own."""
+        if status.hardware_id.startswith(OWN_HARDWARE_ID):
+            return ()
+        length = limits.TEXT_LENGTH
+        return self._remembered(topic, status.name[:length], status.hardware_id[:length])
+
+    def _search(self, topic: str | None, name: str, hardware_id: str) -> tuple[int, ...]:
+        return tuple(
+            index
+            for index, (own_topic, names, hardware_ids) in enumerate(self._patterns)
+            if own_topic == topic and names.match(name) and hardware_ids.match(hardware_id)
+        )
+
+
+def _glob(pattern: str) -> re.Pattern[str]:
+    return re.compile(fnmatch.translate(pattern))
+
+
+class Health:
+    """Which sensors are usable. The methods that take events return the changes."""
+
+    def __init__(self, model: Model) -> None:
+        self._model = model
+        self._matcher = _StatusMatcher(model)
+        self.watches: list[Watch] = []
+        self.restart(-math.inf)
+
+    def restart(self, now: float, grace: float = 0.0) -> list[HealthChange]:
+        """Forget all that was heard. A sensor not yet heard has `grace` more seconds to speak."""
+        changes = [
+            HealthChange(now, sensor.name, State.UNREPORTED.value, True)
+            for sensor, watch in zip(self._model.sensors, self.watches, strict=False)
+            if watch.state is not State.UNREPORTED
+        ]
+        self.watches = [Watch(sensor, self._model, now + grace) for sensor in self._model.sensors]
+        self.usable = frozenset(range(len(self.watches)))
+        # Good news only ever puts a deadline off. So a timer is left to run out and is then set
+        # again, which keeps the heap out of the path of every reading.
+        self._timers: list[tuple[float, int]] = []
+        self._set_for = [math.inf] * len(self.watches)
+        return changes
+
+    @property
+    def deadline(self) -> float:
+        """The next time at which to call `expire`."""
+        return self._timers[0][0] if self._timers else math.inf
+
+    def report(
+        self, now: float, statuses: Iterable[Status], topic: str | None
+    ) -> list[HealthChange]:
+        """Take in the statuses of one message."""
+        worst: dict[tuple[int, str], int] = {}
+        for status in statuses:
+            for index in self._matcher.sensors(topic, status):
+                key = index, status.name[: limits.TEXT_LENGTH]
+                if key not in worst or _badness(status.level) > _badness(worst[key]):
+                    worst[key] = status.level
+        news = {
+            index
+            for (index, name), level in worst.items()
+            if self.watches[index].hear_status(now, name, level)
+        }
+        return self.review(now, news)
+
+    def set_active(
+        self, now: float, before: frozenset[int], after: frozenset[int]
+    ) -> list[HealthChange]:
+        """Note a change of the active set."""
+        for index in before ^ after:
+            self.watches[index].set_active(now, index in after)
+        return self.review(now, before ^ after)
+
+    def expire(self, now: float) -> list[HealthChange]:
+        """Run every timer that is due."""
+        due = set()
+        while self.deadline <= now:
+            time, index = heapq.heappop(self._timers)
+            if time == self._set_for[index]:
+                self._set_for[index] = math.inf
+                due.add(index)
+        return self.review(now, due)
+
+    def review(self, now: float, indices: Iterable[int]) -> list[HealthChange]:
+        """Judge these sensors afresh."""
+        changes = []
+        for index in sorted(indices):
+            watch = self.watches[index]
+            state, usable = watch.state, watch.usable
+            watch.review(now)
+            if watch.deadline < self._set_for[index]:
+                self._set_for[index] = watch.deadline
+                heapq.heappush(self._timers, (watch.deadline, index))
+            if watch.usable != usable:
+                self.usable ^= {index}
+            if watch.usable != usable or watch.state is not state:
+                name = self._model.sensors[index].name
+                changes.append(HealthChange(now, name, watch.state.value, watch.usable))
+        return changes
+
+
+def _badness(level: int) -> int:
+    return _BADNESS.get(level, len(_BADNESS))
