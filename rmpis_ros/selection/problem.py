@@ -1,0 +1,124 @@
+"""A selection problem, and what a solver says of it."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from rmpis_ros.arrays import BoolArray, IntArray
+from rmpis_ros.errors import InputError
+from rmpis_ros.model.types import Model, Objective
+from rmpis_ros.selection.confusion import Confusion, Penalty
+
+__all__ = ["Confusion", "Problem", "Solution", "indices"]
+
+_COST_ROUNDING = 1e-12  # three sensors of 0.1 must fit a budget of 0.3
+
+
+def indices(sensors: Iterable[int]) -> IntArray:
+    """These sensors as a sorted array."""
+    return np.array(sorted(sensors), np.intp)
+
+
+@dataclass(frozen=True)
+class Problem:
+    """Choose sensors within `budget` that best survive the loss of `failures` platforms.
+
+    Sensors are positions in the model's list. Vary a problem with `dataclasses.replace`.
+    """
+
+    confusion: Confusion
+    budget: float
+    failures: int
+    objective: Objective
+    usable: frozenset[int]
+    require: frozenset[int] = frozenset()
+    """Sensors that must be chosen, as long as they are usable."""
+    current: frozenset[int] = frozenset()
+    """The set now active, to which ties stay close. It may be unusable or over budget."""
+
+    @classmethod
+    def of(cls, model: Model) -> "Problem":
+        """The model's own problem, with every sensor usable."""
+        everything = frozenset(range(len(model.sensors)))
+        return cls(Confusion.of(model), model.budget, model.failures, model.objective, everything)
+
+    @property
+    def penalty(self) -> Penalty:
+        """The objective, as a function of evidence."""
+        return self.confusion.penalty[self.objective]
+
+    @cached_property
+    def required(self) -> IntArray:
+        """The sensors that every answer holds. Raises `InputError` if they are over budget."""
+        required = indices(self.require & self.usable)
+        if self.spare(required) < 0:
+            raise InputError(
+                f"the required sensors cost {self.confusion.costs[required].sum():g}, more than "
+                f"the budget of {self.budget:g}; raise the budget or require fewer"
+            )
+        return required
+
+    @cached_property
+    def optional(self) -> IntArray:
+        """The usable sensors that the budget can afford beside the required ones."""
+        others = indices(self.usable - self.require)
+        return others[self.confusion.costs[others] <= self.spare(self.required)]
+
+    @cached_property
+    def is_current(self) -> BoolArray:
+        """Whether each sensor of the model is in `current`."""
+        mask = np.zeros(len(self.confusion.costs), bool)
+        mask[list(self.current)] = True
+        return mask
+
+    @cached_property
+    def candidates(self) -> IntArray:
+        """The optional sensors worth choosing: those that tell something or are already on."""
+        return self.optional[(self.confusion.informative | self.is_current)[self.optional]]
+
+    @cached_property
+    def survivable(self) -> int:
+        """The losses to plan for: `failures`, or fewer if no affordable set could outlast them."""
+        platforms, costs = self.confusion.platforms, self.confusion.costs
+        cheapest = np.full(len(platforms), np.inf)
+        np.minimum.at(cheapest, platforms[self.optional], costs[self.optional])
+        cheapest[platforms[self.required]] = 0.0
+        most = int((np.sort(cheapest).cumsum() <= self.spare(self.required)).sum())
+        return max(0, min(self.failures, most - 1))
+
+    @cached_property
+    def slots(self) -> int:
+        """The most candidates that fit beside the required sensors."""
+        cheapest_first = np.sort(self.confusion.costs[self.candidates])
+        return int((cheapest_first.cumsum() <= self.spare(self.required)).sum())
+
+    def spare(self, sensors: IntArray) -> float:
+        """The budget that these sensors leave; negative if they exceed it."""
+        return self.budget * (1 + _COST_ROUNDING) - float(self.confusion.costs[sensors].sum())
+
+    def nominal_penalty(self, sensors: IntArray) -> float:
+        """The penalty of these sensors with nothing lost."""
+        return float(self.penalty(self.confusion.evidence[sensors].sum(axis=0)))
+
+
+@dataclass(frozen=True)
+class Solution:
+    """A set of sensors, its worst attack, and what is proven about it."""
+
+    selected: tuple[int, ...]
+    worst_attack: tuple[int, ...]
+    """The selected sensors on the platforms whose loss hurts most."""
+    worst_penalty: float
+    nominal_penalty: float
+    """The penalty with nothing lost."""
+    lower_bound: float
+    """No allowed set has a worst penalty below this."""
+    optimal: bool
+    """Whether `worst_penalty` is proven to be the least, to nine digits."""
+    failures: int
+    """The losses planned for. Fewer than the problem asked for means that it is degraded."""
+    attack_exact: bool
+    """If false, a limit cut the attack search short, and the true worst penalty may be higher."""
+    seconds: float
