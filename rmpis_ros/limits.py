@@ -32,3 +32,15 @@ STATUSES = 64
 
 FIELD_DEPTH = 16
 """Steps in a field path."""
+
+LINE_LENGTH = 2**20
+"""Characters in a line of a table."""
+
+COLUMNS = 20_000
+"""Columns in a table."""
+
+TABLE_CELLS = 400_000_000
+"""Cells that fitting or evaluation holds in memory."""
+
+LIKELIHOOD_CELLS = 20_000_000
+"""Classes times symbols, summed over a model's sensors."""

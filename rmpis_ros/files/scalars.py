@@ -11,6 +11,7 @@ from typing import Any
 
 from rmpis_ros import limits
 from rmpis_ros.errors import InputError, quoted, unknown
+from rmpis_ros.files.cells import fold
 
 _DECIMAL = re.compile(r"[-+]?(\d+(\.\d*)?|\.\d+)([eE][-+]?\d+)?", re.ASCII)
 _FLAGS = {"true": True, "yes": True, "on": True, "false": False, "no": False, "off": False}
@@ -85,7 +86,7 @@ class Flag:
 
 @dataclass(frozen=True)
 class Choice:
-    """One of some names. Letter case matters only where it tells two of them apart."""
+    """One of some names. What `fold` drops matters only where it tells two of them apart."""
 
     names: tuple[str, ...]
     kind: str = "value"
@@ -99,11 +100,11 @@ class Choice:
 
     def find(self, text: str) -> str | None:
         """The name that `text` spells, if any."""
-        return self._spellings.get(text) or self._spellings.get(text.strip().casefold())
+        return self._spellings.get(text) or self._spellings.get(fold(text))
 
     @cached_property
     def _spellings(self) -> dict[str, str | None]:
         folded: dict[str, str | None] = {}
         for name in self.names:
-            folded[name.casefold()] = None if name.casefold() in folded else name
+            folded[fold(name)] = None if fold(name) in folded else name
         return folded | {name: name for name in self.names}

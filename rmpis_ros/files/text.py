@@ -9,8 +9,11 @@ from rmpis_ros.errors import InputError
 UNDECODED = "\N{REPLACEMENT CHARACTER}"
 """Stands for bytes that are not Unicode. A reader refuses it wherever it would matter."""
 
-# UTF-32 comes first, because its little-endian mark begins with that of UTF-16.
+CODE_PAGE_REMEDY = "save the file as UTF-8, or name its code page, as in --encoding cp1252"
+
+# UTF-32 comes before UTF-16, because its little-endian mark begins with that of UTF-16.
 _MARKS = (
+    (codecs.BOM_UTF8, "utf-8-sig"),
     (codecs.BOM_UTF32_LE, "utf-32"),
     (codecs.BOM_UTF32_BE, "utf-32"),
     (codecs.BOM_UTF16_LE, "utf-16"),
@@ -18,8 +21,8 @@ _MARKS = (
 )
 
 
-def detect_encoding(head: bytes) -> str:
-    """The Unicode encoding that a file's first bytes show. Code pages show nothing."""
+def detect_encoding(head: bytes, code_page: str | None = None) -> str:
+    """The Unicode encoding that a file's first bytes show; else `code_page`, or UTF-8."""
     for mark, encoding in _MARKS:
         if head.startswith(mark):
             return encoding
@@ -28,7 +31,12 @@ def detect_encoding(head: bytes) -> str:
         return "utf-16-le"
     if sample[0::2].count(0) > len(sample) // 4:
         return "utf-16-be"
-    return "utf-8-sig"
+    return code_page or "utf-8"
+
+
+def unreadable(path: Path, error: Exception) -> InputError:
+    """The error for a file that cannot be opened or read."""
+    return InputError(f"{path}: cannot read: {getattr(error, 'strerror', None) or error}")
 
 
 def read_text(path: Path) -> str:
@@ -37,8 +45,7 @@ def read_text(path: Path) -> str:
         with path.open("rb") as stream:
             content = stream.read(limits.FILE_BYTES + 1)
     except (OSError, ValueError) as error:
-        cause = getattr(error, "strerror", None) or error
-        raise InputError(f"{path}: cannot read: {cause}") from error
+        raise unreadable(path, error) from error
     if len(content) > limits.FILE_BYTES:
         raise InputError(f"{path}: larger than the limit of {limits.FILE_BYTES // 2**20} MiB")
     return content.decode(detect_encoding(content), errors="replace")

@@ -1,0 +1,204 @@
+"""A table with a header, streamed in blocks. Titles, empty rows and totals are passed over."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from contextlib import contextmanager
+from functools import lru_cache
+from itertools import islice
+from pathlib import Path
+
+import numpy as np
+
+from rmpis_ros import limits
+from rmpis_ros.arrays import BoolArray, FloatArray
+from rmpis_ros.errors import InputError, quoted, unknown
+from rmpis_ros.files.block import Block
+from rmpis_ros.files.cells import decimal_mark, fold, not_a_number, read_number
+from rmpis_ros.files.csv_stream import CsvStream, Row, open_csv
+from rmpis_ros.files.decimals import parse_decimals
+from rmpis_ros.files.text import CODE_PAGE_REMEDY, UNDECODED
+
+Notify = Callable[[str], None]
+"""Takes what the user should hear about input that is nonetheless usable."""
+
+_HEAD_ROWS = 100
+_SAMPLE_CELLS = 10_000
+_TOTALS = frozenset({"total", "totals", "grand total", "sum"})
+
+
+@contextmanager
+def open_table(
+    path: Path, expected: Sequence[str], encoding: str | None, notify: Notify
+) -> Iterator[Table]:
+    """Open the table whose header is the first row to have one of the `expected` names."""
+    with open_csv(path, encoding) as stream:
+        yield Table(stream, expected, notify)
+
+
+class Table:
+    """An open table. Its rows can be read once."""
+
+    def __init__(self, stream: CsvStream, expected: Sequence[str], notify: Notify) -> None:
+        self.path = stream.path
+        self.notify = notify
+        self.mark = "."
+        """The decimal mark, known from the first block on."""
+        self._stream = stream
+        self._header = _take_header(stream, expected)
+        self.names = tuple(cell.strip() for cell in self._header.cells)
+        """The name of each column; empty where the header has none."""
+        self._spellings: list[dict[str, list[int]]] = [{}, {}, {}]
+        for column, name in enumerate(self.names):
+            for spellings, spelling in zip(self._spellings, _spellings(name), strict=True):
+                spellings.setdefault(spelling, []).append(column)
+
+    @property
+    def fraction(self) -> float:
+        """How much of the file has been read."""
+        return self._stream.fraction
+
+    def error(self, line: int, column: int, message: str) -> InputError:
+        """An error about a cell."""
+        return self._stream.error(line, f"column {quoted(self.names[column])}: {message}")
+
+    def find(self, name: str) -> int | None:
+        """The column of this name, or else of this name in another case or as separate words."""
+        for spellings, spelling in zip(self._spellings, _spellings(name), strict=True):
+            columns = spellings.get(spelling, []) if spelling else []
+            if len(columns) > 1:
+                raise self._stream.error(
+                    self._header.line,
+                    f"{len(columns)} columns are named {quoted(name)}; rename one",
+                )
+            if columns:
+                return columns[0]
+        return None
+
+    def column(self, name: str) -> int:
+        """As `find`, for a column that must be there."""
+        column = self.find(name)
+        if column is None:
+            message = unknown("column", name, filter(None, self.names))
+            if not name.isascii() and UNDECODED in "".join(self.names):
+                message = f"the header is in a legacy code page; {CODE_PAGE_REMEDY}"
+            raise self._stream.error(self._header.line, message)
+        return column
+
+    def blocks(self) -> Iterator[Block]:
+        """The rows below the header. There is at least one."""
+        blocks = filter(len, self._all_blocks())
+        block = next(blocks, None)
+        if block is None:
+            raise InputError(f"{self.path}: there are no rows below the header")
+        self._learn_mark(block)
+        for following in blocks:
+            yield block
+            block = following
+        yield self._without_totals(block)
+
+    def try_numbers(self, block: Block, columns: Sequence[int]) -> tuple[FloatArray, BoolArray]:
+        """The numbers in these rising columns, NaN for none; and which cells hold text instead."""
+        picked = np.array(columns, np.intp)
+        starts = block.starts.take(picked, axis=1).ravel()
+        ends = block.ends.take(picked, axis=1).ravel()
+        values, plain = parse_decimals(block.content, starts, ends, self.mark)
+        is_text = np.zeros(len(values), bool)
+        others = np.flatnonzero(~plain)
+        values[others] = np.nan
+        others = others[ends[others] > starts[others]]
+        if len(others):
+            cells = block.cells(others // len(picked), picked[others % len(picked)])
+            numbers = [_read_number(cell, self.mark) for cell in cells]
+            is_text[others] = [number is None for number in numbers]
+            values[others] = np.array(numbers, float)
+        shape = len(block), len(picked)
+        return values.reshape(shape), is_text.reshape(shape)
+
+    def numbers(self, block: Block, columns: Sequence[int]) -> FloatArray:
+        """As `try_numbers`, for columns that must hold numbers."""
+        values, is_text = self.try_numbers(block, columns)
+        if is_text.any():
+            row, place = np.argwhere(is_text)[0]
+            text = block.cells(row, columns[place])[0].decode()
+            raise self.error(
+                block.lines[row], columns[place], f"{quoted(text)} {not_a_number(text)}"
+            )
+        return values
+
+    def _all_blocks(self) -> Iterator[Block]:
+        stream = self._stream
+        while (chunk := stream.chunk())[1]:
+            line, text = chunk
+            block = Block.of_plain_text(text, stream.separator, len(self.names), line)
+            if block is not None:
+                yield block
+            elif rows := list(stream.rows(line, text)):
+                yield Block.of_rows([self._fitted(row) for row in rows], [row.line for row in rows])
+
+    def _fitted(self, row: Row) -> list[str]:
+        width = len(self.names)
+        if len(row.cells) < width or any(map(str.strip, row.cells[width:])):
+            remedy = "complete or remove the row"
+            if len(row.cells) > width:
+                remedy = f"quote a cell that has {quoted(self._stream.separator)} in it"
+            raise self._stream.error(
+                row.line,
+                f"{len(row.cells)} cells, but the header on line {self._header.line} "
+                f"has {width}; {remedy}",
+            )
+        return row.cells[:width]
+
+    def _learn_mark(self, block: Block) -> None:
+        rows = slice(None, None, 1 + block.starts.size // _SAMPLE_CELLS)
+        cells = map(bytes.decode, block.cells(rows, slice(None)))
+        self.mark, doubtful = decimal_mark(cells, self._stream.separator)
+        if doubtful is not None:
+            self.notify(
+                f"{self.path}: {quoted(doubtful)} and its like are read as decimals; "
+                f"if {quoted(self.mark)} separates thousands, save the file without it"
+            )
+
+    def _without_totals(self, block: Block) -> Block:
+        def title(row: int) -> str:
+            return fold(next(filter(None, block.cells(row, slice(None)))).decode()).rstrip(":")
+
+        # A word that also starts other rows is a class or a reading.
+        if title(-1) not in _TOTALS or title(-1) in map(title, range(len(block) - 1)):
+            return block
+        if len(block) == 1 and block.lines[0] == self._header.line + 1:
+            return block
+        self.notify(f"{self.path}:{block.lines[-1]}: the row of totals is left out")
+        return block.take(slice(-1))
+
+
+@lru_cache(maxsize=1024)
+def _read_number(cell: bytes, mark: str) -> float | None:
+    return read_number(cell.decode(), mark)
+
+
+def _spellings(name: str) -> tuple[str, str, str]:
+    """A column's name, ever more loosely."""
+    return name, fold(name), re.sub(r"[ _]|^#", "", fold(name))
+
+
+def _take_header(stream: CsvStream, expected: Iterable[str]) -> Row:
+    """Find the header, and leave the stream on the line below it."""
+    head = list(islice(stream.rows(*stream.chunk()), _HEAD_ROWS))
+    if not head:
+        raise InputError(f"{stream.path}: the file is empty")
+    wanted = {_spellings(name)[-1] for name in expected}
+    if max(len(row.cells) for row in head) > limits.COLUMNS:
+        raise InputError(f"{stream.path}: more than the limit of {limits.COLUMNS:,} columns")
+    widest = max(row.filled for row in head)
+
+    def merit(row: Row) -> tuple[bool, bool]:
+        named = any(_spellings(cell)[-1] in wanted for cell in row.cells)
+        return named, 2 * row.filled > widest
+
+    header = max(head, key=merit)
+    stream.rewind(header.line + 1 + sum(cell.count("\n") for cell in header.cells))
+    while not header.cells[-1].strip():
+        header.cells.pop()
+    return header
