@@ -1,0 +1,128 @@
+"""Messages without ROS: plain values at the places that a model's field paths name.
+
+`fields` nests dicts (messages) and lists (arrays) of plain values. What it leaves out keeps the
+type's default. Whoever knows the real type passes each list through `casting.spread` and each
+value through `casting.cast`, as `ros.messages.build` does.
+"""
+
+import math
+from collections.abc import Iterable, Sequence
+from typing import Any, NamedTuple
+
+from rmpis_ros.errors import InputError, quoted
+from rmpis_ros.model.field_path import FieldPath
+from rmpis_ros.model.types import Sensor
+
+DIAGNOSTIC_ARRAY = "diagnostic_msgs/msg/DiagnosticArray"
+GROUND_TRUTH_TOPIC = "ground_truth"
+
+BLANK = math.nan
+"""The value of a sensor that has nothing to report."""
+
+Fields = dict[str, Any]
+
+
+class Message(NamedTuple):
+    """One message, at `time` seconds into the scenario. `topic` is spelt as in the model."""
+
+    time: float
+    topic: str
+    type: str
+    fields: Fields
+
+
+class Reading(NamedTuple):
+    """A number or a symbol. `track` matters only to a sensor with a `track_field`."""
+
+    value: str | float
+    track: str = ""
+
+
+def reading_fields(reports: Iterable[tuple[Sensor, Sequence[Reading]]]) -> list[Fields]:
+    """The fields of the messages that carry these readings, from sensors that share one topic.
+
+    A path with `[]` takes many readings in one message; otherwise each needs its own. A sensor
+    with no reading for a message is `BLANK` there, or has an empty array.
+    """
+    reported = list(reports)
+    # Sensors may share a track field too, so a message is about one track unless an array says.
+    batches: dict[tuple[str, int], dict[str, list[Reading]]] = {}
+    for sensor, readings in reported:
+        seen: dict[str, int] = {}
+        for reading in readings:
+            track = reading.track if sensor.track_field and not sensor.track_field.is_array else ""
+            seen[track] = 0 if sensor.field.is_array else seen.get(track, -1) + 1
+            batches.setdefault((track, seen[track]), {}).setdefault(sensor.name, []).append(reading)
+    sensors = [sensor for sensor, _ in reported]
+    return [_fields(sensors, track, batch) for (track, _), batch in batches.items()] or [
+        _fields(sensors, "", {})
+    ]
+
+
+def _fields(sensors: list[Sensor], track: str, batch: dict[str, list[Reading]]) -> Fields:
+    tree: dict[Any, Any] = {}
+    # Likewise, element i of every array is about the same track.
+    rows: dict[tuple[str, int], int] = {}
+    cells: dict[str, dict[int, str | float]] = {}
+    for sensor in sensors:
+        if sensor.track_field and sensor.track_field.is_array:
+            seen: dict[str, int] = {}
+            for value, name in batch.get(sensor.name, ()):
+                seen[name] = seen.get(name, -1) + 1
+                row = rows.setdefault((name, seen[name]), len(rows))
+                cells.setdefault(sensor.name, {})[row] = value
+    for sensor in sensors:
+        values = [reading.value for reading in batch.get(sensor.name, ())]
+        if sensor.track_field and sensor.track_field.is_array:
+            values = [cells.get(sensor.name, {}).get(row, BLANK) for row in range(len(rows))]
+            _put(tree, sensor.track_field, [name for name, _ in rows])
+        elif sensor.track_field:
+            _put(tree, sensor.track_field, [track or BLANK])
+        _put(tree, sensor.field, values if sensor.field.is_array else values or [BLANK])
+    fields: Fields = _with_lists(tree)
+    return fields
+
+
+def _put(tree: dict[Any, Any], path: FieldPath, values: Sequence[str | float]) -> None:
+    """Store each value at `path`, in a tree whose arrays are still dicts by index."""
+    if not values:
+        _branch(tree, path, path.steps[: path.steps.index(None)])
+    for position, value in enumerate(values):
+        *steps, last = (position if step is None else step for step in path.steps)
+        branch = _branch(tree, path, steps)
+        _check_kind(branch, path, last)
+        if isinstance(branch.get(last), dict):
+            raise _clash(path)
+        branch[last] = value
+
+
+def _branch(tree: dict[Any, Any], path: FieldPath, steps: Iterable[object]) -> dict[Any, Any]:
+    for step in steps:
+        _check_kind(tree, path, step)
+        tree = tree.setdefault(step, {})
+        if not isinstance(tree, dict):
+            raise _clash(path)
+    return tree
+
+
+def _check_kind(branch: dict[Any, Any], path: FieldPath, step: object) -> None:
+    if branch and type(next(iter(branch))) is not type(step):
+        raise _clash(path)
+
+
+def _clash(path: FieldPath) -> InputError:
+    return InputError(
+        f"the field {quoted(path)} and another path on its topic cannot both fit one message "
+        "type; correct either"
+    )
+
+
+def _with_lists(node: Any) -> Any:
+    if not isinstance(node, dict):
+        return node
+    members = {step: _with_lists(child) for step, child in node.items()}
+    if any(isinstance(step, str) for step in members):
+        return members
+    head = [members.get(index) for index in range(max(members, default=-1) + 1)]
+    tail = [members.get(index) for index in range(min(members, default=0), 0)]
+    return [*head, ..., *tail] if tail else head

@@ -1,0 +1,58 @@
+"""The closed loop: a simulation feeds an engine, whose active set the simulation is told."""
+
+from collections.abc import Iterator
+
+from rmpis_ros.runtime.engine import Engine
+from rmpis_ros.runtime.events import Output, SetChange
+from rmpis_ros.runtime.readers import read_statuses
+from rmpis_ros.simulation.messages import GROUND_TRUTH_TOPIC, Message
+from rmpis_ros.simulation.scenario import Scenario
+from rmpis_ros.simulation.simulation import DIAGNOSTICS_TOPIC, Simulation
+
+
+class Mission:
+    """What the two nodes would do together, with no ROS and no delays.
+
+    Iterate over it, once, for each message followed by the outputs that it caused. The engine
+    must be new; at each step it is as of the latest message.
+    """
+
+    def __init__(self, engine: Engine, scenario: Scenario) -> None:
+        self.engine = engine
+        self.simulation = Simulation(engine.model, scenario)
+        self._duration = scenario.duration
+        self._readers: dict[str, list[str]] = {}
+        self._switches: dict[str, set[str]] = {}
+        self._diagnostics: dict[str, list[str | None]] = {DIAGNOSTICS_TOPIC: [None]}
+        for sensor in engine.model.sensors:
+            self._readers.setdefault(sensor.topic, []).append(sensor.name)
+            if sensor.enable_topic is not None:
+                self._switches.setdefault(sensor.enable_topic, set()).add(sensor.name)
+        for topic in {sensor.diagnostics_topic for sensor in engine.model.sensors} - {None}:
+            self._diagnostics.setdefault(str(topic), []).append(topic)
+
+    def __iter__(self) -> Iterator[Message | Output]:
+        yield from self._follow(self.engine.start(0.0))
+        for message in self.simulation.until(self._duration):
+            outputs = self._feed(message)
+            yield message
+            yield from self._follow(outputs)
+        yield from self.engine.tick(self._duration)
+
+    def _feed(self, message: Message) -> list[Output]:
+        time, topic, _, fields = message
+        # Ground truth comes every second, so it serves as the timer too.
+        outputs = self.engine.tick(time) if topic == GROUND_TRUTH_TOPIC else []
+        for declared in self._diagnostics.get(topic, ()):
+            outputs += self.engine.report(time, read_statuses(fields), declared)
+        for sensor in self._readers.get(topic, ()):
+            outputs += self.engine.message(time, sensor, fields)
+        return outputs
+
+    def _follow(self, outputs: list[Output]) -> list[Output]:
+        if any(isinstance(output, SetChange) for output in outputs):
+            active = self.engine.active
+            self.simulation.set_active(active)
+            for topic, sensors in self._switches.items():
+                self.simulation.set_enabled(topic, not sensors.isdisjoint(active))
+        return outputs

@@ -1,0 +1,190 @@
+"""The scenario file: its keys, and reading it against a model."""
+
+import math
+import os
+from dataclasses import replace
+from itertools import pairwise
+from pathlib import Path
+from typing import Any, get_args
+
+from rmpis_ros import limits
+from rmpis_ros.errors import quoted
+from rmpis_ros.files.document import FORMAT_KEY, REQUIRED, Key, Value, open_document
+from rmpis_ros.files.scalars import COUNT, NON_NEGATIVE, POSITIVE, Choice, Flag, Number, Text
+from rmpis_ros.model.ros_names import topic_name
+from rmpis_ros.model.types import DEFAULT_TRACK, Model
+from rmpis_ros.simulation.scenario import Fault, FaultKind, Mount, Scenario, Target, adversary
+
+_START = Key("start", NON_NEGATIVE, 0.0, "When it begins, in seconds.")
+
+SCENARIO_KEYS = (
+    FORMAT_KEY,
+    Key("duration", Number(0.01, 1e7), REQUIRED, "Its length in seconds."),
+    Key("seed", COUNT, 0, "The same seed gives the same readings."),
+    Key("targets", None, REQUIRED, "The list of targets."),
+    Key("faults", None, None, "The list of faults."),
+    Key("sensors", None, None, "The list of sensors that have a reach, or are not simulated."),
+)
+
+TARGET_KEYS = (
+    Key("class", None, REQUIRED, "Its true class."),
+    Key("track", Text(), DEFAULT_TRACK, "Its name. A later entry of that name changes its class."),
+    _START,
+    Key("end", POSITIVE, None, "When it leaves. If not given, it stays until it changes."),
+    Key("pose_topic", topic_name, None, "Where it is. If not given, every sensor reaches it."),
+)
+
+FAULT_KEYS = (
+    Key("kind", Choice(get_args(FaultKind), "kind"), "error", "`error`, `silence` or `flapping`."),
+    Key("sensors", None, None, "The sensors that it hits."),
+    Key("platform", None, None, "The platform whose sensors it hits."),
+    Key(
+        "adversary",
+        Number(1, whole=True),
+        None,
+        "It hits this many platforms: those whose loss hurts the active set most.",
+    ),
+    _START,
+    Key("end", POSITIVE, None, "When its victims recover. Never, if not given."),
+    Key(
+        "period",
+        Number(0.01),
+        None,
+        "Seconds for a cycle of flapping (1 if not given), or between an adversary's strikes.",
+    ),
+)
+
+MOUNT_KEYS = (
+    Key("name", None, REQUIRED, "A sensor of the model."),
+    Key("reach", POSITIVE, None, "Metres beyond which it detects nothing."),
+    Key("pose_topic", topic_name, None, "Where it is. At the origin if not given."),
+    Key("external", Flag(), False, "Something else publishes its readings, such as Gazebo."),
+)
+
+
+def load_scenario(path: str | os.PathLike[str], model: Model) -> Scenario:
+    """Read a scenario for `model`. `InputError` names the file, key and remedy of a mistake."""
+    fields = open_document(Path(path)).fields(SCENARIO_KEYS)
+    reader = _Reader(model, fields["duration"])
+    return Scenario(
+        duration=fields["duration"],
+        targets=reader.targets(fields["targets"]),
+        faults=tuple(map(reader.fault, _items(fields["faults"]))),
+        seed=fields["seed"],
+        mounts=reader.mounts(fields["sensors"]),
+    )
+
+
+def _items(value: Value | None) -> list[Value]:
+    if value is None:
+        return []
+    items = value.items()
+    if len(items) > limits.TRACKS:
+        raise value.error(f"{len(items):,} entries are more than the limit of {limits.TRACKS:,}")
+    return items
+
+
+class _Reader:
+    def __init__(self, model: Model, duration: float) -> None:
+        self._model = model
+        self._duration = duration
+        self._classes = Choice(model.classes, "class")
+        self._sensors = Choice(tuple(sensor.name for sensor in model.sensors), "sensor")
+        self._platforms: dict[str, list[str]] = {}
+        for sensor in model.sensors:
+            if sensor.platform is not None:
+                self._platforms.setdefault(sensor.platform, []).append(sensor.name)
+        self._has_tracks = any(sensor.track_field for sensor in model.sensors)
+        self._sensor_topics = {sensor.topic for sensor in model.sensors}
+
+    def targets(self, value: Value) -> tuple[Target, ...]:
+        tracks: dict[str, list[tuple[Target, Value]]] = {}
+        for item in _items(value):
+            target = self._target(item)
+            tracks.setdefault(target.track, []).append((target, item))
+        if not tracks:
+            raise value.error("the list is empty; add a target")
+        return tuple(target for stays in tracks.values() for target in _in_turn(stays))
+
+    def fault(self, item: Value) -> Fault:
+        fields = item.fields(FAULT_KEYS)
+        start, end = self._span(item, fields)
+        kind, period = fields["kind"], fields["period"]
+        if sum(fields[key] is not None for key in ("sensors", "platform", "adversary")) != 1:
+            raise item.error(
+                "give one of `sensors`, `platform` and `adversary`, to say whom it hits"
+            )
+        if fields["adversary"] is not None:
+            if kind == "flapping":
+                raise item.error("an adversary does not flap; use the kind `error` or `silence`")
+            return replace(adversary(fields["adversary"], start, end, kind), period=period)
+        if kind == "flapping":
+            period = period or 1.0
+        elif period is not None:
+            raise item.error("`period` goes with `kind: flapping` or `adversary`; remove it")
+        fault = Fault(kind, start=start, end=end, period=period)
+        if fields["sensors"] is not None:
+            return replace(fault, sensors=self._victims(fields["sensors"]))
+        if not self._platforms:
+            raise fields["platform"].error("the model has no platforms; use `sensors`")
+        platform = fields["platform"].read(Choice(tuple(self._platforms), "platform"))
+        return replace(fault, sensors=tuple(self._platforms[platform]), cause=f"{platform} is lost")
+
+    def mounts(self, value: Value | None) -> dict[str, Mount]:
+        mounts = {}
+        for item in _items(value):
+            fields = item.fields(MOUNT_KEYS)
+            name = fields.pop("name").read(self._sensors)
+            if name in mounts:
+                raise item.error(f"the sensor {quoted(name)} appears twice; remove one")
+            self._check_pose_topic(item, fields["pose_topic"])
+            mounts[name] = Mount(**fields)
+        return mounts
+
+    def _target(self, item: Value) -> Target:
+        fields = item.fields(TARGET_KEYS)
+        if fields["track"] != DEFAULT_TRACK and not self._has_tracks:
+            raise item.error(
+                f"no sensor can report on the track {quoted(fields['track'])}; "
+                "remove `track`, or give the model's sensors a `track_field`"
+            )
+        self._check_pose_topic(item, fields["pose_topic"])
+        true_class = fields["class"].read(self._classes)
+        return Target(fields["track"], true_class, *self._span(item, fields), fields["pose_topic"])
+
+    def _victims(self, value: Value) -> tuple[str, ...]:
+        items = [value] if value.is_scalar else _items(value)
+        if not items:
+            raise value.error("the list is empty; name a sensor")
+        return tuple(item.read(self._sensors) for item in items)
+
+    def _span(self, item: Value, fields: dict[str, Any]) -> tuple[float, float]:
+        start, end = fields["start"], fields["end"] or math.inf
+        if start >= self._duration:
+            raise item.error(
+                f"it starts at {start:g} s, but the scenario ends at {self._duration:g} s; "
+                "lower `start` or raise `duration`"
+            )
+        if end <= start:
+            raise item.error(
+                f"it ends at {end:g} s, not after its start at {start:g} s; raise `end`"
+            )
+        return start, end
+
+    def _check_pose_topic(self, item: Value, topic: str | None) -> None:
+        if topic in self._sensor_topics:
+            raise item.error(f"pose_topic {quoted(topic)} is a sensor's topic; choose another")
+
+
+def _in_turn(stays: list[tuple[Target, Value]]) -> list[Target]:
+    """One track's entries in time order, each ending no later than the next begins."""
+    stays.sort(key=lambda stay: stay[0].start)
+    targets = []
+    for (target, _), (following, item) in pairwise(stays):
+        if following.start == target.start or following.start < target.end < math.inf:
+            raise item.error(
+                f"the track {quoted(target.track)} is already a {quoted(target.true_class)} at "
+                f"{following.start:g} s; give this target a `track` of its own or a later `start`"
+            )
+        targets.append(replace(target, end=min(target.end, following.start)))
+    return [*targets, stays[-1][0]]

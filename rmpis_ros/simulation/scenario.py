@@ -1,0 +1,104 @@
+"""A scenario as the rest of the package sees it. `simulation.reader` loads one from a file."""
+
+import math
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from typing import Literal
+
+from rmpis_ros.model.types import DEFAULT_TRACK, Model
+
+FaultKind = Literal["error", "silence", "flapping"]
+
+_STAY = 6.0  # seconds for which the default scenario's targets keep a class
+_MOST_STAYS = 20
+
+
+@dataclass(frozen=True)
+class Target:
+    """One track being of one class from `start` until just before `end`."""
+
+    track: str
+    true_class: str
+    start: float = 0.0
+    end: float = math.inf
+    pose_topic: str | None = None
+    hidden_from: frozenset[str] = frozenset()
+    """The sensors that never report on it."""
+
+
+@dataclass(frozen=True)
+class Fault:
+    """Something wrong from `start` until just before `end`, when its victims recover."""
+
+    kind: FaultKind = "error"
+    sensors: tuple[str, ...] = ()
+    adversary: int = 0
+    """If positive, the victims are that many platforms: the worst loss for the active set."""
+    start: float = 0.0
+    end: float = math.inf
+    period: float | None = None
+    """Seconds between an adversary's strikes, or for one cycle of flapping."""
+    cause: str = "simulated fault"
+    """The text of the victims' diagnostic status."""
+
+
+@dataclass(frozen=True)
+class Mount:
+    """Where a sensor is and how far it sees. `reader.MOUNT_KEYS` describes the fields."""
+
+    reach: float | None = None
+    pose_topic: str | None = None
+    external: bool = False
+
+
+@dataclass(frozen=True)
+class Scenario:
+    """What happens, in seconds from 0 to `duration`."""
+
+    duration: float
+    targets: tuple[Target, ...]
+    faults: tuple[Fault, ...] = ()
+    seed: int = 0
+    mounts: Mapping[str, Mount] = field(default_factory=dict)
+
+    @property
+    def pose_topics(self) -> tuple[str, ...]:
+        """The topics that say where targets and sensors are."""
+        topics = [target.pose_topic for target in self.targets]
+        topics += [mount.pose_topic for mount in self.mounts.values()]
+        return tuple(sorted({topic for topic in topics if topic is not None}))
+
+    def present(self, time: float) -> list[Target]:
+        """The targets that are there at `time`."""
+        return [target for target in self.targets if target.start <= time < target.end]
+
+
+def adversary(platforms: int, start: float, end: float, kind: FaultKind = "error") -> Fault:
+    """One strike on the active set."""
+    return Fault(kind, adversary=platforms, start=start, end=end, cause="hit by the adversary")
+
+
+def default_scenario(model: Model) -> Scenario:
+    """A scenario for any model: targets go through the classes, and an adversary comes and goes."""
+    tracked = frozenset(sensor.name for sensor in model.sensors if sensor.track_field)
+    # Numbers suit a track field of any type, which the default track's name does not.
+    tracks = dict.fromkeys(("1", "2"), frozenset[str]()) if tracked else {}
+    if len(tracked) < len(model.sensors):
+        tracks[DEFAULT_TRACK] = tracked
+    stays = min(max(len(model.classes), 4), _MOST_STAYS)
+    targets = tuple(
+        Target(
+            track,
+            model.classes[(stay + offset) % len(model.classes)],
+            start=stay * _STAY,
+            end=(stay + 1) * _STAY,
+            hidden_from=hidden_from,
+        )
+        for offset, (track, hidden_from) in enumerate(tracks.items())
+        for stay in range(stays)
+    )
+    faults = tuple(
+        adversary(max(model.failures, 1), (stay + 0.25) * _STAY, (stay + 0.75) * _STAY)
+        for stay in range(1, stays, 2)
+    )
+    return Scenario(stays * _STAY, targets, faults)

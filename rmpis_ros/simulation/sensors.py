@@ -1,0 +1,85 @@
+"""Synthetic sensors: readings drawn from the model's own likelihood tables."""
+
+import hashlib
+import math
+import struct
+from bisect import bisect_right
+from collections.abc import Mapping
+from itertools import accumulate, pairwise
+
+from rmpis_ros.model.types import DEFAULT_TRACK, Model, Sensor
+from rmpis_ros.simulation.messages import Reading
+from rmpis_ros.simulation.scenario import Mount, Scenario, Target
+
+Position = tuple[float, float, float]
+
+_EXACT_IN_FLOAT32 = 2**24
+
+
+class SyntheticSensor:
+    """What one sensor reports about a target.
+
+    Each draw is a hash of the seed, sensor, track and tick. So it does not depend on what else
+    was drawn, and runs that differ in their faults or active sets see the same readings.
+    """
+
+    def __init__(self, sensor: Sensor, model: Model, scenario: Scenario) -> None:
+        self.sensor = sensor
+        self.mount = scenario.mounts.get(sensor.name, Mount())
+        self._key = f"{scenario.seed}\0{sensor.name}"
+        self._values = sensor.symbols if sensor.bins is None else bin_values(sensor.bins)
+        self._rows = {name: row for row, name in enumerate(model.classes)}
+        self._cumulative: dict[str, list[float]] = {}
+
+    def read(
+        self, target: Target, tick: int, positions: Mapping[str, Position], broken: bool
+    ) -> Reading | None:
+        """Its reading at its `tick`, if it detects the target. A `broken` one reports noise."""
+        digest = hashlib.blake2b(f"{self._key}\0{target.track}\0{tick}".encode(), digest_size=8)
+        detection, draw = (part / 2**32 for part in struct.unpack("<II", digest.digest()))
+        if detection >= self._chance_to_detect(target, positions):
+            return None
+        if broken:
+            return Reading(self._values[int(draw * len(self._values))], target.track)
+        name = target.true_class
+        if name not in self._cumulative:
+            row = self.sensor.likelihood[self._rows[name]].tolist()
+            self._cumulative[name] = list(accumulate(row[:-1]))
+        symbol = bisect_right(self._cumulative[name], draw)
+        return Reading(self._values[symbol], target.track)
+
+    def _chance_to_detect(self, target: Target, positions: Mapping[str, Position]) -> float:
+        """1 - (distance / reach)^2, and 0 while either position is unknown."""
+        if self.sensor.name in target.hidden_from:
+            return 0.0
+        if self.sensor.track_field is None and target.track != DEFAULT_TRACK:
+            return 0.0
+        if self.mount.reach is None or target.pose_topic is None:
+            return 1.0
+        here = positions.get(self.mount.pose_topic) if self.mount.pose_topic else (0.0, 0.0, 0.0)
+        there = positions.get(target.pose_topic)
+        if here is None or there is None:
+            return 0.0
+        share = math.dist(here, there) / self.mount.reach
+        return 1 - share**2 if share < 1 else 0.0
+
+
+def bin_values(edges: tuple[float, ...]) -> tuple[float, ...]:
+    """A number inside each bin: a whole one if there is any, since the field may be an integer."""
+    if not edges:
+        return (0.0,)
+    inner = []
+    for low, high in pairwise(edges):
+        middle = low / 2 + high / 2
+        choices = (math.floor(middle), math.ceil(middle), middle)
+        inner.append(next((float(value) for value in choices if low <= value < high), low))
+    if inner and not any(value.is_integer() for value in inner):
+        # Bins this narrow are not those of an integer, so stay on their scale.
+        return 2 * edges[0] - inner[0], *inner, 2 * edges[-1] - inner[-1]
+    below = math.ceil(edges[0] - _margin(edges[0])) - 1.0
+    return below, *inner, float(math.ceil(edges[-1] + _margin(edges[-1])))
+
+
+def _margin(edge: float) -> float:
+    """How far from an edge a number must be to stay on its side in a float32 field."""
+    return abs(edge) * 1e-6 if _EXACT_IN_FLOAT32 < abs(edge) < 1e300 else 0.0

@@ -1,0 +1,216 @@
+"""A scenario played out as messages. It has no clock: the caller says how far to go."""
+
+import heapq
+import math
+from collections.abc import Callable, Iterable, Iterator
+from dataclasses import dataclass, field
+from functools import partial
+from itertools import count
+
+from rmpis_ros.errors import InputError, quoted
+from rmpis_ros.model.types import Model
+from rmpis_ros.simulation.faults import Faults
+from rmpis_ros.simulation.messages import (
+    DIAGNOSTIC_ARRAY,
+    GROUND_TRUTH_TOPIC,
+    Message,
+    reading_fields,
+)
+from rmpis_ros.simulation.scenario import Fault, Scenario, Target
+from rmpis_ros.simulation.sensors import Position, SyntheticSensor
+from rmpis_ros.simulation.statuses import Drivers
+
+DIAGNOSTICS_TOPIC = "/diagnostics"
+
+HIGHEST_RATE = 10_000.0
+"""The most readings a second that one sensor can be simulated at."""
+
+# What happens at one instant happens in this order: a fault is reported before its first noise.
+_CHANGE, _TRUTH, _STATUS, _READING = range(4)
+
+
+@dataclass(order=True)
+class _Beat:
+    """Something that happens at `start`, and then every `interval` until just before `end`."""
+
+    time: float
+    stage: int
+    number: int
+    action: Callable[[int], Iterable[Message]] = field(compare=False)
+    start: float = field(compare=False)
+    interval: float = field(compare=False)
+    end: float = field(compare=False)
+    tick: int = field(default=0, compare=False)
+
+    def move_to(self, tick: int) -> bool:
+        # Multiplying, where adding would drift; and rounding to ROS's nanoseconds.
+        self.tick, self.time = tick, round(self.start + tick * self.interval, 9)
+        return self.time < self.end
+
+
+class Simulation:
+    """The readings, diagnostics and ground truth of one run of a scenario.
+
+    The messages depend on the scenario's seed and on what the simulation is told, never on how
+    time is stepped. Use `dataclasses.replace` on the scenario for another seed.
+    """
+
+    def __init__(
+        self, model: Model, scenario: Scenario, diagnostics_topic: str = DIAGNOSTICS_TOPIC
+    ) -> None:
+        self.time = 0.0
+        """The time of the last thing that happened."""
+        self._scenario = scenario
+        self._faults = Faults(model)
+        self._drivers = Drivers(model, diagnostics_topic)
+        self._present: list[Target] = []
+        self._positions: dict[str, Position] = {}
+        self._on_since: dict[str, float] = {}
+        self._beats: list[_Beat] = []
+        self._numbers = count()
+        self._report_due = False
+
+        self.topics = dict.fromkeys(
+            [GROUND_TRUTH_TOPIC, *sorted(self._drivers.topics)], DIAGNOSTIC_ARRAY
+        )
+        """The type of each topic that it publishes."""
+        self._schedule_sensors(model)
+        self._schedule(_STATUS, self._report, 0.0, min(1.0, max(model.stale_after / 3, 0.01)))
+        self._schedule(_TRUTH, self._tell_truth, 0.0, 1.0)
+        for time in {time for target in scenario.targets for time in (target.start, target.end)}:
+            self._schedule(_CHANGE, self._change_targets, time)
+            if time % 1:
+                self._schedule(_TRUTH, self._tell_truth, time)
+        for number, fault in enumerate(scenario.faults):
+            self._schedule_fault(number, fault)
+
+    @property
+    def next_time(self) -> float:
+        """When something next happens; infinite once the scenario is over."""
+        return self._beats[0].time if self._beats else math.inf
+
+    def until(self, time: float) -> Iterator[Message]:
+        """The messages not yet given, up to and including `time`, in order.
+
+        They are made one by one, so what the simulation is told meanwhile acts at once.
+        """
+        while self._beats and self._beats[0].time <= time:
+            beat = heapq.heappop(self._beats)
+            self.time, tick = beat.time, beat.tick
+            if beat.move_to(tick + 1):
+                heapq.heappush(self._beats, beat)
+            yield from beat.action(tick)
+
+    def skip_to(self, time: float) -> None:
+        """Leave out all but the last of whatever repeats before `time`, after a leap of a clock."""
+        for beat in self._beats:
+            if beat.time < time and beat.interval < math.inf:
+                last = int((min(time, beat.end) - beat.start) / beat.interval)
+                if not beat.move_to(max(last, beat.tick)):
+                    beat.move_to(last - 1)
+        heapq.heapify(self._beats)
+
+    def set_active(self, sensors: Iterable[str]) -> None:
+        """Tell the adversary which sensors the selector uses."""
+        if self._faults.set_active(sensors):
+            self._report_soon()
+
+    def set_enabled(self, enable_topic: str, on: bool) -> None:
+        """Switch the sensors with this `enable_topic`. They are on until told otherwise."""
+        if not on:
+            self._on_since[enable_topic] = math.inf
+        elif self._on_since.get(enable_topic) == math.inf:
+            self._on_since[enable_topic] = self.time
+
+    def set_position(self, pose_topic: str, position: Position) -> None:
+        """Say where the targets and sensors with this `pose_topic` are."""
+        self._positions[pose_topic] = position
+
+    def _schedule(
+        self,
+        stage: int,
+        action: Callable[[int], Iterable[Message]],
+        start: float,
+        interval: float = math.inf,
+        end: float = math.inf,
+    ) -> None:
+        end = min(end, self._scenario.duration)
+        if start < end:
+            beat = _Beat(round(start, 9), stage, next(self._numbers), action, start, interval, end)
+            heapq.heappush(self._beats, beat)
+
+    def _schedule_sensors(self, model: Model) -> None:
+        topics: dict[str, list[SyntheticSensor]] = {}
+        for sensor in model.sensors:
+            synthetic = SyntheticSensor(sensor, model, self._scenario)
+            if synthetic.mount.external:
+                continue
+            if sensor.rate > HIGHEST_RATE:
+                raise InputError(
+                    f"the sensor {quoted(sensor.name)} cannot be simulated at {sensor.rate:g} Hz; "
+                    f"lower its `rate` to {HIGHEST_RATE:g} or less"
+                )
+            topics.setdefault(sensor.topic, []).append(synthetic)
+            self.topics[sensor.topic] = sensor.type
+        for position, (topic, sensors) in enumerate(topics.items()):
+            interval = 1 / max(synthetic.sensor.rate for synthetic in sensors)
+            # Real sensors do not tick in step.
+            start = min(interval, 1.0) * (position + 1) / (len(topics) + 1)
+            self._schedule(_READING, partial(self._sense, topic, sensors), start, interval)
+
+    def _schedule_fault(self, number: int, fault: Fault) -> None:
+        flaps = fault.kind == "flapping"
+
+        def change(tick: int, ended: bool = False) -> Iterable[Message]:
+            if ended or (flaps and tick % 2):
+                self._faults.end(number)
+            else:
+                self._faults.begin(number, fault)
+            self._report_soon()
+            return ()
+
+        interval = (fault.period or math.inf) / (2 if flaps else 1)
+        self._schedule(_CHANGE, change, fault.start, interval, fault.end)
+        self._schedule(_CHANGE, partial(change, ended=True), fault.end)
+
+    def _report_soon(self) -> None:
+        def report_if_still_due(tick: int) -> Iterable[Message]:
+            return self._report(tick) if self._report_due else ()
+
+        self._report_due = True
+        self._schedule(_STATUS, report_if_still_due, self.time)
+
+    def _report(self, _tick: int) -> Iterable[Message]:
+        self._report_due = False
+        return self._drivers.report(self.time, self._faults.of)
+
+    def _change_targets(self, _tick: int) -> Iterable[Message]:
+        # Half a nanosecond later, so that rounding cannot put this before the change.
+        self._present = self._scenario.present(self.time + 5e-10)
+        return ()
+
+    def _tell_truth(self, _tick: int) -> Iterator[Message]:
+        status = [{"name": target.track, "message": target.true_class} for target in self._present]
+        yield Message(self.time, GROUND_TRUTH_TOPIC, DIAGNOSTIC_ARRAY, {"status": status})
+
+    def _sense(self, topic: str, sensors: list[SyntheticSensor], tick: int) -> Iterator[Message]:
+        reports = []
+        speaks = False
+        for synthetic in sensors:
+            sensor = synthetic.sensor
+            fault = self._faults.of(sensor.name)
+            on_since = self._on_since.get(sensor.enable_topic or "", -math.inf)
+            running = self.time >= on_since + sensor.warmup and not (
+                fault and fault.kind == "silence"
+            )
+            drawn = (
+                synthetic.read(target, tick, self._positions, broken=fault is not None)
+                for target in (self._present if running else ())
+            )
+            readings = [reading for reading in drawn if reading is not None]
+            reports.append((sensor, readings))
+            # With nothing in view, only a sensor that is expected to speak regularly does so.
+            speaks = speaks or bool(readings) or (running and sensor.timeout is not None)
+        if speaks:
+            for fields in reading_fields(reports):
+                yield Message(self.time, topic, self.topics[topic], fields)
