@@ -36,3 +36,16 @@ def unknown(kind: str, word: str, known: Iterable[str]) -> str:
         return f"unknown {kind} {quoted(word)}; did you mean {quoted(match)}?"
     shown = ", ".join(printable(name) for name in names[:25])
     return f"unknown {kind} {quoted(word)}; use one of: {shown}{', ...' if names[25:] else ''}"
+
+
+def missing_extra(error: ModuleNotFoundError) -> str:
+    """Say which extra provides a missing module. Raise the error again if none does."""
+    package = (error.name or "").partition(".")[0]
+    is_ros = package == "rclpy" or package.endswith(("_msgs", "_srvs", "_interfaces"))
+    extra = "ros" if is_ros else {"rosbags": "bags", "matplotlib": "plot"}.get(package)
+    if extra is None:
+        raise error
+    return (
+        f"this needs {package}, from the extra rmpis_ros[{extra}]: run pip install '.[{extra}]' "
+        f"in the checkout{', or source ROS 2' if is_ros else ''}"
+    )

@@ -14,6 +14,9 @@ os.environ["ROS_AUTOMATIC_DISCOVERY_RANGE"] = "LOCALHOST"
 if os.environ.get("ROS_DISTRO") == "humble":
     os.environ["ROS_LOCALHOST_ONLY"] = "1"
 
+if os.environ.get("RMPIS_REQUIRE_ROS"):
+    import rclpy  # noqa: F401  (so that a broken ROS fails the run, and is not skipped)
+
 settings.register_profile(
     "seeded",
     derandomize=True,
@@ -38,3 +41,13 @@ def rmpis(capsys):
         return SimpleNamespace(code=code, out=out, err=err, json=parsed)
 
     return run
+
+
+@pytest.fixture
+def ros(tmp_path):
+    """A `support.ros.Probe`. Every process that it starts ends with the test."""
+    from support.ros import Probe
+
+    probe = Probe(tmp_path)
+    yield probe
+    probe.close()

@@ -13,7 +13,7 @@ from collections.abc import Sequence
 from importlib import import_module
 
 from rmpis_ros import __version__
-from rmpis_ros.errors import InputError, printable
+from rmpis_ros.errors import InputError, missing_extra, printable
 
 COMMANDS = {
     "demo": "watch the selector and the simulator at work",
@@ -27,8 +27,6 @@ COMMANDS = {
     "study": "run the paper's experiments",
 }
 
-_EXTRAS = {"rclpy": "ros", "rosbags": "bags", "matplotlib": "plot"}
-
 
 def main(argv: Sequence[str] | None = None) -> int:
     """Run `rmpis`, and return its exit code."""
@@ -40,15 +38,7 @@ def main(argv: Sequence[str] | None = None) -> int:
     except InputError as error:
         return _fail(str(error))
     except ModuleNotFoundError as error:
-        package = (error.name or "").partition(".")[0]
-        extra = "ros" if package.endswith(("_msgs", "_srvs", "_interfaces")) else None
-        extra = _EXTRAS.get(package, extra)
-        if extra is None:
-            raise
-        return _fail(
-            f"this needs {package}, from the '{extra}' extra: run pip install '.[{extra}]' "
-            f"in the rmpis_ros checkout{', or source ROS 2' if extra == 'ros' else ''}"
-        )
+        return _fail(missing_extra(error))
     except KeyboardInterrupt:
         return 130
     except BrokenPipeError:

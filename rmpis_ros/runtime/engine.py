@@ -18,6 +18,9 @@ from rmpis_ros.runtime.readers import Drop, Reader, track_name
 from rmpis_ros.runtime.settings import Settings
 from rmpis_ros.runtime.tracks import Tracks
 
+TICK = 0.1
+"""Seconds between the calls of `Engine.tick` that the node makes."""
+
 _JITTER = 0.1  # seconds that time may step back without that being a rewind
 _SLACK = 1e-6  # an event that falls on its deadline is in time, however the two were rounded
 _MOST_CATCH_UP = 500  # changes replayed at their own times within one gap between events

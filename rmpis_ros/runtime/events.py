@@ -3,6 +3,9 @@
 from dataclasses import dataclass
 from typing import NamedTuple
 
+OK, WARN, ERROR, STALE = range(4)
+"""The levels of a diagnostic status."""
+
 OWN_HARDWARE_ID = "rmpis_ros/selector"
 """Starts the hardware id of a selector's own statuses, which never count as a sensor's."""
 

@@ -9,11 +9,11 @@ from functools import lru_cache
 
 from rmpis_ros import limits
 from rmpis_ros.model.types import Model
-from rmpis_ros.runtime.events import OWN_HARDWARE_ID, HealthChange, Status
+from rmpis_ros.runtime.events import OK, OWN_HARDWARE_ID, STALE, WARN, HealthChange, Status
 from rmpis_ros.runtime.watch import State, Watch
 
 _REMEMBERED_NAMES = 16_384
-_BADNESS = {0: 0, 1: 1, 3: 2}  # OK, WARN, STALE; ERROR and unknown levels are worse
+_BADNESS = {OK: 0, WARN: 1, STALE: 2}  # ERROR and unknown levels are worse
 
 
 class _StatusMatcher:

@@ -6,7 +6,7 @@ from typing import NamedTuple
 from rmpis_ros.model.types import Model
 from rmpis_ros.runtime.jobs import Answer, Job
 from rmpis_ros.runtime.settings import Settings
-from rmpis_ros.selection.problem import Problem, Solution
+from rmpis_ros.selection.problem import Confusion, Problem, Solution
 from rmpis_ros.selection.solvers import repair, solve
 
 _FIRST_WORK = 0.02  # about 20 ms: enough to prove a small model, too little to stall a node
@@ -42,6 +42,11 @@ class Planner:
         self.refusal = ""
         self.settings = settings
         self.configure(settings)
+
+    @property
+    def confusion(self) -> Confusion:
+        """What every job's problem is about."""
+        return self._problem.confusion
 
     @property
     def active(self) -> frozenset[int]:

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, replace
+from typing import Any
 
 from rmpis_ros.errors import InputError, quoted, unknown
 from rmpis_ros.files.document import Key
@@ -34,16 +35,20 @@ SETTING_KEYS = (
 """A default of None means the model's own value."""
 
 
-def check_setting(name: str, value: object) -> object:
-    """One setting's value, converted and checked as far as it can be without a model."""
-    kinds = {key.name: key.kind for key in SETTING_KEYS}
-    kind = kinds.get(name)
-    if kind is None:
-        raise InputError(unknown("setting", name, kinds))
+def check_key(key: Key, value: object) -> Any:
+    """A parameter's value, converted and checked. An error names the parameter."""
     try:
-        return kind(value)
+        return key.kind(value) if key.kind else value
     except InputError as error:
-        raise InputError(f"{name}: {error}") from None
+        raise InputError(f"{key.name}: {error}") from None
+
+
+def check_setting(name: str, value: object) -> Any:
+    """One setting's value, checked as far as it can be without a model."""
+    keys = {key.name: key for key in SETTING_KEYS}
+    if name not in keys:
+        raise InputError(unknown("setting", name, keys))
+    return check_key(keys[name], value)
 
 
 @dataclass(frozen=True)

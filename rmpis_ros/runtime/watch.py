@@ -5,8 +5,8 @@ from enum import Enum
 
 from rmpis_ros import limits
 from rmpis_ros.model.types import Model, Sensor
+from rmpis_ros.runtime.events import OK, STALE, WARN
 
-_OK, _WARN, _ERROR, _STALE = range(4)
 _MOST_DOUBLINGS = 5
 
 
@@ -54,7 +54,7 @@ class Watch:
         if before is None and len(self._statuses) >= limits.STATUSES:
             # Forget the oldest of the good ones first, so that a flood hides no fault.
             known = self._statuses
-            del known[min(known, key=lambda each: (known[each][0] != _OK, known[each][1]))]
+            del known[min(known, key=lambda each: (known[each][0] != OK, known[each][1]))]
         self._statuses[name] = level, now
         return before is None or before[0] != level or not self.usable
 
@@ -111,17 +111,17 @@ class Watch:
             if not self._due(heard + self._model.stale_after, now):
                 levels.add(level)
             elif not switched or self._ready_at is not None:
-                levels.add(_STALE)
+                levels.add(STALE)
             elif self.usable:
                 del self._statuses[name]  # we powered it down, so silence is what we asked for
             else:
-                levels.add(_STALE)
+                levels.add(STALE)
                 self._back_off(now)  # powered down, it could never report that it is well again
-        if levels - {_OK, _WARN, _STALE}:
+        if levels - {OK, WARN, STALE}:
             return State.ERROR  # which an unknown level counts as
         if not levels:
             return State.UNREPORTED
-        return {_OK: State.OK, _WARN: State.WARN, _STALE: State.STALE}[max(levels)]
+        return {OK: State.OK, WARN: State.WARN, STALE: State.STALE}[max(levels)]
 
     def _back_off(self, now: float) -> None:
         if self._retry_at < math.inf:

@@ -1,0 +1,115 @@
+"""The selector node: its lifecycle and its services. The work is in `station` and the engine."""
+
+import sys
+import traceback
+from collections.abc import Callable
+from functools import partial
+from typing import Any
+
+from rclpy.lifecycle import LifecycleNode, TransitionCallbackReturn
+from std_srvs.srv import Trigger
+
+from rmpis_ros.errors import InputError, printable
+from rmpis_ros.model.reader import load_model
+from rmpis_ros.model.shipped import locate
+from rmpis_ros.ros import process
+from rmpis_ros.ros.parameters import Parameters
+from rmpis_ros.ros.station import Station
+from rmpis_ros.runtime.engine import Engine
+
+
+class Selector(LifecycleNode):
+    """Configuring reads the model and connects; each activation starts afresh."""
+
+    def __init__(self) -> None:
+        super().__init__("sensor_selector")
+        self._chosen = Parameters(self)
+        self._station: Station | None = None
+        self.create_service(Trigger, "~/reset", partial(self._serve, Station.reset, "cleared"))
+        self.create_service(Trigger, "~/resolve", partial(self._serve, Station.resolve, "solving"))
+
+    def autostart(self) -> None:
+        """Configure and activate, unless that is left to a lifecycle manager."""
+        if self._chosen.wiring["autostart"]:
+            for transition in (self.trigger_configure, self.trigger_activate):
+                if transition() != TransitionCallbackReturn.SUCCESS:
+                    raise InputError("the selector could not start; the cause is logged above")
+
+    def on_configure(self, state: Any) -> Any:
+        """Read the model, and make the topics and the solver process."""
+        return self._attempt(self._connect)
+
+    def on_activate(self, state: Any) -> Any:
+        """Publish a set, and begin to listen."""
+        return self._attempt(self._connected().start)
+
+    def on_deactivate(self, state: Any) -> Any:
+        """Stop listening and publishing."""
+        return self._attempt(self._connected().stop)
+
+    def on_cleanup(self, state: Any) -> Any:
+        """Release all that configuring made."""
+        return self._attempt(self._disconnect)
+
+    on_shutdown = on_error = on_cleanup
+
+    def destroy_node(self) -> None:
+        """End the solver process along with the node."""
+        self._disconnect()
+        super().destroy_node()
+
+    def _attempt(self, transition: Callable[[], object]) -> Any:
+        """rclpy would swallow a transition's exception without a word."""
+        try:
+            transition()
+        except InputError as error:
+            self.get_logger().error(printable(str(error)))
+            return TransitionCallbackReturn.FAILURE
+        except Exception:
+            self.get_logger().fatal(traceback.format_exc())
+            return TransitionCallbackReturn.ERROR
+        return TransitionCallbackReturn.SUCCESS
+
+    def _connected(self) -> Station:
+        assert self._station is not None, "the lifecycle allows this only after configure"
+        return self._station
+
+    def _connect(self) -> None:
+        wiring = self._chosen.wiring
+        if wiring["model"] is None:
+            raise InputError("model: not set; give the parameter the path of a model file")
+        path = locate(wiring["model"])
+        model = load_model(path)
+        for notice in model.notices:
+            self.get_logger().warning(printable(notice))
+        engine = Engine(model, background=True, **self._chosen.overrides)
+        try:
+            station = Station(self, engine, wiring["diagnostics_topic"], wiring["marker_frame"])
+        except InputError as error:
+            raise InputError(f"{path}: {error}") from None
+        self._station, self._chosen.apply = station, station.configure
+        self._chosen.show(engine.planner.settings)
+
+    def _disconnect(self) -> None:
+        station, self._station, self._chosen.apply = self._station, None, None
+        if station is not None:
+            station.close()
+
+    def _serve(
+        self, action: Callable[[Station], None], done: str, request: Any, response: Any
+    ) -> Any:
+        if self._station is None or not self._station.running:
+            response.success, response.message = False, "the selector is not active"
+        else:
+            action(self._station)
+            response.success, response.message = True, done
+        return response
+
+
+def main() -> int:
+    """Run the selector until a signal comes."""
+    return process.run(Selector, Selector.autostart)
+
+
+if __name__ == "__main__":
+    sys.exit(main())

@@ -1,0 +1,153 @@
+"""An engine connected to ROS: all that a configured selector holds."""
+
+from collections.abc import Callable, Mapping, Sequence
+from typing import Any
+
+from rclpy.clock import Clock, ClockType
+
+from rmpis_ros.ros.clock import EngineClock
+from rmpis_ros.ros.logbook import Logbook
+from rmpis_ros.ros.publishers import Publishers
+from rmpis_ros.ros.subscriptions import subscribe
+from rmpis_ros.runtime.engine import TICK, Engine
+from rmpis_ros.runtime.events import HealthChange, LabelChange, Output, SetChange
+from rmpis_ros.runtime.jobs import Answer, Job
+from rmpis_ros.runtime.readers import read_statuses
+from rmpis_ros.runtime.solver_process import SolverProcess
+
+_DISCOVERY = 2.0  # seconds that DDS may need to connect a publisher which is already there
+_TICKS_TO_A_REPORT = 10
+_TICKS_TO_A_PICTURE = 5
+
+
+class Station:
+    """Feeds the engine, publishes what comes out, and keeps the solver process busy.
+
+    Everything here runs on the executor's one thread. Between `stop` and `start`, messages are
+    ignored and nothing is published.
+    """
+
+    def __init__(self, node: Any, engine: Engine, diagnostics_topic: str, frame: str) -> None:
+        self._node = node
+        self.engine = engine
+        self.running = False
+        self._subscriptions = subscribe(
+            node, engine.model, diagnostics_topic, self._on_reading, self._on_statuses
+        )
+        self._publish = Publishers(node, engine, diagnostics_topic, frame)
+        self._log = Logbook(node.get_logger(), engine.counts)
+        self._clock = EngineClock(node.get_clock())
+        self._solver = SolverProcess(engine.planner.confusion, self._on_answer_in_thread)
+        self._job: Job | None = None
+        self._ticks = 0
+        self._has_news = False
+        # On the wall clock, so that the node goes on reporting while simulated time stands still.
+        steady = Clock(clock_type=ClockType.STEADY_TIME)
+        self._timer = node.create_timer(TICK, self._on_tick, clock=steady)
+
+    def start(self) -> None:
+        """Begin afresh, and publish the first set."""
+        self.running = True
+        self._act(self.engine.start(self._clock.now(), grace=_DISCOVERY))
+        if self._clock.waiting:
+            self._node.get_logger().info("use_sim_time is set: waiting for /clock")
+
+    def stop(self) -> None:
+        """Fall silent. The drivers stay switched as they are."""
+        self.running = False
+        self._log.write()
+
+    def close(self) -> None:
+        """Release everything."""
+        self.stop()
+        self._solver.close()
+        self._node.destroy_timer(self._timer)
+        for subscription in self._subscriptions:
+            self._node.destroy_subscription(subscription)
+        self._publish.close()
+        self._clock.close()
+
+    def reset(self) -> None:
+        """Clear the beliefs."""
+        self._act(self.engine.reset(self._clock.now()))
+        self._publish.classifications()
+
+    def resolve(self) -> None:
+        """Solve again."""
+        self._act(self.engine.resolve(self._clock.now()))
+        self._keep_solving()
+
+    def configure(self, settings: Mapping[str, object]) -> None:
+        """Change settings, or raise `InputError` and change none."""
+        outputs = self.engine.configure(**settings)
+        if self.running:
+            self._act(outputs)
+            self._keep_solving()
+
+    def _on_reading(
+        self, sensors: Sequence[str], decode: Callable[[bytes], Any], raw: bytes
+    ) -> None:
+        if self.running:
+            now = self._clock.now()
+            for sensor in sensors:
+                if outputs := self.engine.message(now, sensor, raw, decode):
+                    self._act(outputs)
+
+    def _on_statuses(self, topics: Sequence[str | None], message: Any) -> None:
+        if self.running:
+            now, statuses = self._clock.now(), read_statuses(message)
+            for topic in topics:
+                self._act(self.engine.report(now, statuses, topic))
+
+    def _on_tick(self) -> None:
+        if not self.running:
+            return
+        self._act(self.engine.tick(self._clock.now()), announce=False)
+        self._publish.classifications()
+        self._ticks += 1
+        if self._has_news or self._ticks % _TICKS_TO_A_REPORT == 0:
+            self._publish.own_status(self._clock.waiting, self._solver.restarts)
+        if self._has_news or self._ticks % _TICKS_TO_A_PICTURE == 0:
+            self._publish.markers()
+        self._has_news = False
+        self._log.write()
+
+    def _on_answer_in_thread(self, job: Job, answer: Answer) -> None:
+        executor = self._node.executor
+        if executor is not None:
+            executor.create_task(self._on_answer, job, answer)
+
+    def _on_answer(self, job: Job, answer: Answer) -> None:
+        if job is not self._job:
+            return
+        self._job = None
+        if self.running:
+            self._has_news |= not job.loss
+            self._act(self.engine.answer(self._clock.now(), job, answer))
+            self._keep_solving()
+
+    def _act(self, outputs: list[Output], announce: bool = True) -> None:
+        """Publish what the engine put out. A new set goes first, as a failover is waiting."""
+        selected, relabelled, news = None, False, False
+        for output in outputs:
+            if isinstance(output, LabelChange):
+                relabelled |= output.new_label
+            elif isinstance(output, SetChange | HealthChange):
+                self._log.note(output)
+                news = True
+                if isinstance(output, SetChange):
+                    selected = output.selected  # only the last is sure to hold no failed sensor
+        if selected is not None:
+            self._publish.active_set(selected)
+        if relabelled and announce:
+            self._publish.announce_label()
+        if news:
+            self._has_news = True
+            self._keep_solving()
+
+    def _keep_solving(self) -> None:
+        planner = self.engine.planner
+        if self._job is None or planner.overtaken(self._job):
+            self._job = planner.next_job()
+            if self._job is not None:
+                self._solver.submit(self._job)

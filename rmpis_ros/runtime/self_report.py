@@ -1,0 +1,72 @@
+"""The selector's account of its own state, for the diagnostics topic."""
+
+from typing import NamedTuple
+
+from rmpis_ros.runtime.engine import Engine
+from rmpis_ros.runtime.events import ERROR, OK, WARN
+
+
+class SelfReport(NamedTuple):
+    """The content of a diagnostic status."""
+
+    level: int
+    message: str
+    values: dict[str, str]
+
+
+def self_report(engine: Engine, waiting_for_clock: bool, solver_restarts: int) -> SelfReport:
+    """Describe the selection, the readings and each sensor. `docs/node.md` lists the keys."""
+    model, planner, counts = engine.model, engine.planner, engine.counts
+    sensors = list(zip(model.sensors, engine.health.watches, counts.received, strict=True))
+    unheard = dict.fromkeys(sensor.topic for sensor, _, received in sensors if not received)
+    values = {
+        "active": ",".join(engine.active),
+        "reason": engine.reason,
+        **_selection(engine),
+        "solves": str(planner.solves),
+        "plans_ready": str(planner.plans_ready),
+        "solver_restarts": str(solver_restarts),
+        "received": str(sum(counts.received)),
+        "used": str(counts.used),
+        **{f"dropped/{cause.value}": str(count) for cause, count in counts.dropped.items()},
+        "tracks_evicted": str(engine.tracks.evicted),
+        "never_heard": ",".join(unheard),
+        **{f"health/{sensor.name}": watch.state.value for sensor, watch, _ in sensors},
+    }
+    concerns = _concerns(engine, waiting_for_clock)
+    level = ERROR if not engine.active else WARN if concerns else OK
+    summary = f"{len(engine.active)} of {len(engine.health.usable)} usable sensors active"
+    return SelfReport(level, "; ".join(concerns) or summary, values)
+
+
+def _selection(engine: Engine) -> dict[str, str]:
+    """The set's figures, which are empty for the moment between a repair and its solve."""
+    solution, settled = engine.planner.solution, engine.planner.settled
+    figures = ("worst_penalty", "nominal_penalty", "lower_bound", "failures")
+    return {
+        **{name: repr(getattr(solution, name)) if solution else "" for name in figures},
+        "worst_attack": ",".join(engine.model.names(solution.worst_attack)) if solution else "",
+        "optimal": str(settled and solution is not None and solution.optimal).lower(),
+        "solving": str(not settled).lower(),
+    }
+
+
+def _concerns(engine: Engine, waiting_for_clock: bool) -> list[str]:
+    planner, solution = engine.planner, engine.planner.solution
+    concerns = []
+    if not engine.active:
+        concerns.append("no sensor is active: none is both usable and within the budget")
+    elif solution is not None and solution.failures < planner.settings.failures:
+        concerns.append(
+            f"degraded: can survive {solution.failures} of {planner.settings.failures} failures"
+        )
+    if waiting_for_clock:
+        concerns.append("waiting for /clock")
+    if planner.refusal:
+        concerns.append(f"the solver refused: {planner.refusal}")
+    if solution is not None and not solution.attack_exact:
+        concerns.append("the worst attack is an estimate")
+    for name in planner.settings.require:
+        if name not in engine.active:
+            concerns.append(f"the required sensor {name} is not usable")
+    return concerns
