@@ -36,6 +36,13 @@ class Incumbent:
         self.worst = self.attack.penalty
         self.nominal = problem.nominal_penalty(first)
         self.changes = self._changes(first)
+        self.bound = 0.0
+        """No allowed set has a worst penalty below this. The solver raises it."""
+
+    @property
+    def proven(self) -> bool:
+        """Whether no set can have a lower worst penalty."""
+        return self.attack.exact and below(self.worst) <= self.bound
 
     def offer(self, selected: IntArray, ties: bool = True) -> Attack:
         """Keep this allowed set if it is better, and return its attack.

@@ -37,7 +37,7 @@ def fill(problem: Problem, selected: IntArray, offered: IntArray) -> IntArray:
         siblings = load[platforms[offered]]
         allowed = fits
         if failures:
-            missing = failures + 1 - np.count_nonzero(load)
+            missing = failures + 1 - int(np.count_nonzero(load))
             if missing > 0:
                 allowed = _spreading(problem, offered, fits, siblings == 0, missing, spare)
         merit = gains(evidence, len(taken)) / (prices * (1 + failures * siblings))

@@ -2,29 +2,28 @@
 
 from collections.abc import Callable, Iterable
 from contextlib import suppress
-from itertools import combinations
-
-import numpy as np
+from dataclasses import replace
+from functools import partial
 
 from rmpis_ros.errors import InputError, unknown
 from rmpis_ros.selection import greedy
+from rmpis_ros.selection.brute_force import brute_force
 from rmpis_ros.selection.effort import Effort, ExhaustedError
 from rmpis_ros.selection.incumbent import Incumbent
+from rmpis_ros.selection.lower_bound import lower_bound
 from rmpis_ros.selection.problem import Problem, Solution, indices
 from rmpis_ros.selection.repair import repair
+from rmpis_ros.selection.search import AUTO, EXACT, search
 
 __all__ = ["SOLVERS", "assess", "repair", "solve"]
 
-SOLVERS = (
-    "auto",
-    "exact",
-    "robust-greedy",
-    "surrogate-greedy",
-    "greedy",
-    "oblivious",
-    "pro",
-    "brute-force",
-)
+_RULES = {
+    "surrogate-greedy": greedy.surrogate_greedy,
+    "greedy": greedy.plain_greedy,
+    "oblivious": greedy.oblivious,
+    "pro": greedy.partitioned,
+}
+SOLVERS = ("auto", "exact", "robust-greedy", *_RULES, "brute-force")
 
 
 def solve(
@@ -36,47 +35,44 @@ def solve(
     beta: float = greedy.DEFAULT_BETA,
     interrupted: Callable[[], bool] | None = None,
 ) -> Solution:
-    """Solve `problem` with the named solver."""
+    """Solve `problem` with the named solver.
+
+    `time_limit` is in seconds. `work_limit` is its reproducible stand-in, of which 1 is about a
+    second of one core. `interrupted` is polled every few milliseconds. Each only cuts short a
+    path that is always the same; with none of them, `auto` and `exact` run until they have a proof.
+    """
     if solver not in SOLVERS:
         raise InputError(unknown("solver", solver, SOLVERS))
     effort = Effort(time_limit, work_limit, interrupted)
-    if solver == "robust-greedy":
-        return _solution(Incumbent(problem, effort, greedy.robust_greedy(problem, effort, beta)))
-    rules = {
-        "surrogate-greedy": greedy.surrogate_greedy,
-        "greedy": greedy.plain_greedy,
-        "oblivious": greedy.oblivious,
-        "pro": greedy.partitioned,
-    }
-    if solver in rules:
-        return _solution(Incumbent(problem, effort, rules[solver](problem, effort)))
-    best = Incumbent(problem, effort, indices(repair(problem)))
+    if solver in ("auto", "exact"):
+        return _solution(search(problem, effort, AUTO if solver == "auto" else EXACT, beta))
+    if solver == "brute-force":
+        return _solution(brute_force(problem, effort))
+    rule = partial(greedy.robust_greedy, beta=beta) if solver == "robust-greedy" else _RULES[solver]
+    best = Incumbent(problem, effort, rule(problem, effort))
     with suppress(ExhaustedError):
-        best.offer(greedy.robust_greedy(problem, effort))
-        best.offer(greedy.surrogate_greedy(problem, effort))
-        for size in range(problem.slots, -1, -1):
-            for chosen in combinations(problem.candidates.tolist(), size):
-                selected = np.union1d(problem.required, indices(chosen))
-                effort.spend(2e-5)
-                if problem.spare(selected) >= 0:
-                    best.offer(selected)
-        return _solution(best, proven=True)
+        best.bound = lower_bound(problem, problem.survivable, effort)
     return _solution(best)
 
 
-def assess(problem: Problem, selected: Iterable[int]) -> Solution:
-    """Score a given set by its worst attack."""
-    return _solution(Incumbent(problem, Effort(), indices(selected)))
+def assess(
+    problem: Problem, selected: Iterable[int], *, work_limit: float | None = 10.0
+) -> Solution:
+    """Score a given set by its worst attack, with the losses that `solve` would plan for."""
+    solution = _solution(Incumbent(problem, Effort(work_limit=work_limit), indices(set(selected))))
+    # The set need not be an allowed one, so it proves nothing of the problem.
+    return replace(solution, lower_bound=0.0, optimal=False)
 
 
-def _solution(best: Incumbent, proven: bool = False) -> Solution:
+def _solution(best: Incumbent) -> Solution:
+    worst = best.attack.penalty
     return Solution(
         selected=tuple(best.selected.tolist()),
         worst_attack=tuple(best.attack.lost.tolist()),
-        worst_penalty=best.attack.penalty,
+        worst_penalty=worst,
         nominal_penalty=best.problem.nominal_penalty(best.selected),
-        lower_bound=best.attack.penalty if proven else 0.0,
-        optimal=proven,
+        lower_bound=worst if best.proven else min(worst, best.bound),
+        optimal=best.proven,
         failures=best.problem.survivable,
         attack_exact=best.attack.exact,
         seconds=best.effort.seconds,

@@ -1,0 +1,184 @@
+"""The `auto` and `exact` solvers: local search for good sets, and a tree search for the proof."""
+
+import math
+from collections.abc import Iterator
+from contextlib import suppress
+from typing import NamedTuple
+
+import numpy as np
+
+from rmpis_ros.arrays import IntArray
+from rmpis_ros.selection.effort import Effort, ExhaustedError
+from rmpis_ros.selection.greedy import robust_greedy, surrogate_greedy
+from rmpis_ros.selection.incumbent import Incumbent, above, below
+from rmpis_ros.selection.local_search import stay_close, walk
+from rmpis_ros.selection.lower_bound import lower_bound
+from rmpis_ros.selection.problem import Problem, indices
+from rmpis_ros.selection.repair import fill, repair
+from rmpis_ros.selection.swaps import AttackGuide, CoverGuide
+from rmpis_ros.selection.tree import FullSets, NearSets, searchable
+
+_FEW_SETS = 5000  # up to here the tree search needs no help
+_TOO_MANY_SETS = 1e12  # past here a proof is a rare piece of luck
+
+
+class Strategy(NamedTuple):
+    """How a solver divides its work."""
+
+    proving: float
+    """The tree search's share."""
+    proving_large: float
+    """Its share when there are so many sets that it can hardly finish."""
+    ties: float
+    """The work allowed for tie-breaks, or as much as the proof took if that is more."""
+
+
+AUTO = Strategy(proving=0.6, proving_large=0.1, ties=0.25)
+EXACT = Strategy(proving=0.9, proving_large=0.6, ties=2.0)
+
+
+def search(problem: Problem, effort: Effort, strategy: Strategy, beta: float) -> Incumbent:
+    """The best set that the effort finds, with its lower bound."""
+    best = Incumbent(problem, effort, indices(repair(problem)))
+    sets = math.comb(len(problem.candidates), min(problem.slots, len(problem.candidates) // 2))
+    with suppress(ExhaustedError):
+        effort.spend(3e-4)
+        if best.worst > 0 and (strategy is AUTO or sets > _FEW_SETS):
+            best.offer(_tidied(problem, surrogate_greedy(problem, effort)))
+            best.offer(_tidied(problem, robust_greedy(problem, effort, beta)))
+        if best.worst > 0:
+            best.bound = lower_bound(problem, problem.survivable, effort)
+        if not best.proven:
+            _lower_the_worst(best, sets, strategy)
+        if best.proven:
+            with effort.at_most(max(strategy.ties, effort.work)):
+                _break_ties(best)
+    return best
+
+
+def _tidied(problem: Problem, selected: IntArray) -> IntArray:
+    """The set without sensors that tell nothing, and with any room filled."""
+    useful = np.isin(selected, problem.candidates) | np.isin(selected, problem.required)
+    return fill(problem, selected[useful], problem.candidates)
+
+
+def _lower_the_worst(best: Incumbent, sets: int, strategy: Strategy) -> None:
+    """Share the work among the searches, in slices, until the worst penalty is proven."""
+    problem, effort = best.problem, best.effort
+    searches: dict[Iterator[None], float] = {}
+    proving = strategy.proving_large if sets > _TOO_MANY_SETS else strategy.proving
+    if sets > _FEW_SETS:
+        graded = problem.confusion.graded
+        if not graded:
+            searches[walk(best, CoverGuide(best), patience=400)] = 0.75 * (1 - proving)
+        searches[walk(best, AttackGuide(best), patience=25)] = (1 if graded else 0.25) * (
+            1 - proving
+        )
+    # A good set makes the tree much smaller, so the walks get a head start.
+    spent = dict.fromkeys(searches, 0.0)
+    if searchable(problem):
+        proof = _proof(best)
+        searches[proof], spent[proof] = proving, min(0.05, 1e-5 * math.sqrt(min(sets, 1e9)))
+    polished, next_polish = best.selected, effort.work + 0.01
+    while not best.proven:
+        turn = min(searches, key=lambda name: spent[name] / searches[name])
+        before = effort.work
+        if next(turn, StopIteration) is StopIteration:
+            return
+        spent[turn] += effort.work - before
+        if problem.current and best.selected is not polished and effort.work > next_polish:
+            # A limit may end the search at any time, and needless changes must not remain.
+            stay_close(best)
+            polished, next_polish = best.selected, 1.5 * effort.work
+
+
+def _proof(best: Incumbent) -> Iterator[None]:
+    """Try every set that could have a lower worst penalty."""
+    tree = FullSets(best.problem, _strongest_first(best), best.effort)
+    cuts = tree.demand(best.problem.survivable, below(best.worst))
+    cuts.learn(best.attack.evidence)
+    complete = True
+    for selected in tree.sets():
+        if selected is not None:
+            attack = best.offer(selected, ties=False)
+            complete &= attack.exact or attack.penalty >= below(best.worst)
+            if best.proven:
+                return
+            cuts.tighten(below(best.worst))
+            if attack.penalty >= cuts.limit:
+                cuts.learn(attack.evidence)
+        yield
+        cuts.tighten(below(best.worst))
+    if complete:
+        best.bound = max(best.bound, best.worst)
+
+
+def _break_ties(best: Incumbent) -> None:
+    """Among the sets with the least worst penalty, find the best by the other two measures."""
+    problem, effort = best.problem, best.effort
+    if problem.current:
+        stay_close(best)
+    if not searchable(problem):
+        return
+    if (
+        problem.survivable
+        and best.nominal > 0
+        and below(best.nominal) > lower_bound(problem, 0, effort)
+    ):
+        _lower_the_nominal(best, FullSets(problem, _strongest_first(best), effort))
+    if best.changes:
+        stay_close(best)
+        _lower_the_changes(best, NearSets(problem, _strongest_first(best), effort))
+
+
+def _lower_the_nominal(best: Incumbent, tree: FullSets) -> None:
+    problem = best.problem
+    worst = tree.demand(problem.survivable, above(best.worst))
+    nominal = tree.demand(0, below(best.nominal))
+    for selected in tree.sets():
+        if selected is None:
+            continue
+        evidence = problem.confusion.evidence[selected].sum(axis=0)
+        if problem.penalty(evidence) < nominal.limit:
+            attack = best.offer(selected)
+            if attack.penalty >= worst.limit:
+                worst.learn(attack.evidence)
+            if below(best.nominal) <= 0:
+                return
+            nominal.tighten(below(best.nominal))
+        if problem.penalty(evidence) >= nominal.limit:
+            nominal.learn(evidence)
+
+
+def _lower_the_changes(best: Incumbent, tree: NearSets) -> None:
+    if tree.changes >= best.changes:
+        return
+    problem = best.problem
+    worst = tree.demand(problem.survivable, above(best.worst))
+    nominal = tree.demand(0, above(best.nominal)) if best.worst > 0 else worst
+    while tree.changes < best.changes:
+        for selected in tree.sets():
+            if selected is None:
+                continue
+            attack = best.offer(selected)
+            if best.changes <= tree.changes:
+                return
+            evidence = problem.confusion.evidence[selected].sum(axis=0)
+            if attack.penalty >= worst.limit:
+                worst.learn(attack.evidence)
+            elif problem.penalty(evidence) >= nominal.limit:
+                nominal.learn(evidence)
+        tree.changes += 1
+
+
+def _strongest_first(best: Incumbent) -> IntArray:
+    """The candidates in an order that leaves little to hope for from the later ones."""
+    problem = best.problem
+    confusion, candidates = problem.confusion, problem.candidates
+    best.effort.spend(5e-5 + confusion.evidence.size * 4e-9)
+    usable = np.zeros(len(confusion.costs))
+    usable[candidates] = 1.0
+    supply = usable @ confusion.evidence * problem.slots / max(1, len(candidates))
+    scarcity = problem.penalty.weights * np.exp(supply.min() - supply) / (supply + 1e-9)
+    strength = (confusion.evidence @ scarcity)[candidates]
+    return candidates[np.argsort(-strength, kind="stable")]

@@ -1,0 +1,42 @@
+"""Every solver's claims against the oracle. RMPIS_PROBLEMS sets how many problems are drawn."""
+
+import os
+
+import pytest
+
+from rmpis_ros.selection import attack, effort, search
+from rmpis_ros.selection.solvers import SOLVERS, assess, repair, solve
+from support.selection import Oracle, close, random_model, random_problem
+
+PROBLEMS = int(os.environ.get("RMPIS_PROBLEMS", "240"))
+PROVING = ("auto", "exact", "brute-force")
+
+
+def check_every_solver(folder, seed):
+    model = random_model(folder, seed, sensors=11 if seed % 40 == 0 else None)
+    problem = random_problem(model, seed)
+    oracle = Oracle(model, problem).solve()
+    for solver in SOLVERS:
+        check = oracle.check_best if solver in PROVING else oracle.check_claims
+        check(solve(problem, solver))
+    quick = assess(problem, repair(problem))
+    oracle.check_claims(quick)
+    assert quick.worst_penalty == close(oracle.worst(quick.selected, oracle.failures))
+
+    # The same again by the paths that large problems take, to the end and then cut short.
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(attack, "_FEW_ATTACKS", 0)
+        patch.setattr(search, "_FEW_SETS", 0)
+        patch.setattr(effort, "_GRACE", 0)
+        oracle.check_best(solve(problem, "auto"))
+        for work in (1e-5, 1e-3, 3e-3):
+            oracle.check_claims(solve(problem, PROVING[seed % 3], work_limit=work))
+
+
+@pytest.mark.parametrize("part", range(4))
+def test_claims_hold_on_random_problems(tmp_path, part):
+    for seed in range(part, PROBLEMS, 4):
+        try:
+            check_every_solver(tmp_path, seed)
+        except AssertionError as error:
+            raise AssertionError(f"seed {seed}: {error}") from error
