@@ -39,8 +39,5 @@ LINE_LENGTH = 2**20
 COLUMNS = 20_000
 """Columns in a table."""
 
-TABLE_CELLS = 400_000_000
+TABLE_CELLS = 250_000_000
 """Cells that fitting or evaluation holds in memory."""
-
-LIKELIHOOD_CELLS = 20_000_000
-"""Classes times symbols, summed over a model's sensors."""

@@ -5,6 +5,9 @@ import re
 import unicodedata
 from collections.abc import Iterable
 
+TOTALS = frozenset({"total", "totals", "grand total", "sum"})
+"""What spreadsheets call a row or column of sums, folded."""
+
 _MISSING = frozenset({"", "?", "na", "n/a", "nan", "null", "<na>", "\\n"})
 _SPREADSHEET_ERROR = re.compile(r"#(n/a|nv|[a-z/0]+[!?])")
 # Among names these may be real readings: a detector may well report `none`.

@@ -117,6 +117,15 @@ class CsvStream:
                 "close or remove the quote",
             ) from None
 
+    def all_rows(self, limit: int) -> Iterator[Row]:
+        """The remaining rows of a file that may have at most `limit` characters."""
+        size = 0
+        while (chunk := self.chunk())[1]:
+            size += len(chunk[1])
+            if size > limit:
+                raise InputError(f"{self.path}: larger than the limit of {limit // 2**20} MiB")
+            yield from self.rows(*chunk)
+
     def _swallowed_a_row(self, cells: list[str]) -> bool:
         """Whether a cell of several lines looks like rows that lie between two stray quotes."""
         enough = max(len(cells) - 1, 1)

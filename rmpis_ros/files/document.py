@@ -137,9 +137,9 @@ class Value:
 FORMAT_KEY = Key("format", Number(1, whole=True), REQUIRED, "The version of the file's format: 1.")
 
 
-def open_document(path: Path, newest_format: int = 1) -> Value:
+def open_document(path: Path, newest_format: int = 1, text: str | None = None) -> Value:
     """The top of a YAML file, once it is known to be in a format that this release reads."""
-    root = Value(path, "", parse_yaml(path))
+    root = Value(path, "", parse_yaml(path, text))
     declared = root.entries().get(FORMAT_KEY.name)
     if declared is not None and declared.read(Number(1, whole=True)) > newest_format:
         raise declared.error(

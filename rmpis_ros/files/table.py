@@ -15,7 +15,7 @@ from rmpis_ros import limits
 from rmpis_ros.arrays import BoolArray, FloatArray
 from rmpis_ros.errors import InputError, quoted, unknown
 from rmpis_ros.files.block import Block
-from rmpis_ros.files.cells import decimal_mark, fold, not_a_number, read_number
+from rmpis_ros.files.cells import TOTALS, decimal_mark, fold, not_a_number, read_number
 from rmpis_ros.files.csv_stream import CsvStream, Row, open_csv
 from rmpis_ros.files.decimals import parse_decimals
 from rmpis_ros.files.text import CODE_PAGE_REMEDY, UNDECODED
@@ -25,7 +25,6 @@ Notify = Callable[[str], None]
 
 _HEAD_ROWS = 100
 _SAMPLE_CELLS = 10_000
-_TOTALS = frozenset({"total", "totals", "grand total", "sum"})
 
 
 @contextmanager
@@ -165,7 +164,7 @@ class Table:
             return fold(next(filter(None, block.cells(row, slice(None)))).decode()).rstrip(":")
 
         # A word that also starts other rows is a class or a reading.
-        if title(-1) not in _TOTALS or title(-1) in map(title, range(len(block) - 1)):
+        if title(-1) not in TOTALS or title(-1) in map(title, range(len(block) - 1)):
             return block
         if len(block) == 1 and block.lines[0] == self._header.line + 1:
             return block

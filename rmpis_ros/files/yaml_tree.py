@@ -35,9 +35,10 @@ class Node(NamedTuple):
     line: int
 
 
-def parse_yaml(path: Path) -> Node:
-    """Read the one document in a YAML file."""
-    text = read_text(path).rstrip("\x1a\0")  # old Windows tools end a file with these
+def parse_yaml(path: Path, text: str | None = None) -> Node:
+    """Read the one document in a YAML file, or in `text` that stands for the file."""
+    if text is None:
+        text = read_text(path).rstrip("\x1a\0")  # old Windows tools end a file with these
     try:
         return _Builder(path, yaml.parse(text, Loader=_LOADER)).document()
     except yaml.MarkedYAMLError as error:
@@ -134,7 +135,7 @@ class _Builder:
                 raise self._error(event, "a key must be plain text")
             if key in entries:
                 raise self._error(event, f"the key {quoted(key)} appears twice; remove one")
-            if key != "<<":
+            if key != "<<" or getattr(event, "style", None):  # in quotes, it is a name
                 entries[key] = value
                 continue
             for source in value.content if isinstance(value.content, list) else [value]:

@@ -29,7 +29,7 @@ MODEL_KEYS = (
         "penalties",
         None,
         REQUIRED,
-        "The cost of each mistake: the row is the true class, the column the reported one.",
+        "The cost of each mistake, by true class and then reported class; or a CSV file's path.",
     ),
     Key("normalize", Flag(), True, "Scale each row of penalties to sum to 1, as the paper does."),
     Key("prior", None, None, "A positive weight for each class. Uniform if not given."),
@@ -90,7 +90,12 @@ SENSOR_KEYS = (
     Key("groups", None, None, "Lists of classes that it cannot tell apart. Others stand alone."),
     Key("accuracy", _SHARE, 0.9, "With `groups`: how often it reports the right group."),
     Key("symbols", None, None, "With `likelihood`: the names of what it can report."),
-    Key("likelihood", None, None, "For each class, the probability of each symbol."),
+    Key(
+        "likelihood",
+        None,
+        None,
+        "For each class, the probability of each symbol; or the path of a CSV file of counts.",
+    ),
     Key(
         "bins",
         None,

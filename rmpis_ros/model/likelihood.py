@@ -7,14 +7,17 @@ import numpy as np
 
 from rmpis_ros import limits
 from rmpis_ros.arrays import FloatArray
-from rmpis_ros.errors import quoted
+from rmpis_ros.errors import quoted, unknown
 from rmpis_ros.files.document import Value
+from rmpis_ros.files.matrix import Matrix
 from rmpis_ros.files.scalars import FRACTION, Choice, Number
+from rmpis_ros.model.matrix_files import positions
 from rmpis_ros.model.per_class import per_class
 
 FLOOR = 1e-6
 """What a zero becomes, so that no single reading rules a class out for ever (Assumption 1)."""
 
+_UNSEEN = 0.5  # a count: what has not happened in n trials is rare, not impossible
 _ROUNDING = 0.02  # how far from 1 a row typed to two decimals may sum
 
 
@@ -24,6 +27,7 @@ class Table(NamedTuple):
     symbols: tuple[str, ...]
     columns: dict[str, int]
     likelihood: FloatArray
+    notices: tuple[str, ...] = ()
 
 
 def from_groups(value: Value, accuracy: float, classes: Choice) -> Table:
@@ -61,7 +65,65 @@ def from_rows(value: Value, symbols: tuple[str, ...], classes: Choice) -> Table:
         rows.append([cell.read(FRACTION) for cell in cells])
         if abs(sum(rows[-1]) - 1) > _ROUNDING:
             raise row.error(f"sums to {sum(rows[-1]):g}; make the probabilities sum to 1")
-    return Table(symbols, {name: i for i, name in enumerate(symbols)}, np.array(rows))
+    return Table(symbols, _numbered(symbols), np.array(rows))
+
+
+def from_matrix(
+    matrix: Matrix, symbols: tuple[str, ...] | None, bins: tuple[float, ...] | None, classes: Choice
+) -> Table:
+    """The table from a confusion matrix: how often each true class gave each symbol."""
+    rows = positions(matrix, 0, classes.names)
+    counts = np.nan_to_num(matrix.values[rows])  # a pivot table leaves its zeros blank
+    if matrix.column_names is not None:
+        symbols, counts = _named_columns(matrix, matrix.column_names, counts, symbols)
+    elif symbols is None and bins is None:
+        symbols, counts = classes.names, counts[:, positions(matrix, 1, classes.names)]
+    symbols = symbols or bin_names(bins or ())
+    if counts.shape[1] != len(symbols):
+        raise matrix.error(
+            f"{counts.shape[1]} columns; give one for each of the {len(symbols)} symbols"
+        )
+    for name, row, total in zip(classes.names, rows, counts.sum(axis=1), strict=True):
+        if not total:
+            raise matrix.error(f"the class {quoted(name)} has no counts; add some", row)
+    notices = []
+    unnamed = matrix.row_names is None and set(matrix.column_names or ()) != set(classes.names)
+    if unnamed and list(classes.names) != sorted(classes.names):
+        notices.append(
+            f"{matrix.path} names no classes, so its rows are read in the order of `classes`; "
+            "scikit-learn sorts them unless it is given `labels`"
+        )
+    if not counts.all() and counts.max() > 1 and not (counts % 1).any():
+        counts[counts == 0] = _UNSEEN
+        notices.append(f"a zero count in {matrix.path} is floored to {_UNSEEN:g}")
+    shares = counts / counts.sum(axis=1, keepdims=True)
+    return Table(symbols, _numbered(symbols), shares, tuple(notices))
+
+
+def _named_columns(
+    matrix: Matrix, names: tuple[str, ...], counts: FloatArray, symbols: tuple[str, ...] | None
+) -> tuple[tuple[str, ...], FloatArray]:
+    """The symbols, and the counts in their order. A declared one may have no column."""
+    if symbols is None:
+        if len(names) > limits.SYMBOLS:
+            raise matrix.error(f"more columns than the limit of {limits.SYMBOLS} symbols")
+        return names, counts
+    declared, ordered = Choice(symbols), np.zeros((len(counts), len(symbols)))
+    for name, column in zip(names, counts.T, strict=True):
+        symbol = declared.find(name)
+        if symbol is None:
+            raise matrix.error(unknown("symbol", name, symbols))
+        ordered[:, symbols.index(symbol)] += column
+    return symbols, ordered
+
+
+def _numbered(symbols: tuple[str, ...]) -> dict[str, int]:
+    return {name: index for index, name in enumerate(symbols)}
+
+
+def bin_names(bins: tuple[float, ...]) -> tuple[str, ...]:
+    """The symbols of a sensor that has `bins` and names none."""
+    return tuple(f"bin{index}" for index in range(len(bins) + 1))
 
 
 def read_bins(value: Value) -> tuple[float, ...]:

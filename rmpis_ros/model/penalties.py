@@ -5,21 +5,51 @@ import numpy as np
 from rmpis_ros.arrays import FloatArray
 from rmpis_ros.errors import quoted
 from rmpis_ros.files.document import Value
+from rmpis_ros.files.matrix import Matrix
 from rmpis_ros.files.scalars import NON_NEGATIVE, Choice
+from rmpis_ros.model.matrix_files import MatrixFiles, positions
 from rmpis_ros.model.per_class import per_class
 
 
-def read_penalties(value: Value, classes: Choice, normalize: bool) -> FloatArray:
+def read_penalties(
+    value: Value, classes: Choice, normalize: bool, files: MatrixFiles
+) -> FloatArray:
     """The matrix that a model's `penalties` key gives."""
+    if value.is_scalar:
+        penalties = files.read(value, lambda matrix: from_matrix(matrix, classes.names))
+    else:
+        penalties = _from_rows(value, classes)
+    if normalize:
+        sums = penalties.sum(axis=1, keepdims=True)
+        penalties /= np.where(sums > 0, sums, 1.0)
+    return penalties
+
+
+def from_matrix(matrix: Matrix, classes: tuple[str, ...], others: bool = False) -> FloatArray:
+    """The penalties in a CSV file, in the order of `classes`. `others` allows further classes."""
+    rows, columns = (positions(matrix, axis, classes, others) for axis in (0, 1))
+    penalties: FloatArray = matrix.values[np.ix_(rows, columns)]
+    for true, row in enumerate(penalties):
+        if row[true] > 0:
+            raise matrix.error(_right_is_free(classes[true]), rows[true])
+        row[true] = 0.0
+        if np.isnan(row).any():
+            reported = quoted(classes[np.isnan(row).argmax()])
+            raise matrix.error(f"the penalty for reporting {reported} is blank; add it", rows[true])
+    return penalties
+
+
+def _from_rows(value: Value, classes: Choice) -> FloatArray:
     position = {name: index for index, name in enumerate(classes.names)}
     penalties = np.zeros((len(position), len(position)))
     for true, row in per_class(value, classes).items():
         for reported, cell in per_class(row, classes, optional=true).items():
             penalty = cell.read(NON_NEGATIVE)
             if reported == true and penalty:
-                raise cell.error(f"reporting {quoted(true)} rightly has no penalty; write 0")
+                raise cell.error(_right_is_free(true))
             penalties[position[true], position[reported]] = penalty
-    if normalize:
-        sums = penalties.sum(axis=1, keepdims=True)
-        penalties /= np.where(sums > 0, sums, 1.0)
     return penalties
+
+
+def _right_is_free(name: str) -> str:
+    return f"reporting {quoted(name)} rightly has no penalty; write 0"

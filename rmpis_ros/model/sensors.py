@@ -10,11 +10,14 @@ from rmpis_ros.files.document import Value
 from rmpis_ros.files.scalars import Choice
 from rmpis_ros.model import likelihood
 from rmpis_ros.model.keys import SENSOR_KEYS
+from rmpis_ros.model.matrix_files import MatrixFiles
 from rmpis_ros.model.ros_names import default_topic
 from rmpis_ros.model.types import Sensor
 
 
-def read_sensors(value: Value, classes: Choice, notices: list[str]) -> tuple[Sensor, ...]:
+def read_sensors(
+    value: Value, classes: Choice, files: MatrixFiles, notices: list[str]
+) -> tuple[Sensor, ...]:
     """Every sensor, checked alone and against the others."""
     items = value.items()
     most = min(limits.SENSORS, limits.SENSOR_PAIRS // len(classes.names) ** 2)
@@ -28,7 +31,7 @@ def read_sensors(value: Value, classes: Choice, notices: list[str]) -> tuple[Sen
     sensors: dict[str, Sensor] = {}
     topics = _Topics()
     for item in map(_named, items):
-        sensor = _read_sensor(item, classes, topics, notices)
+        sensor = _read_sensor(item, classes, topics, files, notices)
         if sensor.name in sensors:
             raise item.error(f"the name {quoted(sensor.name)} is used twice; rename one sensor")
         sensors[sensor.name] = sensor
@@ -63,10 +66,13 @@ class _Topics:
             raise item.error(f"its default topic {quoted(topic)} is that of {other}; set `topic`")
 
 
-def _read_sensor(item: Value, classes: Choice, topics: _Topics, notices: list[str]) -> Sensor:
+def _read_sensor(
+    item: Value, classes: Choice, topics: _Topics, files: MatrixFiles, notices: list[str]
+) -> Sensor:
     fields = item.fields(SENSOR_KEYS)
     bins = fields["bins"] and likelihood.read_bins(fields["bins"])
-    table = _read_table(item, fields, bins, classes)
+    table = _read_table(item, fields, bins, classes, files)
+    notices += map(item.note, table.notices)
     if not table.likelihood.all():
         notices.append(item.note(f"a zero in its likelihood is floored to {likelihood.FLOOR:g}"))
     track_field = fields["track_field"]
@@ -95,7 +101,11 @@ def _read_sensor(item: Value, classes: Choice, topics: _Topics, notices: list[st
 
 
 def _read_table(
-    item: Value, fields: dict[str, Any], bins: tuple[float, ...] | None, classes: Choice
+    item: Value,
+    fields: dict[str, Any],
+    bins: tuple[float, ...] | None,
+    classes: Choice,
+    files: MatrixFiles,
 ) -> likelihood.Table:
     if (fields["groups"] is None) == (fields["likelihood"] is None):
         raise item.error("give either `groups` or `likelihood`, to say what it tells apart")
@@ -108,20 +118,28 @@ def _read_table(
         return likelihood.from_groups(fields["groups"], fields["accuracy"], classes)
     if "accuracy" in map(str.lower, item.entries()):
         raise item.error("`accuracy` goes with `groups`, not `likelihood`; remove it")
-    return likelihood.from_rows(fields["likelihood"], _read_symbols(item, fields, bins), classes)
-
-
-def _read_symbols(
-    item: Value, fields: dict[str, Any], bins: tuple[float, ...] | None
-) -> tuple[str, ...]:
-    if fields["symbols"] is None:
+    rows, symbols = fields["likelihood"], None
+    if fields["symbols"] is not None:
+        symbols = fields["symbols"].names(limits.SYMBOLS)
+    if rows.is_scalar:
+        table = files.read(
+            rows, lambda matrix: likelihood.from_matrix(matrix, symbols, bins, classes)
+        )
+        _check_bins(fields, bins, table.symbols)
+        return table
+    if symbols is None:
         if bins is None:
             raise item.error("`likelihood` needs `symbols` or `bins` to name its columns; add one")
-        return tuple(f"bin{index}" for index in range(len(bins) + 1))
-    symbols: tuple[str, ...] = fields["symbols"].names(limits.SYMBOLS)
+        symbols = likelihood.bin_names(bins)
+    _check_bins(fields, bins, symbols)
+    return likelihood.from_rows(rows, symbols, classes)
+
+
+def _check_bins(
+    fields: dict[str, Any], bins: tuple[float, ...] | None, symbols: tuple[str, ...]
+) -> None:
     if bins is not None and len(symbols) != len(bins) + 1:
         raise fields["bins"].error(
             f"{len(bins)} edges make {len(bins) + 1} bins, but there are {len(symbols)} symbols; "
             "give one edge fewer than symbols"
         )
-    return symbols

@@ -1,0 +1,1 @@
+"""Fitting a model on held-out folds, and measuring a model on labelled rows."""

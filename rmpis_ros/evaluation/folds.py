@@ -1,0 +1,27 @@
+"""Dividing rows into folds that are as unlike each other as new data will be.
+
+Neighbouring rows of a log are near copies, so folds drawn at random would flatter the model.
+"""
+
+import numpy as np
+
+from rmpis_ros.arrays import IntArray
+
+FOLDS = 3
+
+
+def time_folds(labels: IntArray, count: int = FOLDS) -> IntArray:
+    """Each row's fold, where each class's rows are cut in file order into `count` blocks."""
+    order = np.argsort(labels.astype(np.uint16), kind="stable")
+    sizes = np.bincount(labels)
+    rank = np.empty_like(order)
+    rank[order] = np.arange(len(labels)) - np.repeat(sizes.cumsum() - sizes, sizes)
+    return np.asarray(rank * count // sizes[labels])
+
+
+def group_folds(labels: IntArray, groups: IntArray, count: int = FOLDS) -> IntArray:
+    """Each row's fold, where a group stays whole and each class's groups are dealt in turn."""
+    _, first, members = np.unique(groups, return_index=True, return_inverse=True)
+    turn = np.empty_like(first)
+    turn[np.lexsort((first, labels[first]))] = np.arange(len(first))
+    return np.asarray(turn[members] % count)

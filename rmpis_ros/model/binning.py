@@ -1,0 +1,65 @@
+"""Choosing the edges that turn numbers into symbols, and applying them."""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+import numpy.typing as npt
+
+from rmpis_ros.arrays import FloatArray
+
+Symbols = npt.NDArray[np.uint16]
+"""The index of each row's symbol; the number of symbols where there is no reading."""
+
+BINS = 16
+_SAMPLE = 100_000  # rows that are enough to place the edges
+_IN_CACHE = 65_536
+
+
+class Bins(NamedTuple):
+    """The edges for one column."""
+
+    edges: tuple[float, ...]
+    continuous: bool
+    """False if each value has a bin of its own, as codes and flags do."""
+
+
+def choose_bins(values: FloatArray) -> Bins:
+    """Up to `BINS` bins that hold equal shares of the values. There is at least one edge."""
+    finite = values[np.isfinite(values)]
+    if len(finite) > _SAMPLE:
+        # Drawn at random, as a stride could fall in step with a cycle in the rows.
+        drawn = np.random.default_rng(0).integers(len(finite), size=_SAMPLE)
+        finite = np.append(finite[drawn], [finite.min(), finite.max()])
+    distinct, counts = np.unique(finite, return_counts=True)
+    if len(distinct) < 2:
+        return Bins((float(distinct[0]) if len(distinct) else 0.0,), continuous=False)
+    gaps = np.arange(len(distinct) - 1)
+    if len(distinct) > BINS:
+        below = counts.cumsum()[:-1]
+        shares = np.arange(1, BINS) * len(finite) / BINS
+        gaps = np.unique(np.abs(below - shares[:, None]).argmin(axis=1))
+    pairs = zip(distinct[gaps].tolist(), distinct[gaps + 1].tolist(), strict=True)
+    return Bins(tuple(_between(low, high) for low, high in pairs), len(distinct) > BINS)
+
+
+def to_symbols(values: FloatArray, edges: Sequence[float]) -> Symbols:
+    """The bin of each value. As in the node, an edge belongs to the bin above."""
+    symbols = np.zeros(len(values), np.uint16)
+    # For a few edges, counting those below is several times as fast as a binary search.
+    for start in range(0, len(values), _IN_CACHE):
+        part = slice(start, start + _IN_CACHE)
+        for edge in edges:
+            symbols[part] += values[part] >= edge
+    symbols[np.isnan(values)] = len(edges) + 1
+    return symbols
+
+
+def _between(low: float, high: float) -> float:
+    """A short decimal well inside the gap, so that a float32 reading stays on its own side."""
+    middle, slack = low / 2 + high / 2, high / 4 - low / 4
+    for digits in range(1, 18):
+        edge = float(f"{middle:.{digits}g}")
+        if abs(edge - middle) <= slack and low < edge <= high:
+            return edge
+    return high

@@ -1,0 +1,121 @@
+"""A column of names, with the spellings of each name merged."""
+
+import math
+import re
+import unicodedata
+from collections import defaultdict
+from dataclasses import dataclass
+
+import numpy as np
+
+from rmpis_ros.arrays import FloatArray, IntArray
+from rmpis_ros.errors import quoted
+from rmpis_ros.files.block import Block
+from rmpis_ros.files.cells import fold, is_missing, not_a_number, read_number
+from rmpis_ros.files.table import Table
+from rmpis_ros.files.vocabulary import Vocabulary
+
+# A number, perhaps with a unit or an accountant's brackets.
+_QUANTITY = re.compile(r"\W{0,2}\d+([.,]\d+)*(e[-+]?\d+)?\s?[^\d\s]{0,4}", re.IGNORECASE)
+_DECIMAL_COMMA = re.compile(r"-?\d+,\d+")
+_MOST_CODES = 20
+
+
+@dataclass(frozen=True)
+class Categories:
+    """Names in natural order, and each row's index among them; `len(names)` where it has none."""
+
+    names: tuple[str, ...]
+    indices: IntArray
+
+
+class CategoryReader:
+    """Collects one column, block by block."""
+
+    def __init__(self, table: Table, column: int) -> None:
+        self.name = table.names[column]
+        self.vocabulary = Vocabulary(table, column)
+        self._table = table
+        self._column = column
+        self._parts = [np.zeros(0, np.intp)]
+        self._present: list[bool] = []
+
+    def add(self, block: Block) -> None:
+        """Take in a block's cells."""
+        self._parts.append(self.vocabulary.indices(block))
+
+    def add_present(self, block: Block) -> IntArray:
+        """Take in the cells that have a value, and return their rows."""
+        indices = self.vocabulary.indices(block)
+        new = self.vocabulary.texts[len(self._present) :]
+        self._present += [not is_missing(text) for text in new]
+        rows = np.flatnonzero(np.array(self._present)[indices])
+        self._parts.append(indices[rows])
+        return rows
+
+    def add_numbers(self, numbers: FloatArray) -> None:
+        """Take in rows that were read as numbers before the column proved to hold text."""
+        if len(self.vocabulary.texts) <= 1000 * _MOST_CODES:  # by then the column is unusable
+            cells = [b"%.15g" % number for number in numbers.tolist()]
+            self._parts.append(self.vocabulary.add(cells, np.zeros(len(cells), np.intp)))
+
+    def refuse_broken_numbers(self) -> None:
+        """Raise an error if these are measurements that some text has spoiled.
+
+        A few whole numbers among words, as in `1, 2, many`, are categories.
+        """
+        texts, counts = self.vocabulary.texts, self._counts()
+        present = [index for index, text in enumerate(texts) if not is_missing(text)]
+        numbers = [read_number(text, self._table.mark) for text in texts]
+        amounts = [i for i in present if numbers[i] is not None or _QUANTITY.fullmatch(texts[i])]
+        if 2 * counts[amounts].sum() <= counts[present].sum():
+            return
+        index = next(index for index in present if numbers[index] is None)
+        line, text = self.vocabulary.lines[index], texts[index]
+        if len(amounts) > _MOST_CODES or any({".", ","} & set(fold(texts[i])) for i in amounts):
+            raise self._table.error(
+                line,
+                self._column,
+                f"{quoted(text)} {not_a_number(text)}; or name the column in --categorical "
+                "or --ignore",
+            )
+        if any(numbers[index] is not None for index in present):
+            notice = f"{quoted(text)} is not a number, so the column is read as categories"
+            self._table.notify(str(self._table.error(line, self._column, notice)))
+
+    def finish(self) -> Categories:
+        """The column. A name has its commonest spelling."""
+        counts = self._counts()
+        spellings = defaultdict(list)
+        for index in np.argsort(-counts, kind="stable").tolist():
+            if not is_missing(self.vocabulary.texts[index]):
+                spellings[fold(self.vocabulary.checked(index))].append(index)
+        merged = [spellings[name] for name in sorted(spellings, key=_natural_order)]
+        renumbered = np.full(len(counts), len(merged))
+        for number, indices in enumerate(merged):
+            renumbered[indices] = number
+        self._mention([indices for indices in merged if len(indices) > 1])
+        names = tuple(self._tidy(self.vocabulary.texts[indices[0]]) for indices in merged)
+        return Categories(names, renumbered[np.concatenate(self._parts)])
+
+    def _counts(self) -> IntArray:
+        return np.bincount(np.concatenate(self._parts), minlength=len(self.vocabulary.texts))
+
+    def _tidy(self, text: str) -> str:
+        if self._table.mark == "," and _DECIMAL_COMMA.fullmatch(text):
+            return text.replace(",", ".")
+        return unicodedata.normalize("NFC", text)
+
+    def _mention(self, merged: list[list[int]]) -> None:
+        if merged:
+            usual, other = (quoted(self.vocabulary.texts[index]) for index in merged[0][:2])
+            more = f", and {len(merged) - 1} more names are merged likewise" if merged[1:] else ""
+            self._table.notify(
+                f"{self._table.path}: column {quoted(self.name)}: {other} counts as {usual}{more}"
+            )
+
+
+def _natural_order(name: str) -> tuple[float, str]:
+    """Numbers by their size, and then words."""
+    number = read_number(name, ".")
+    return math.inf if number is None or math.isnan(number) else number, name

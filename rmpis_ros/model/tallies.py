@@ -1,0 +1,79 @@
+"""Counting what a sensor read in each class, and estimating its likelihood from the counts."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+
+from rmpis_ros.arrays import FloatArray, IntArray
+from rmpis_ros.model.binning import Bins, Symbols, choose_bins, to_symbols
+from rmpis_ros.model.categories import Categories
+
+
+class Smoothing(NamedTuple):
+    """How far a likelihood departs from the bare counts."""
+
+    spread: float
+    """The share of a count that a bin one step away gets, relative to its own bin."""
+    pseudo_rows: float
+    """Rows added to each class, spread over the symbols as all classes together are."""
+
+
+@dataclass(frozen=True)
+class Tally:
+    """One column as a sensor. It has either `bins` or `names`."""
+
+    name: str
+    bins: Bins | None
+    names: tuple[str, ...] | None
+    symbols: Symbols
+    counts: FloatArray
+    """Rows by fold, class and symbol."""
+
+    @classmethod
+    def of(
+        cls, name: str, column: FloatArray | Categories, cells: IntArray, shape: tuple[int, int]
+    ) -> Tally:
+        """Count a column. `cells` is each row's place in a table of folds by classes."""
+        if isinstance(column, Categories):
+            bins, names, size = None, column.names, len(column.names)
+            symbols = column.indices.astype(np.uint16)
+        else:
+            bins, names = choose_bins(column), None
+            symbols, size = to_symbols(column, bins.edges), len(bins.edges) + 1
+        counts = np.bincount(
+            cells * (size + 1) + symbols, minlength=shape[0] * shape[1] * (size + 1)
+        )
+        return cls(name, bins, names, symbols, counts.reshape(*shape, -1)[..., :size].astype(float))
+
+    @property
+    def presence(self) -> float:
+        """The share of the rows that have a reading."""
+        return float(self.counts.sum()) / len(self.symbols)
+
+    @property
+    def is_constant(self) -> bool:
+        """Whether it only ever read one symbol."""
+        return bool(np.count_nonzero(self.counts.sum(axis=(0, 1))) < 2)
+
+    def likelihood(self, smoothing: Smoothing) -> FloatArray:
+        """l(o | class), from every row."""
+        return self._estimate(self.counts.sum(axis=0), smoothing)
+
+    def held_out_likelihoods(self, smoothing: Smoothing) -> FloatArray:
+        """For each fold, l(o | class) from the rows of the other folds."""
+        return self._estimate(self.counts.sum(axis=0) - self.counts, smoothing)
+
+    def _estimate(self, counts: FloatArray, smoothing: Smoothing) -> FloatArray:
+        """(n(o, class) + a m(o)) / (n(class) + a), for `a` pseudo-rows and the pooled share m."""
+        size = counts.shape[-1]
+        if self.is_constant:
+            return np.full(counts.shape, 1 / size)
+        if self.bins is not None and self.bins.continuous:
+            kernel = smoothing.spread ** np.abs(np.arange(size)[:, None] - np.arange(size))
+            counts = counts @ (kernel / kernel.sum(axis=1, keepdims=True))
+        pooled = counts.sum(axis=-2, keepdims=True) + 1
+        counts = counts + smoothing.pseudo_rows * pooled / pooled.sum(axis=-1, keepdims=True)
+        return np.asarray(counts / counts.sum(axis=-1, keepdims=True))

@@ -1,0 +1,96 @@
+"""Writing a fitted model as a commented file that reads back as it was meant."""
+
+import re
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass
+
+import numpy as np
+import yaml
+
+from rmpis_ros.arrays import FloatArray
+from rmpis_ros.errors import printable
+
+_WORD = re.compile(r"[A-Za-z_][A-Za-z0-9_/.-]*")
+_RESOLVER = yaml.resolver.Resolver()
+
+Scalar = str | float
+Entry = Scalar | tuple[Scalar, ...]
+
+
+@dataclass(frozen=True)
+class DraftSensor:
+    """A sensor's keys in the order to write them, and its likelihood."""
+
+    keys: Mapping[str, Entry]
+    likelihood: FloatArray
+
+
+@dataclass(frozen=True)
+class Draft:
+    """A model on its way to a file."""
+
+    heading: tuple[str, ...]
+    classes: tuple[str, ...]
+    penalties: FloatArray
+    settings: Mapping[str, tuple[Scalar, str]]
+    """Each key's value and comment."""
+    sensors: tuple[DraftSensor, ...]
+
+
+def model_text(draft: Draft) -> str:
+    """The file. Any YAML reader gets the same names and numbers from it."""
+    keys = [f"{_scalar(name)}:" for name in draft.classes]
+    keys = [key.ljust(min(max(map(len, keys)), 30)) for key in keys]
+    lines = [f"# {printable(line)}" for line in draft.heading]
+    lines += ["format: 1", f"classes: {_entry(draft.classes)}", ""]
+    lines.append(
+        "penalties:  # the row is the true class; the columns, in that order, the reported"
+    )
+    for key, row in zip(keys, draft.penalties.tolist(), strict=True):
+        lines.append(f"  {key} {_entry(tuple(row))}")
+    lines.append("")
+    for name, (value, comment) in draft.settings.items():
+        lines.append(f"{f'{name}: {_scalar(value)}':<22}  # {comment}")
+    lines += [
+        "",
+        "# weight: the exponent on the likelihood; below 1 where other sensors say the same.",
+        "# rate: readings a second. bins: an edge belongs to the bin above.",
+        "# likelihood: for each class, the probability of each bin or symbol.",
+        "sensors:",
+    ]
+    for sensor in draft.sensors:
+        for index, (name, entry) in enumerate(sensor.keys.items()):
+            lines.append(f"  {' ' if index else '-'} {name}: {_entry(entry)}")
+        lines.append("    likelihood:")
+        for key, row in zip(keys, _probabilities(sensor.likelihood), strict=True):
+            lines.append(f"      {key} {row}")
+        lines.append("")
+    return "\n".join(lines)
+
+
+def _entry(entry: Entry) -> str:
+    return _list(map(_scalar, entry)) if isinstance(entry, tuple) else _scalar(entry)
+
+
+def _list(items: Iterable[str]) -> str:
+    return f"[{', '.join(items)}]"
+
+
+def _scalar(value: Scalar) -> str:
+    if not isinstance(value, str):
+        if value == int(value) and abs(value) < 1e15:
+            return str(int(value))
+        return yaml.safe_dump(float(value)).splitlines()[0]
+    tag = _RESOLVER.resolve(yaml.ScalarNode, value, (True, False))  # type: ignore[no-untyped-call]
+    if _WORD.fullmatch(value) and tag == _RESOLVER.DEFAULT_SCALAR_TAG:
+        return value
+    return yaml.safe_dump(value, default_style='"', allow_unicode=True, width=2**30).strip()
+
+
+def _probabilities(likelihood: FloatArray) -> list[str]:
+    """Each row rounded, with no zero, so that it still sums to exactly 1."""
+    decimals = 4 if likelihood.shape[1] <= 32 else 7
+    units = np.maximum(np.rint(likelihood * 10**decimals), 1)
+    units[np.arange(len(units)), units.argmax(axis=1)] += 10**decimals - units.sum(axis=1)
+    rows = (units / 10**decimals).tolist()
+    return [_list(f"{cell:.{decimals}f}" for cell in row) for row in rows]
