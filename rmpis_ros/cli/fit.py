@@ -11,9 +11,10 @@ from pathlib import Path
 from rmpis_ros.arrays import FloatArray
 from rmpis_ros.cli.common import add_json, checked, print_json, warn
 from rmpis_ros.cli.tables import add_table
-from rmpis_ros.errors import InputError, printable, quoted
+from rmpis_ros.errors import InputError, printable
 from rmpis_ros.files.atomic import write_text
 from rmpis_ros.files.matrix import read_matrix
+from rmpis_ros.files.notices import listed
 from rmpis_ros.files.scalars import COUNT, NON_NEGATIVE, POSITIVE, Choice
 from rmpis_ros.model import penalties
 from rmpis_ros.model.field_path import FieldPath
@@ -108,6 +109,6 @@ def _read_penalties(arguments: argparse.Namespace, classes: tuple[str, ...]) -> 
     if matrix.row_names is None and matrix.column_names is None:
         raise matrix.error("it names no classes; add them as a first row and a first column")
     values = penalties.from_matrix(matrix, classes, others=True)
-    if others := [quoted(name) for name in matrix.row_names or () if name not in classes]:
-        warn(f"{matrix.path}: the table has no rows of {', '.join(others)}, so the model has none")
+    if others := [name for name in matrix.row_names or () if name not in classes]:
+        warn(f"{matrix.path}: the table has no rows of {listed(others)}, so the model has none")
     return values

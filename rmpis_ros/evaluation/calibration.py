@@ -91,8 +91,8 @@ class HeldOut:
     def _evidence(self, sensor: int, smoothing: Smoothing) -> FloatArray:
         """A sensor's log likelihood by class and row; 0 where it has no reading."""
         logs = np.log(self._tallies[sensor].held_out_likelihoods(smoothing))
-        by_class: FloatArray = np.pad(logs, ((0, 0), (0, 0), (0, 1))).transpose(1, 0, 2)
-        return by_class.reshape(len(by_class), -1).take(self._places[sensor], axis=1)
+        by_class = np.pad(logs, ((0, 0), (0, 0), (0, 1))).transpose(1, 0, 2)
+        return np.asarray(by_class.reshape(len(by_class), -1).take(self._places[sensor], axis=1))
 
     def _log_loss(self, scores: FloatArray) -> tuple[float, FloatArray]:
         """The mean of -log belief in the true class, and its gradient in `scores`."""

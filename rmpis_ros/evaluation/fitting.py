@@ -9,11 +9,11 @@ import numpy as np
 
 from rmpis_ros import limits
 from rmpis_ros.arrays import FloatArray, IntArray
-from rmpis_ros.errors import InputError, quoted
+from rmpis_ros.errors import InputError
 from rmpis_ros.evaluation.calibration import DEFAULT_SMOOTHING, HeldOut
 from rmpis_ros.evaluation.folds import FOLDS, group_folds, time_folds
 from rmpis_ros.evaluation.switching import switches_per_row
-from rmpis_ros.files.table import Notify
+from rmpis_ros.files.notices import Notify, listed
 from rmpis_ros.model.labelled import Labelled
 from rmpis_ros.model.reader import parse_model
 from rmpis_ros.model.tallies import Smoothing, Tally
@@ -113,8 +113,7 @@ def _likely_sets(model: Model) -> list[tuple[int, ...]]:
 def _mention_weak_data(table: Labelled, tallies: Sequence[Tally], notify: Notify) -> None:
     def mention(names: Sequence[str], text: str) -> None:
         if names:
-            more = f" and {len(names) - 5} more" if names[5:] else ""
-            notify(f"{table.path}: {text}: {', '.join(map(quoted, names[:5]))}{more}")
+            notify(f"{table.path}: {text}: {listed(names)}")
 
     classes, labels = np.array(table.labels.names), table.labels.indices
     rare = classes[np.bincount(labels) < _RARE_ROWS].tolist()

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from functools import lru_cache
 from itertools import islice
@@ -18,10 +18,8 @@ from rmpis_ros.files.block import Block
 from rmpis_ros.files.cells import TOTALS, decimal_mark, fold, not_a_number, read_number
 from rmpis_ros.files.csv_stream import CsvStream, Row, open_csv
 from rmpis_ros.files.decimals import parse_decimals
+from rmpis_ros.files.notices import Notify
 from rmpis_ros.files.text import CODE_PAGE_REMEDY, UNDECODED
-
-Notify = Callable[[str], None]
-"""Takes what the user should hear about input that is nonetheless usable."""
 
 _HEAD_ROWS = 100
 _SAMPLE_CELLS = 10_000

@@ -12,7 +12,8 @@ from rmpis_ros import limits
 from rmpis_ros.arrays import FloatArray, IntArray
 from rmpis_ros.errors import InputError, quoted
 from rmpis_ros.files.block import Block
-from rmpis_ros.files.table import Notify, Table, open_table
+from rmpis_ros.files.notices import Notify
+from rmpis_ros.files.table import Table, open_table
 from rmpis_ros.files.text import CODE_PAGE_REMEDY, UNDECODED
 from rmpis_ros.model.categories import Categories, CategoryReader
 

@@ -5,11 +5,11 @@ from collections.abc import Iterator, Sequence
 from pathlib import Path
 
 from rmpis_ros.arrays import FloatArray, IntArray
-from rmpis_ros.errors import quoted
 from rmpis_ros.files.block import Block
 from rmpis_ros.files.cells import is_missing
+from rmpis_ros.files.notices import Notify, listed
 from rmpis_ros.files.scalars import Choice
-from rmpis_ros.files.table import Notify, Table, open_table
+from rmpis_ros.files.table import Table, open_table
 from rmpis_ros.files.vocabulary import Vocabulary
 from rmpis_ros.model.types import Model, Sensor
 
@@ -69,15 +69,16 @@ def read_rows(
     with open_table(path, [sensor.name for sensor in model.sensors], encoding, notify) as table:
         present = [sensor for sensor in model.sensors if table.find(sensor.name) is not None]
         columns = SensorColumns(table, present or model.sensors)
-        if absent := [quoted(sensor.name) for sensor in model.sensors if sensor not in present]:
-            notify(f"{path}: there is no column, and so no readings, for {', '.join(absent)}")
+        if absent := [sensor.name for sensor in model.sensors if sensor not in present]:
+            notify(f"{path}: there is no column, and so no readings, for {listed(absent)}")
         for block in table.blocks():
             cells: dict[str, list[float | None] | list[str | None]] = {
                 name: [None if math.isnan(value) else value for value in values.tolist()]
                 for name, values in columns.numbers(block).items()
             }
             for name, column in columns.text.items():
-                cells[name] = [column.names[index] for index in column.indices(block)]
+                indices = column.indices(block).tolist()
+                cells[name] = [column.names[index] for index in indices]
             for row in range(len(block)):
                 readings = ((sensor.name, cells[sensor.name][row]) for sensor in present)
                 yield {name: value for name, value in readings if value is not None}

@@ -1,0 +1,82 @@
+"""Measure a model on a labelled table that it was not fitted to.
+
+Each row is one decision. The error and penalty are given with nothing lost and after the worst
+loss, beside those of the paper's algorithms, top mutual information and random choice.
+"""
+
+import argparse
+from dataclasses import replace
+from pathlib import Path
+
+from rmpis_ros.cli.common import add_json, add_model, checked, open_model, print_json, warn
+from rmpis_ros.cli.tables import add_table
+from rmpis_ros.errors import InputError
+from rmpis_ros.evaluation.comparison import evaluate
+from rmpis_ros.evaluation.trial import read_trial
+from rmpis_ros.files.scalars import COUNT, POSITIVE
+from rmpis_ros.model.keys import DECISION
+from rmpis_ros.report.evaluation import as_json, show
+from rmpis_ros.report.terminal import console, progress
+
+EXAMPLE = "rmpis evaluate model.yaml test.csv --label class --budget 8 --failures 2 --plot test.png"
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    """Declare the flags."""
+    add_model(parser)
+    add_table(parser)
+    add = parser.add_argument
+    add("--budget", metavar="K", type=checked(POSITIVE), help="in place of the model's")
+    add("--failures", metavar="A", type=checked(COUNT), help="in place of the model's")
+    add("--decision", metavar="D", type=checked(DECISION), help=", ".join(DECISION.names))
+    add(
+        "--sensors",
+        metavar="S",
+        nargs="+",
+        action="extend",
+        help="measure these, not the solver's choice; their cost is the default budget",
+    )
+    add("--plot", metavar="FILE", type=Path, help="draw the results to a .png, .svg or .pdf")
+    add_json(parser)
+
+
+def run(arguments: argparse.Namespace) -> int:
+    """Evaluate, and report."""
+    if arguments.plot is not None:
+        from rmpis_ros.report import evaluation_plot, figures
+
+        figures.check_format(arguments.plot)
+    model = open_model(arguments.model)
+    selected = None
+    if arguments.sensors is not None:
+        selected = sorted(set(map(model.index, arguments.sensors)))
+        cost = sum(model.sensors[index].cost for index in selected)
+        if arguments.budget is not None and round(cost, 9) > arguments.budget:
+            raise InputError(f"--sensors cost {cost:g}, which is over --budget; raise or omit it")
+        model = replace(model, budget=cost)
+    given = {name: getattr(arguments, name) for name in ("budget", "failures", "decision")}
+    model = replace(model, **{name: value for name, value in given.items() if value is not None})
+    with progress("reading") as report:
+        trial = read_trial(
+            model,
+            arguments.table,
+            arguments.label,
+            needed=selected,
+            encoding=arguments.encoding,
+            notify=warn,
+            progress=report,
+        )
+    with progress("evaluating") as report:
+        evaluation = evaluate(model, trial, selected, report)
+    if evaluation.failures < model.failures:
+        warn(
+            f"no set within the budget outlasts the loss of {model.failures}, "
+            f"so the worst loss is of {evaluation.failures}"
+        )
+    if arguments.plot is not None:
+        evaluation_plot.plot(evaluation, arguments.plot)
+    if arguments.json:
+        print_json(as_json(evaluation))
+    else:
+        show(evaluation, console())
+    return 0

@@ -1,0 +1,130 @@
+"""How a set of sensors does on labelled rows, whole and after each loss. One row, one decision."""
+
+import math
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from functools import reduce
+from itertools import combinations
+from operator import add
+
+import numpy as np
+
+from rmpis_ros.arrays import FloatArray, IntArray
+from rmpis_ros.evaluation.reliability import Reliability
+from rmpis_ros.evaluation.trial import Trial
+from rmpis_ros.inference.decision import Decider
+from rmpis_ros.model.types import Model
+
+MOST_LOSSES = 2000
+"""Beyond so many possible losses, the worst is searched for and not enumerated."""
+
+_CELLS = 4_000_000  # held at once
+_CLEAR = 1e-6  # a lead in log belief that is no tie
+
+Loss = tuple[int, ...]
+
+
+@dataclass(frozen=True)
+class Score:
+    """Means over the classes that have rows, each class counting alike."""
+
+    selected: tuple[int, ...]
+    error: float
+    penalty: float
+    worst_error: float
+    worst_penalty: float
+    """It may come from another loss than `worst_error` does."""
+    worst_loss: tuple[int, ...]
+    """The sensors whose loss gives `worst_error`."""
+    exact: bool
+    """If false, not every loss was tried, and the true worst may be worse."""
+
+
+class Scorer:
+    """Scores sets of one model's sensors, deciding by the model's rule as the node does."""
+
+    def __init__(self, model: Model, trial: Trial) -> None:
+        self._model = model
+        self._trial = trial
+        self._decider = Decider(model.penalties, model.decision, model.plausible_ratio)
+        sizes = np.bincount(trial.labels)
+        self._shares = 1 / (sizes[trial.labels] * np.count_nonzero(sizes))
+        mistakes = model.penalties[~np.eye(len(model.classes), dtype=bool)]
+        self._lead = _CLEAR
+        if model.decision != "most_likely" and np.ptp(mistakes):
+            self._lead -= math.log(model.plausible_ratio) if model.plausible_ratio else -math.inf
+
+    def labels(self, log_beliefs: FloatArray) -> IntArray:
+        """Each row's label.
+
+        The Decider is slow for many rows, so it gets only those on which rules can differ. All
+        agree where one class alone is plausible, or where every mistake costs the same.
+        """
+        labels: IntArray = log_beliefs.argmax(axis=1)
+        top = np.take_along_axis(log_beliefs, labels[:, None], axis=1)
+        close = np.flatnonzero((log_beliefs >= top - self._lead).sum(axis=1) > 1)
+        if len(close):
+            # Rows of symbols repeat, above all when few sensors are left.
+            distinct, rows = np.unique(log_beliefs[close], axis=0, return_inverse=True)
+            labels[close] = self._decider.labels(distinct)[rows.ravel()]
+        return labels
+
+    def score(self, selected: Sequence[int], failures: int) -> Score:
+        """Score a set against every loss of `failures` of its platforms."""
+        members: dict[int, list[int]] = {}
+        for sensor in selected:
+            members.setdefault(self._model.platform_ids[sensor], []).append(sensor)
+        platforms = list(members.values())
+        size = min(failures, len(platforms))
+        exact = math.comb(len(platforms), size) <= MOST_LOSSES
+        if exact:
+            losses = list(combinations(range(len(platforms)), size))
+        else:
+            losses = [self._grow_loss(platforms, size, measure) for measure in (0, 1)]
+        whole, *after = self._measure(platforms, [(), *losses]).tolist()
+        errors, penalties = zip(*after, strict=True)
+        worst = losses[errors.index(max(errors))]
+        lost = tuple(sorted(sensor for platform in worst for sensor in platforms[platform]))
+        return Score(tuple(selected), whole[0], whole[1], max(errors), max(penalties), lost, exact)
+
+    def confusion(self, selected: Sequence[int]) -> IntArray:
+        """Rows counted by true class and label."""
+        size = len(self._model.classes)
+        counts = np.zeros((size, size), np.intp)
+        for truth, log_beliefs in self._beliefs(selected):
+            np.add.at(counts, (truth, self.labels(log_beliefs)), 1)
+        return counts
+
+    def reliability(self, selected: Sequence[int]) -> Reliability:
+        """How far the set's beliefs can be trusted."""
+        return reduce(add, (Reliability.of(logs, truth) for truth, logs in self._beliefs(selected)))
+
+    def _beliefs(self, selected: Sequence[int]) -> Iterator[tuple[IntArray, FloatArray]]:
+        for rows in self._parts(1):
+            yield self._trial.labels[rows], self._trial.log_beliefs(self._model, selected, rows)
+
+    def _parts(self, copies: int) -> Iterator[slice]:
+        step = 1 + _CELLS // (copies * len(self._model.classes))
+        return (slice(start, start + step) for start in range(0, len(self._trial.labels), step))
+
+    def _measure(self, platforms: Sequence[Sequence[int]], losses: Sequence[Loss]) -> FloatArray:
+        """The error and the penalty after each loss."""
+        model, trial = self._model, self._trial
+        sums = np.zeros((len(losses), 2))
+        for rows in self._parts(len(platforms) + 1):
+            truth, shares = trial.labels[rows], self._shares[rows]
+            evidence = [sum(trial.evidence(model, s, rows) for s in each) for each in platforms]
+            whole: FloatArray = trial.log_beliefs(model, (), rows) + sum(evidence)
+            for measures, loss in zip(sums, losses, strict=True):
+                labels = self.labels(whole - sum(evidence[platform] for platform in loss))
+                measures[0] += shares[labels != truth].sum()
+                measures[1] += (shares * model.penalties[truth, labels]).sum()
+        return sums
+
+    def _grow_loss(self, platforms: Sequence[Sequence[int]], size: int, measure: int) -> Loss:
+        """Lose, one after another, the platform that then hurts most."""
+        loss: Loss = ()
+        for _ in range(size):
+            longer = [(*loss, other) for other in range(len(platforms)) if other not in loss]
+            loss = longer[int(self._measure(platforms, longer)[:, measure].argmax())]
+        return loss
