@@ -1,0 +1,124 @@
+"""The layout of a message type: from the bag, from a ROS 2 distribution, or from a .msg file."""
+
+import os
+import re
+from collections.abc import Callable, Iterator
+from functools import cache
+from pathlib import Path
+from typing import Any
+
+from rosbags.interfaces import Nodetype
+from rosbags.typesys import (
+    Stores,
+    TypesysError,
+    get_types_from_idl,
+    get_types_from_msg,
+    get_typestore,
+)
+
+from rmpis_ros.errors import InputError, quoted, unknown
+from rmpis_ros.files.text import read_text
+from rmpis_ros.model.field_path import FieldPath
+
+Layout = dict[str, Any]
+"""A type and every type within it, each as rosbags describes one: (constants, fields)."""
+
+NO_DEFINITION = (
+    "source the workspace that has its .msg file, or add that prefix to AMENT_PREFIX_PATH"
+)
+
+_DISTROS = ("kilted", "jazzy", "iron", "humble", "galactic", "foxy", "eloquent", "dashing")
+_IDL_HEADING = re.compile(r"^=+\nIDL: .*\n", re.MULTILINE)
+
+
+def layouts(name: str, definition: str = "", distro: str | None = None) -> list[Layout]:
+    """The layouts that a type may have, likeliest first: as defined, then as in `distro`.
+
+    There are none if nothing here knows the type.
+    """
+    found: list[Layout] = []
+    for defined in ([_parsed(name, definition)] if definition.strip() else []) + [{}]:
+        for known in _distributions(distro):
+            layout = _gather(name, (defined.get, known.get, _installed))
+            if layout is not None and _fields(layout) not in map(_fields, found):
+                found.append(layout)
+    return found
+
+
+def field_names(layout: Layout) -> dict[str, list[str]]:
+    """The names of each type's fields, in order."""
+    return {name: [field for field, _ in fields] for name, fields in _fields(layout).items()}
+
+
+def check_path(layout: Layout, name: str, path: FieldPath) -> None:
+    """Raise `InputError` unless `path` leads somewhere in a message of the type `name`."""
+    kind = Nodetype.NAME
+    detail: Any = name
+    for step in path.steps:
+        is_array = kind in (Nodetype.ARRAY, Nodetype.SEQUENCE)
+        if isinstance(step, str) == is_array:
+            remedy = "add [] or an index" if is_array else "remove the brackets"
+            raise InputError(f"{quoted(path)} does not fit the arrays of {name}; {remedy}")
+        if is_array:
+            kind, detail = detail[0]
+        elif kind != Nodetype.NAME:
+            raise InputError(f"{quoted(path)} goes on past a plain value; end it before {step}")
+        else:
+            fields = dict(layout[detail][1])
+            if step not in fields:
+                raise InputError(f"{detail}: {unknown('field', str(step), fields)}")
+            kind, detail = fields[step]
+
+
+def _fields(layout: Layout) -> dict[str, Any]:
+    return {name: fields for name, (_, fields) in layout.items()}
+
+
+def _distributions(first: str | None) -> Iterator[Layout]:
+    return map(_distribution, sorted(_DISTROS, key=lambda distro: distro != first))
+
+
+@cache
+def _distribution(distro: str) -> Layout:
+    return get_typestore(Stores(f"ros2_{distro}")).fielddefs
+
+
+def _parsed(name: str, definition: str) -> Layout:
+    """The types in a definition. None if it cannot be parsed, so that other sources are tried."""
+    text = definition.replace("\r\n", "\n")
+    try:
+        if not re.search(r"^\s*module\s+\w+\s*\{", text, re.MULTILINE):
+            return get_types_from_msg(text, name)
+        parts = map(get_types_from_idl, filter(str.strip, _IDL_HEADING.split(text)))
+        return {each: described for part in parts for each, described in part.items()}
+    except (TypesysError, RecursionError):
+        return {}
+
+
+def _installed(name: str) -> Any:
+    """A type from the .msg file that its package installs, which needs no ROS to read."""
+    if re.fullmatch(r"\w+/msg/\w+", name):
+        for prefix in filter(None, os.environ.get("AMENT_PREFIX_PATH", "").split(os.pathsep)):
+            file = Path(prefix, "share", f"{name}.msg")
+            if file.is_file():
+                return _parsed(name, read_text(file)).get(name)
+    return None
+
+
+def _gather(name: str, sources: tuple[Callable[[str], Any], ...]) -> Layout | None:
+    """A type and those within it, each from the first source that has it."""
+    layout: Layout = {}
+    wanted = [name]
+    while wanted:
+        each = wanted.pop()
+        if each in layout:
+            continue
+        layout[each] = next(filter(None, (source(each) for source in sources)), None)
+        if layout[each] is None:
+            return None
+        for _, (kind, detail) in layout[each][1]:
+            if kind in (Nodetype.ARRAY, Nodetype.SEQUENCE):
+                kind, detail = detail[0]
+            if kind == Nodetype.NAME:
+                wanted.append(detail)
+    return layout

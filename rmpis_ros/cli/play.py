@@ -1,0 +1,123 @@
+"""Publish a bag or a table to a running selector, with its time on /clock.
+
+Start the selector with use_sim_time, so that it follows that clock at any speed.
+A table's columns match sensors by name, and its rows come at the fastest sensor's `rate`.
+"""
+
+import argparse
+import sys
+from collections.abc import Iterable
+from contextlib import ExitStack
+from pathlib import Path
+from typing import NamedTuple
+
+from rmpis_ros.bags.folder import is_bag
+from rmpis_ros.bags.records import EPOCH
+from rmpis_ros.bags.routes import Route, Wiring, match_routes, plan_routes
+from rmpis_ros.bags.table_playback import TablePlayback
+from rmpis_ros.cli.common import add_model, checked, open_model, warn
+from rmpis_ros.cli.wiring import add_wiring, wiring_of
+from rmpis_ros.errors import InputError
+from rmpis_ros.files.scalars import NON_NEGATIVE, POSITIVE
+from rmpis_ros.model.types import Model
+from rmpis_ros.simulation.messages import Fields
+
+EXAMPLE = "rmpis play maritime mission_bag --speed 2"
+
+
+class _Source(NamedTuple):
+    routes: list[Route]
+    start: int
+    messages: Iterable[tuple[int, str, bytes | Fields]]
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    """Declare the command's arguments."""
+    add_model(parser)
+    parser.add_argument(
+        "source", metavar="TABLE|BAG", type=Path, help="a table, a rosbag2 folder or one file of it"
+    )
+    parser.add_argument(
+        "--speed", type=checked(POSITIVE), default=1.0, help="times real time (default 1)"
+    )
+    parser.add_argument("--loop", action="store_true", help="start again at the end, until Ctrl-C")
+    parser.add_argument(
+        "--wait",
+        metavar="S",
+        type=checked(NON_NEGATIVE),
+        default=20.0,
+        help="seconds to wait for subscribers (default %(default)g); 0 plays to nobody too",
+    )
+    parser.add_argument("--encoding", help="a table's code page, such as cp1252, if not Unicode")
+    add_wiring(parser)
+
+
+def run(arguments: argparse.Namespace) -> int:
+    """Wait for subscribers, then play."""
+    from rmpis_ros.ros.player import open_player
+
+    model, wiring = open_model(arguments.model), wiring_of(arguments)
+    with ExitStack() as stack:
+        if is_bag(arguments.source):
+            source = _open_bag(model, arguments.source, wiring, stack)
+        else:
+            source = _open_table(model, arguments.source, wiring, arguments.encoding)
+        types = {route.topic: route.type for route in source.routes}
+        player = stack.enter_context(open_player(types, arguments.speed))
+        if arguments.wait:
+            topics = [route.topic for route in source.routes if route.sensors]
+            _say(f"waiting up to {arguments.wait:g} s for subscribers")
+            unheard = player.wait(topics, wiring.resolve("~/active_sensors"), arguments.wait)
+            if not player.stopped:
+                _check_heard(unheard, topics, arguments.wait)
+        while not player.stopped:
+            _say(f"playing at {arguments.speed:g} times real time")
+            player.play(source.start, source.messages)
+            if not arguments.loop:
+                break
+    print(f"published {player.published:,} messages")
+    return 0
+
+
+def _open_bag(model: Model, path: Path, wiring: Wiring, stack: ExitStack) -> _Source:
+    from rmpis_ros.bags.bag import open_bag
+    from rmpis_ros.bags.playback import BagPlayback
+    from rmpis_ros.ros.player import local_fields
+
+    bag = stack.enter_context(open_bag(path))
+    routes, lacks = match_routes(model, wiring, bag.channels)
+    told = [*bag.warnings, *lacks]
+    for warning in told:
+        warn(warning)
+
+    @stack.callback
+    def tell_of_damage_found_since() -> None:
+        for warning in bag.damage:
+            if warning not in told:
+                warn(warning)
+
+    return _Source(list(routes.values()), bag.start, BagPlayback(bag, routes, local_fields))
+
+
+def _open_table(model: Model, path: Path, wiring: Wiring, encoding: str | None) -> _Source:
+    from rmpis_ros.ros.message_types import sensor_class
+
+    for sensor in model.sensors:
+        sensor_class(sensor)  # raises if a field path does not fit its type
+    routes = [route for route in plan_routes(model, wiring) if route.sensors]
+    return _Source(routes, EPOCH, TablePlayback(model, path, routes, encoding, warn))
+
+
+def _check_heard(unheard: list[str], topics: list[str], waited: float) -> None:
+    if len(unheard) == len(topics):
+        raise InputError(
+            f"nothing subscribed to {topics[0]} or any other sensor's topic in {waited:g} s; "
+            "start the selector with the same model, namespace and ROS_DOMAIN_ID, or give --wait 0"
+        )
+    if unheard:
+        more = f" and {len(unheard) - 5} more" if unheard[5:] else ""
+        warn(f"nothing subscribes to {', '.join(unheard[:5])}{more}")
+
+
+def _say(news: str) -> None:
+    print(f"rmpis: {news}", file=sys.stderr)

@@ -1,0 +1,104 @@
+"""Run a bag through the engine that the node runs, with no ROS and no waiting.
+
+Times are seconds from the bag's first message. Exits 1 if an expectation fails.
+"""
+
+from __future__ import annotations
+
+import argparse
+import sys
+from dataclasses import asdict
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from rmpis_ros.bags.expectations import read_expectations
+from rmpis_ros.bags.history import BeliefSamples
+from rmpis_ros.bags.verdicts import Verdict, difference, judge
+from rmpis_ros.cli.common import add_json, add_model, checked, open_model, print_json, warn
+from rmpis_ros.cli.wiring import add_wiring, wiring_of
+from rmpis_ros.errors import InputError
+from rmpis_ros.files.atomic import write_text
+from rmpis_ros.report.replay_page import replay_page
+from rmpis_ros.report.replay_summary import print_replay
+from rmpis_ros.report.terminal import progress
+from rmpis_ros.runtime.engine import Engine
+from rmpis_ros.runtime.settings import SETTING_KEYS
+
+if TYPE_CHECKING:
+    from rmpis_ros.bags.replay import Replay
+
+EXAMPLE = "rmpis replay maritime mission_bag --expect expect.yaml --report mission.html"
+
+_SINGLE = ("budget", "failures", "objective", "decision", "solver")
+_LISTS = ("exclude", "require")
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    """Declare the command's arguments."""
+    add_model(parser)
+    parser.add_argument("bag", metavar="BAG", type=Path, help="a rosbag2 folder, or one file of it")
+    parser.add_argument("--expect", metavar="FILE", type=Path, help="what must hold, as YAML")
+    parser.add_argument("--report", metavar="FILE.html", type=Path, help="write a page of charts")
+    add_json(parser)
+    add_wiring(parser)
+    overrides = parser.add_argument_group("overrides, as the node's parameters of the same names")
+    for key in SETTING_KEYS:
+        if key.name in _SINGLE and key.kind is not None:
+            overrides.add_argument(f"--{key.name}", type=checked(key.kind), help=key.text)
+        elif key.name in _LISTS:
+            overrides.add_argument(
+                f"--{key.name}", metavar="SENSOR", nargs="+", action="extend", help=key.text
+            )
+
+
+def run(arguments: argparse.Namespace) -> int:
+    """Replay, then tell and check what came of it."""
+    from rmpis_ros.bags.feed import Observers
+    from rmpis_ros.bags.replay import run_replay
+
+    report: Path | None = arguments.report
+    if report is not None and report.suffix.lower() not in (".html", ".htm"):
+        raise InputError(f"{report}: the report is a web page; end its name in .html")
+    model = open_model(arguments.model)
+    expectations = read_expectations(arguments.expect, model) if arguments.expect else []
+    engine = Engine(model, **{name: getattr(arguments, name) for name in _SINGLE + _LISTS})
+    beliefs = BeliefSamples()
+    with progress("replaying") as advance:
+        observers = Observers(advance, beliefs if report else None)
+        result = run_replay(engine, arguments.bag, wiring_of(arguments), observers)
+    for warning in result.warnings:
+        warn(warning)
+    verdicts = [judge(each, result.history, result.duration) for each in expectations]
+    if arguments.json:
+        print_json(_as_json(result, verdicts))
+    else:
+        print_replay(result, verdicts)
+    failed = any(verdict.instead for verdict in verdicts)
+    if failed:
+        sys.stdout.flush()
+        print("\n".join(difference(verdicts)), file=sys.stderr)
+    if report is not None:
+        names = arguments.model.name, arguments.bag.resolve().name
+        write_text(report, replay_page(*names, result, beliefs, verdicts))
+    return int(failed)
+
+
+def _as_json(result: Replay, verdicts: list[Verdict]) -> dict[str, object]:
+    return {
+        "start_time": result.start_time,
+        "duration": result.duration,
+        "received": result.received,
+        "used": result.used,
+        "dropped": result.dropped,
+        "selections": [asdict(change) for change in result.selections],
+        "classifications": [
+            {key: getattr(change, key) for key in ("time", "track", "label", "max_penalty")}
+            for change in result.classifications
+        ],
+        "final": [asdict(track) for track in result.final],
+        "warnings": result.warnings,
+        "expectations": [
+            {"expected": each.expected, "held": not each.instead, "instead": each.instead or None}
+            for each in verdicts
+        ],
+    }
