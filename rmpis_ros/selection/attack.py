@@ -14,8 +14,8 @@ from rmpis_ros.selection.effort import Effort, ExhaustedError
 from rmpis_ros.selection.problem import Problem
 
 _FEW_ATTACKS = 1500  # up to here, trying them all in one step beats a search
-_BLOCK = 150_000  # numbers in one step, which keeps the step in the cache and near a millisecond
-_TABLE = 10_000_000  # numbers in the table of bounds; past it a set gets an estimate
+_BLOCK = 40_000  # numbers in one step, which keeps the step in the cache and near a millisecond
+_TABLE = 6_000_000  # numbers in the table of bounds; past it a set gets an estimate
 _ROUNDING = 1e-11
 
 
@@ -86,7 +86,7 @@ def _worst_loss(
     if not pairs:
         return np.arange(platforms) < failures, True
     attacks = math.comb(platforms, failures)
-    if attacks <= _FEW_ATTACKS and attacks * pairs <= 4 * _BLOCK:
+    if attacks <= _FEW_ATTACKS and attacks * pairs <= 10 * _BLOCK:
         losses = every_loss(platforms, failures)
         effort.work += penalty.work(attacks) + attacks * platforms * 2e-9
         return losses[penalty((~losses).astype(float) @ shares).argmax()], True
@@ -130,8 +130,7 @@ class _Search:
     def prove(self, enough: float) -> bool:
         """Find the worst loss, and say whether the search was complete.
 
-        A node has lost some platforms, and may lose only later ones. Its bound lets each pair
-        lose whichever of those it relies on most.
+        A node has lost some platforms, and may lose only later ones.
         """
         penalty, failures, count = self._penalty, self._failures, len(self._shares)
         if self._worst >= enough or self._shares.size * failures > _TABLE:
@@ -141,19 +140,16 @@ class _Search:
         at_risk = penalty.confusion((~losses).astype(float) @ self._shares).sum(axis=0)
         order = np.argsort(-(self._shares @ (at_risk * penalty.weights)), kind="stable")
         shares = self._shares[order]
-        self._effort.spend(2e-4 + shares.size * failures * 2e-8)
-        most_lost = suffix_ranks(shares, failures - 1).cumsum(axis=0)
-        parents = max(1, 4 * self._rows // count)
+        bounds = _Bounds(penalty, shares, failures - 1, self._effort)
+        parents = max(1, self._rows // (count // 3 + 1))
         stack = [(np.empty((1, 0), np.intp), shares.sum(axis=0)[None], np.zeros(1, np.intp))]
         while stack and self._worst < enough:
             lost, evidence, start = stack.pop()
             left = failures - lost.shape[1] - 1
             parent, platform = children(start, count - left)
-            self._effort.spend(5e-5 + 1.5 * penalty.work(len(parent)))
-            evidence = evidence[parent] - shares[platform]
-            bounds = penalty(evidence - most_lost[left - 1][platform + 1] if left else evidence)
-            alive = (bounds > self._worst * (1 + _ROUNDING)).nonzero()[0]
-            alive = alive[bounds[alive].argsort(kind="stable")]
+            evidence = evidence[parent]
+            evidence -= shares[platform]
+            alive, most = bounds.above(self._worst * (1 + _ROUNDING), evidence, platform + 1, left)
             lost = np.column_stack([lost[parent[alive]], platform[alive]])
             if left:
                 for first in range(0, len(alive), parents):
@@ -162,6 +158,37 @@ class _Search:
                         (lost[first : first + parents], evidence[rows], platform[rows] + 1)
                     )
             elif len(alive):
-                self.lost = _masks(order[lost[-1:]], count)[0]
-                self._worst = float(bounds[alive[-1]])
+                self.lost, self._worst = _masks(order[lost[-1:]], count)[0], float(most[-1])
         return not stack
+
+
+class _Bounds:
+    """The most penalty that some more losses, among the later platforms, could cause."""
+
+    def __init__(self, penalty: Penalty, shares: FloatArray, losses: int, effort: Effort) -> None:
+        effort.spend(2e-4 + shares.size * losses * 3e-8)
+        self._penalty, self._shares, self._effort = penalty, shares, effort
+        self._most_lost = suffix_ranks(shares, losses).cumsum(axis=0)
+
+    def above(
+        self, floor: float, evidence: FloatArray, start: IntArray, losses: int
+    ) -> tuple[IntArray, FloatArray]:
+        """The rows of `evidence` whose bound is above `floor`, lowest first, and their bounds."""
+        penalty = self._penalty
+        self._effort.spend(6e-5 + 1.7 * penalty.work(len(start)))
+        # Let each pair lose whichever platforms it relies on most.
+        drop = self._most_lost[losses - 1][start] if losses else np.zeros(1)
+        confusion = penalty.confusion(evidence - drop)
+        bounds = penalty.of_confusion(confusion)
+        rows = (bounds > floor).nonzero()[0]
+        if losses and penalty.graded and penalty.objective == "total":
+            # All pairs lose the same platforms. Confusion is convex, so it lies under its chord,
+            # and a sum of chords is linear: its worst loss is that of the steepest platforms.
+            self._effort.spend(6e-5 + 2.5 * penalty.work(len(rows)))
+            now = penalty.confusion(evidence[rows])
+            slopes = (confusion[rows] - now) * penalty.weights / np.maximum(drop[rows], 1e-300)
+            rises = (slopes @ self._shares.T) * (np.arange(len(self._shares)) >= start[rows, None])
+            bounds[rows] = now @ penalty.weights + np.sort(rises, axis=1)[:, -losses:].sum(axis=1)
+            rows = rows[bounds[rows] > floor]
+        rows = rows[bounds[rows].argsort(kind="stable")]
+        return rows, bounds[rows]

@@ -10,6 +10,7 @@ not, and c is 1 only where the sum is 0: the paper's observational equivalence.
 """
 
 from dataclasses import dataclass
+from functools import cached_property
 from typing import get_args
 
 import numpy as np
@@ -47,14 +48,18 @@ class Penalty:
 
     def confusion(self, evidence: FloatArray) -> FloatArray:
         """c, given -log c."""
-        return np.exp(-evidence) if self.graded else (evidence <= 0).astype(float)
+        if not self.graded:
+            return (evidence <= 0).astype(float)
+        exponent = np.negative(evidence)
+        return np.exp(exponent, out=exponent)
 
     def of_confusion(self, confusion: FloatArray) -> FloatArray:
         """The penalty for each row of `confusion`."""
         if self.objective == "total" or not len(self.xi):
             return np.asarray(confusion @ self.weights)
-        mistakes = confusion[..., self.pair] * self.xi
-        return np.asarray(np.maximum.reduceat(mistakes, self._starts(), axis=-1).sum(axis=-1))
+        mistakes = confusion.take(self.pair, axis=-1)
+        mistakes *= self.xi
+        return np.asarray(np.maximum.reduceat(mistakes, self._starts, axis=-1).sum(axis=-1))
 
     def counted(self, evidence: FloatArray) -> FloatArray:
         """The weight with which each pair's confusion enters the penalty at this evidence.
@@ -64,7 +69,7 @@ class Penalty:
         if self.objective == "total" or not len(self.xi):
             return self.weights
         mistakes = self.confusion(evidence)[self.pair] * self.xi
-        worst = np.lexsort((-mistakes, self.true_class))[self._starts()]
+        worst = np.lexsort((-mistakes, self.true_class))[self._starts]
         return np.asarray(np.bincount(self.pair[worst], self.xi[worst], len(self.weights)), float)
 
     def on(self, pairs: BoolArray) -> "Penalty":
@@ -85,6 +90,7 @@ class Penalty:
         per_row = len(self.weights) * (8e-9 if self.graded else 3e-9)
         return 1e-5 + rows * (per_row + (len(self.xi) * 7e-9 if self.objective == "max" else 0))
 
+    @cached_property
     def _starts(self) -> IntArray:
         first = np.ones(len(self.true_class), bool)
         first[1:] = self.true_class[1:] != self.true_class[:-1]
@@ -143,7 +149,7 @@ class Confusion:
             )
             for objective in get_args(Objective)
         }
-        blocks = np.array_split(evidence, 1 + evidence.size // 200_000)
+        blocks = np.array_split(evidence, 1 + evidence.size // 30_000)
         alone = {
             objective: np.concatenate([score(block) for block in blocks])
             for objective, score in penalty.items()

@@ -212,7 +212,7 @@ class TangentCuts(Cuts):
         # Sensors still to come count as platforms of their own, which only flatters them.
         total = block.ahead[nodes.slots, nodes.start]
         largest = []
-        previous = 0.0
+        previous = np.zeros(1)
         for rank in range(1, self.failures + 1):
             best = block.ahead[np.minimum(nodes.slots, rank), nodes.start]
             largest.append(best - previous)

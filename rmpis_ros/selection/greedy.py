@@ -15,6 +15,7 @@ import numpy as np
 from rmpis_ros.arrays import FloatArray, IntArray
 from rmpis_ros.model.types import Objective
 from rmpis_ros.selection.effort import Effort, ExhaustedError
+from rmpis_ros.selection.incumbent import Incumbent
 from rmpis_ros.selection.problem import Problem, indices
 
 DEFAULT_BETA = 1.1
@@ -30,6 +31,24 @@ def robust_greedy(problem: Problem, effort: Effort, beta: float = DEFAULT_BETA) 
     """Algorithm 1: ceil(beta A) sensors obliviously, and the rest greedily."""
     stages = _Stages(problem, problem.objective, effort)
     return stages.oblivious(oblivious_count(beta, problem.survivable)).greedy().selected()
+
+
+def best_beta(problem: Problem, effort: Effort) -> float:
+    """The beta with which Algorithm 1 leaves the lowest worst penalty; the smallest among equals.
+
+    Beta acts only through ceil(beta A), so there are at most K - A choices above 1 to try.
+    """
+    failures, chosen = problem.survivable, DEFAULT_BETA
+    if not failures:
+        return chosen
+    best = Incumbent(problem, effort, robust_greedy(problem, effort, chosen))
+    with suppress(ExhaustedError):
+        for count in range(failures + 1, problem.slots + 1):
+            before = best.worst
+            best.offer(robust_greedy(problem, effort, count / failures))
+            if best.worst < before:
+                chosen = count / failures
+    return chosen
 
 
 def surrogate_greedy(problem: Problem, effort: Effort) -> IntArray:
@@ -54,7 +73,7 @@ def partitioned(problem: Problem, effort: Effort) -> IntArray:
     from nothing, and then spends the rest greedily.
     """
     stages, failures = _Stages(problem, problem.objective, effort), problem.survivable
-    for level in range((failures - 1).bit_length() + 1):
+    for level in range(max(failures - 1, 0).bit_length() + 1):
         for _ in range(math.ceil(failures / 2**level)):
             stages.greedy(2**level)
     return stages.greedy().selected()
@@ -95,7 +114,7 @@ class _Stages:
         live = confusion.penalty[self._objective].confusion(evidence) > 0
         penalty = confusion.penalty[self._objective].on(live)
         pairs = live.nonzero()[0]
-        rows = max(1, 100_000 // max(1, len(pairs)))
+        rows = max(1, 30_000 // max(1, len(pairs)))
         values = []
         for first in range(0, len(self._open), rows):
             block = self._open[first : first + rows]

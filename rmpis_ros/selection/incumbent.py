@@ -6,6 +6,8 @@ current set. Penalties within `TOLERANCE` of each other, relatively, are equal.
 
 import math
 
+import numpy as np
+
 from rmpis_ros.arrays import IntArray
 from rmpis_ros.selection.attack import Attack, worst_attack
 from rmpis_ros.selection.effort import Effort
@@ -51,6 +53,8 @@ class Incumbent:
         set whose worst penalty only equals the incumbent's may be ruled out too.
         """
         problem = self.problem
+        if np.array_equal(selected, self.selected):
+            return self.attack
         enough = above(self.worst) if ties else below(self.worst)
         attack = worst_attack(problem, selected, problem.survivable, self.effort, enough)
         comparable = attack.exact or not self.attack.exact

@@ -8,6 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from rmpis_ros.arrays import IntArray
+from rmpis_ros.selection.attack import worst_attack
 from rmpis_ros.selection.effort import Effort, ExhaustedError
 from rmpis_ros.selection.greedy import robust_greedy, surrogate_greedy
 from rmpis_ros.selection.incumbent import Incumbent, above, below
@@ -19,6 +20,7 @@ from rmpis_ros.selection.swaps import AttackGuide, CoverGuide
 from rmpis_ros.selection.tree import FullSets, NearSets, searchable
 
 _FEW_SETS = 5000  # up to here the tree search needs no help
+_MANY_ATTACKS = 100_000
 _TOO_MANY_SETS = 1e12  # past here a proof is a rare piece of luck
 
 
@@ -39,13 +41,12 @@ EXACT = Strategy(proving=0.9, proving_large=0.6, ties=2.0)
 
 def search(problem: Problem, effort: Effort, strategy: Strategy, beta: float) -> Incumbent:
     """The best set that the effort finds, with its lower bound."""
-    best = Incumbent(problem, effort, indices(repair(problem)))
     sets = math.comb(len(problem.candidates), min(problem.slots, len(problem.candidates) // 2))
+    seeds = _seeds(problem, effort, beta, with_paper=strategy is AUTO or sets > _FEW_SETS)
+    best = Incumbent(problem, effort, next(seeds))
     with suppress(ExhaustedError):
-        effort.spend(3e-4)
-        if best.worst > 0 and (strategy is AUTO or sets > _FEW_SETS):
-            best.offer(_tidied(problem, surrogate_greedy(problem, effort)))
-            best.offer(_tidied(problem, robust_greedy(problem, effort, beta)))
+        while best.worst > 0 and (seed := next(seeds, None)) is not None:
+            best.offer(seed)
         if best.worst > 0:
             best.bound = lower_bound(problem, problem.survivable, effort)
         if not best.proven:
@@ -56,10 +57,30 @@ def search(problem: Problem, effort: Effort, strategy: Strategy, beta: float) ->
     return best
 
 
+def _seeds(problem: Problem, effort: Effort, beta: float, with_paper: bool) -> Iterator[IntArray]:
+    """The sets to start from: the current one repaired, and those of the paper's algorithms."""
+
+    def each() -> Iterator[IntArray]:
+        effort.work += 5e-4
+        yield indices(repair(problem))
+        if with_paper:
+            yield _tidied(problem, surrogate_greedy(problem, effort))
+            yield _tidied(problem, robust_greedy(problem, effort, beta))
+
+    def estimate(seed: IntArray) -> float:
+        return worst_attack(problem, seed, problem.survivable, effort, enough=0).penalty
+
+    attacks = math.comb(len(problem.required) + problem.slots, problem.survivable)
+    if problem.confusion.graded and attacks > _MANY_ATTACKS:
+        # There may be time to prove one attack at most, so the most promising set goes first.
+        return iter(sorted(each(), key=estimate))
+    return each()
+
+
 def _tidied(problem: Problem, selected: IntArray) -> IntArray:
     """The set without sensors that tell nothing, and with any room filled."""
-    useful = np.isin(selected, problem.candidates) | np.isin(selected, problem.required)
-    return fill(problem, selected[useful], problem.candidates)
+    useful = {*problem.candidates.tolist(), *problem.required.tolist()}
+    return fill(problem, indices(useful.intersection(selected.tolist())), problem.candidates)
 
 
 def _lower_the_worst(best: Incumbent, sets: int, strategy: Strategy) -> None:

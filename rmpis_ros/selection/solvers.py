@@ -5,7 +5,7 @@ from contextlib import suppress
 from dataclasses import replace
 from functools import partial
 
-from rmpis_ros.errors import InputError, unknown
+from rmpis_ros.files.scalars import Choice
 from rmpis_ros.selection import greedy
 from rmpis_ros.selection.brute_force import brute_force
 from rmpis_ros.selection.effort import Effort, ExhaustedError
@@ -15,7 +15,7 @@ from rmpis_ros.selection.problem import Problem, Solution, indices
 from rmpis_ros.selection.repair import repair
 from rmpis_ros.selection.search import AUTO, EXACT, search
 
-__all__ = ["SOLVERS", "assess", "repair", "solve"]
+__all__ = ["SOLVER", "SOLVERS", "assess", "repair", "solve"]
 
 _RULES = {
     "surrogate-greedy": greedy.surrogate_greedy,
@@ -24,6 +24,7 @@ _RULES = {
     "pro": greedy.partitioned,
 }
 SOLVERS = ("auto", "exact", "robust-greedy", *_RULES, "brute-force")
+SOLVER = Choice(SOLVERS, "solver")
 
 
 def solve(
@@ -41,8 +42,7 @@ def solve(
     second of one core. `interrupted` is polled every few milliseconds. Each only cuts short a
     path that is always the same; with none of them, `auto` and `exact` run until they have a proof.
     """
-    if solver not in SOLVERS:
-        raise InputError(unknown("solver", solver, SOLVERS))
+    solver = SOLVER(solver)
     effort = Effort(time_limit, work_limit, interrupted)
     if solver in ("auto", "exact"):
         return _solution(search(problem, effort, AUTO if solver == "auto" else EXACT, beta))
@@ -56,10 +56,15 @@ def solve(
 
 
 def assess(
-    problem: Problem, selected: Iterable[int], *, work_limit: float | None = 10.0
+    problem: Problem,
+    selected: Iterable[int],
+    *,
+    work_limit: float | None = 10.0,
+    interrupted: Callable[[], bool] | None = None,
 ) -> Solution:
     """Score a given set by its worst attack, with the losses that `solve` would plan for."""
-    solution = _solution(Incumbent(problem, Effort(work_limit=work_limit), indices(set(selected))))
+    effort = Effort(work_limit=work_limit, interrupted=interrupted)
+    solution = _solution(Incumbent(problem, effort, indices(set(selected))))
     # The set need not be an allowed one, so it proves nothing of the problem.
     return replace(solution, lower_bound=0.0, optimal=False)
 

@@ -123,7 +123,7 @@ class AttackGuide:
         platforms, candidates = confusion.platforms, problem.candidates
         alive = ~self._lost[:, platforms[selected]]
         evidence = alive.astype(float) @ confusion.evidence[selected]
-        risk = penalty.confusion(evidence).max(axis=0) + 1e-3 * np.exp(-evidence.min(axis=0))
+        risk = np.exp(-evidence.min(axis=0))
         pairs = np.zeros(len(risk), bool)
         pairs[np.argsort(-risk * penalty.weights, kind="stable")[:_PAIRS]] = True
         penalty = penalty.on(pairs)

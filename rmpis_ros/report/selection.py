@@ -1,0 +1,146 @@
+"""A selection and its explanation, for the terminal and as JSON."""
+
+from dataclasses import asdict, dataclass
+
+from rich.console import Console
+from rich.table import Table
+
+from rmpis_ros.errors import printable
+from rmpis_ros.model.types import Model
+from rmpis_ros.report.tables import titled_table
+from rmpis_ros.selection.api import Selection
+from rmpis_ros.selection.explanation import Explanation
+from rmpis_ros.selection.problem import Problem
+from rmpis_ros.selection.theorems import PaperBound
+
+_SHOWN = 8
+
+
+@dataclass(frozen=True)
+class SelectionReport:
+    """All that `rmpis select` says."""
+
+    model: Model
+    problem: Problem
+    solver: str
+    selection: Selection
+    explanation: Explanation
+    bound: PaperBound | None
+    """For the paper's two algorithms."""
+
+    def as_json(self) -> dict[str, object]:
+        """What `--json` prints."""
+        classes, sensors, explanation = self.model.classes, self.model.sensors, self.explanation
+        return asdict(self.selection) | {
+            "solver": self.solver,
+            "objective": self.problem.objective,
+            "budget": self.problem.budget,
+            "cost": self._cost(),
+            "confused": [
+                mistake._asdict()
+                | {"true": classes[mistake.true], "reported": classes[mistake.reported]}
+                for mistake in explanation.mistakes
+            ],
+            "without": [
+                part._asdict() | {"sensor": sensors[part.sensor].name}
+                for part in explanation.contributions
+            ],
+            "inseparable": [
+                {"classes": [classes[first], classes[second]], "confusion": confusion}
+                for first, second, confusion in explanation.inseparable
+            ],
+            "paper_bound": self.bound and asdict(self.bound),
+        }
+
+    def show(self, console: Console) -> None:
+        """Print the report."""
+        console.print(self._summary())
+        if self.selection.selected:
+            console.print("\nWhat each sensor contributes")
+            console.print(self._sensors())
+        self._show_mistakes(console)
+        self._show_inseparable(console)
+
+    def _cost(self) -> float:
+        costs = (self.model.sensors[part.sensor].cost for part in self.explanation.contributions)
+        return float(f"{sum(costs):.14g}")
+
+    def _summary(self) -> Table:
+        selection, problem = self.selection, self.problem
+        losses = f"{selection.failures} platform{'' if selection.failures == 1 else 's'} lost"
+        if selection.degraded:
+            losses += f" (degraded: {problem.failures} asked)"
+        proof = f"not proven optimal; no set is below {selection.lower_bound:.4g}"
+        rows = {
+            "Selected": _listed(selection.selected),
+            "Cost": f"{self._cost():g} of {problem.budget:g}",
+            "Worst attack": f"{_listed(selection.worst_attack)}; {losses}",
+            "Worst penalty": f"{_penalty(selection.worst_penalty, selection.attack_exact)}, "
+            f"{'proven optimal' if selection.optimal else proof}",
+            "Nothing lost": _penalty(selection.nominal_penalty),
+            "Solver": f"{self.solver}, objective {problem.objective}, {selection.seconds:.3f} s"
+            + (f", beta {selection.beta:.4g}" if self.solver == "robust-greedy" else ""),
+        }
+        if self.bound is not None:
+            rows[f"Theorem {self.bound.theorem}"] = (
+                f"does not apply: {'; '.join(self.bound.unmet)}"
+                if self.bound.fraction is None
+                else f"the paper's formula gives {self.bound.fraction:.3g} of the optimal utility"
+            )
+        grid = Table.grid(padding=(0, 2))
+        grid.add_column(style="bold", no_wrap=True)
+        grid.add_column(overflow="fold")
+        for row in rows.items():
+            grid.add_row(*row)
+        return grid
+
+    def _sensors(self) -> Table:
+        table = titled_table(
+            ("sensor", "platform", "attacked"),
+            ("cost", "worst penalty\nwithout it", "nothing lost,\nwithout it"),
+        )
+        for part in self.explanation.contributions:
+            sensor = self.model.sensors[part.sensor]
+            table.add_row(
+                printable(sensor.name),
+                printable(sensor.platform or "-"),
+                "yes" if sensor.name in self.selection.worst_attack else "",
+                f"{sensor.cost:g}",
+                _penalty(part.worst_penalty, part.attack_exact),
+                _penalty(part.nominal_penalty),
+            )
+        return table
+
+    def _show_mistakes(self, console: Console) -> None:
+        mistakes = self.explanation.mistakes
+        if not mistakes:
+            console.print("\nAfter the worst attack, no confusion has a penalty.")
+            return
+        console.print("\nConfused after the worst attack")
+        table = titled_table(("true class", "taken for"), ("confusion", "penalty"))
+        for true, reported, confusion, penalty in mistakes[:_SHOWN]:
+            names = (printable(self.model.classes[index]) for index in (true, reported))
+            table.add_row(*names, f"{confusion:.3g}", _penalty(penalty))
+        if rest := mistakes[_SHOWN:]:
+            table.add_row(f"{len(rest)} more", "", "", _penalty(sum(m.penalty for m in rest)))
+        console.print(table)
+
+    def _show_inseparable(self, console: Console) -> None:
+        pairs, classes = self.explanation.inseparable, self.model.classes
+        within = " within the horizon" if self.model.horizon else ""
+        if not pairs:
+            console.print(f"\nThe available sensors can separate every pair of classes{within}.")
+            return
+        console.print(f"\nNo available sensor separates these{within}")
+        for first, second, _ in pairs[:_SHOWN]:
+            console.print(printable(f"  {classes[first]} and {classes[second]}"))
+        if pairs[_SHOWN:]:
+            console.print(f"  {len(pairs) - _SHOWN} more pairs; --json lists them all")
+
+
+def _listed(names: tuple[str, ...]) -> str:
+    return printable(", ".join(names)) or "none"
+
+
+def _penalty(value: float, exact: bool = True) -> str:
+    return f"{'' if exact else 'at least '}{value:.4g}"

@@ -1,0 +1,100 @@
+"""Why a selection has its penalty: what stays confused, and what each sensor is there for."""
+
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+
+from rmpis_ros.arrays import FloatArray, IntArray
+from rmpis_ros.selection.attack import worst_attack
+from rmpis_ros.selection.effort import Effort
+from rmpis_ros.selection.problem import Problem, indices
+
+_INSEPARABLE = 0.5  # with a horizon, the confusion from which a pair counts as not told apart
+_WORK = 1.0  # for all the attacks behind the contributions
+
+
+class Mistake(NamedTuple):
+    """A class that may be reported in place of the true one."""
+
+    true: int
+    reported: int
+    confusion: float
+    penalty: float
+    """Its part of the worst penalty: xi times the confusion."""
+
+
+class Contribution(NamedTuple):
+    """What the set would score without one of its sensors."""
+
+    sensor: int
+    worst_penalty: float
+    nominal_penalty: float
+    attack_exact: bool
+
+
+class Inseparable(NamedTuple):
+    """Two classes that stay confused even with every usable sensor on."""
+
+    first: int
+    second: int
+    confusion: float
+
+
+@dataclass(frozen=True)
+class Explanation:
+    """Classes and sensors are positions in the model's lists."""
+
+    mistakes: tuple[Mistake, ...]
+    """After the worst attack, costliest first. Their penalties sum to the worst penalty."""
+    contributions: tuple[Contribution, ...]
+    inseparable: tuple[Inseparable, ...]
+    """Costliest first."""
+
+
+def explain(problem: Problem, selected: IntArray, lost: IntArray) -> Explanation:
+    """Explain a set, given the sensors that its worst attack takes."""
+    survivors = indices(set(selected.tolist()) - set(lost.tolist()))
+    effort = Effort(work_limit=_WORK)
+    return Explanation(
+        _mistakes(problem, _confusion(problem, survivors)),
+        tuple(_contribution(problem, selected, sensor, effort) for sensor in selected.tolist()),
+        _inseparable(problem),
+    )
+
+
+def _confusion(problem: Problem, sensors: IntArray) -> FloatArray:
+    return problem.penalty.confusion(problem.confusion.evidence[sensors].sum(axis=0))
+
+
+def _mistakes(problem: Problem, by_pair: FloatArray) -> tuple[Mistake, ...]:
+    xi, (first, second) = problem.confusion.xi, problem.confusion.pairs.T
+    confusion = np.zeros(xi.shape)
+    confusion[first, second] = confusion[second, first] = by_pair
+    penalties = xi * confusion
+    if problem.objective == "max":
+        penalties *= np.arange(len(xi)) == penalties.argmax(axis=1)[:, None]
+    mistakes = [
+        Mistake(true, reported, float(confusion[true, reported]), float(penalties[true, reported]))
+        for true, reported in np.argwhere(penalties > 0).tolist()
+    ]
+    return tuple(sorted(mistakes, key=lambda mistake: -mistake.penalty))
+
+
+def _contribution(
+    problem: Problem, selected: IntArray, sensor: int, effort: Effort
+) -> Contribution:
+    rest = selected[selected != sensor]
+    attack = worst_attack(problem, rest, problem.survivable, effort)
+    return Contribution(sensor, attack.penalty, problem.nominal_penalty(rest), attack.exact)
+
+
+def _inseparable(problem: Problem) -> tuple[Inseparable, ...]:
+    confusion = _confusion(problem, indices(problem.usable))
+    costliest = np.argsort(-confusion * problem.penalty.weights, kind="stable")
+    pairs = costliest[confusion[costliest] >= _INSEPARABLE]
+    classes = problem.confusion.pairs[pairs].tolist()
+    return tuple(
+        Inseparable(first, second, degree)
+        for (first, second), degree in zip(classes, confusion[pairs].tolist(), strict=True)
+    )
