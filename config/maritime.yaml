@@ -33,8 +33,8 @@ penalties:
 budget: 6          # of the 14 sensors
 failures: 2        # of the 7 platforms
 objective: total
-horizon: 2.0
-switch_rate: 0.02
+horizon: 1.5
+switch_rate: 0.002
 stale_after: 3.0
 track_timeout: 3.0
 
@@ -45,7 +45,7 @@ sensors:
     type: visualization_msgs/msg/MarkerArray
     field: markers[].scale.x
     track_field: markers[].ns
-    rate: 2
+    rate: 5
     timeout: 2.0
     health: "surface_radar: *"
     enable_topic: sensors/surface_radar/enable
@@ -68,7 +68,7 @@ sensors:
     type: diagnostic_msgs/msg/KeyValue
     field: value
     track_field: key
-    rate: 1
+    rate: 2
     symbols: [silent, fishing, cargo, tanker, pleasure]
     likelihood:
       warship:          &dark   [0.96, 0.01, 0.01, 0.01, 0.01]
@@ -88,7 +88,7 @@ sensors:
     type: nav_msgs/msg/Odometry
     field: twist.twist.linear.x
     track_field: child_frame_id
-    rate: 2
+    rate: 4
     timeout: 2.0
     bins: [1, 6, 12]
     symbols: [adrift, slow, steady, fast]
@@ -109,7 +109,7 @@ sensors:
     type: visualization_msgs/msg/MarkerArray
     field: markers[].text
     track_field: markers[].ns
-    rate: 2
+    rate: 4
     accuracy: 0.75
     groups:
       - [cargo_ship, tanker]
@@ -122,7 +122,7 @@ sensors:
     type: diagnostic_msgs/msg/KeyValue
     field: value
     track_field: key
-    rate: 2
+    rate: 4
     accuracy: 0.8
     groups:
       - [cargo_ship, submarine, tanker]
@@ -134,7 +134,7 @@ sensors:
     type: geometry_msgs/msg/PointStamped
     field: point.z
     track_field: header.frame_id
-    rate: 1
+    rate: 2
     enable_topic: sensors/bow_sonar/enable
     bins: [0.2, 4, 25]
     symbols: [no_echo, shallow, deep, dived]
@@ -156,7 +156,7 @@ sensors:
     type: sensor_msgs/msg/FluidPressure
     field: fluid_pressure
     track_field: header.frame_id
-    rate: 2
+    rate: 4
     bins: [2, 10, 50]
     symbols: [ambient, quiet, loud, very_loud]
     likelihood:
@@ -176,7 +176,7 @@ sensors:
     type: sensor_msgs/msg/MagneticField
     field: magnetic_field.z
     track_field: header.frame_id
-    rate: 1
+    rate: 2
     bins: [2.0e-8, 5.0e-8]
     symbols: [none, degaussed, steel]
     likelihood:
@@ -196,7 +196,7 @@ sensors:
     type: diagnostic_msgs/msg/KeyValue
     field: value
     track_field: key
-    rate: 2
+    rate: 4
     accuracy: 0.7
     groups:
       - [cargo_ship, warship, tanker, fishing_vessel]
@@ -207,7 +207,7 @@ sensors:
     type: sensor_msgs/msg/Range
     field: range
     track_field: header.frame_id
-    rate: 2
+    rate: 4
     bins: [0.2, 0.5]
     symbols: [flat, low, high]
     likelihood:
@@ -228,7 +228,7 @@ sensors:
     type: sensor_msgs/msg/Temperature
     field: temperature
     track_field: header.frame_id
-    rate: 2
+    rate: 4
     bins: [20, 45, 120]
     symbols: [sea, warm, hot, very_hot]
     likelihood:
@@ -248,7 +248,7 @@ sensors:
     type: visualization_msgs/msg/MarkerArray
     field: markers[].text
     track_field: markers[].ns
-    rate: 1
+    rate: 2
     accuracy: 0.8
     groups:
       - [speedboat, pirate_skiff, fishing_vessel, floating_debris]
@@ -259,7 +259,7 @@ sensors:
     type: visualization_msgs/msg/MarkerArray
     field: markers[].text
     track_field: markers[].ns
-    rate: 2
+    rate: 4
     timeout: 2.0
     accuracy: 0.75
     groups:
@@ -271,7 +271,7 @@ sensors:
     type: sensor_msgs/msg/MagneticField
     field: magnetic_field.z
     track_field: header.frame_id
-    rate: 1
+    rate: 2
     bins: [2.0e-8, 5.0e-8]
     symbols: [none, degaussed, steel]
     likelihood:

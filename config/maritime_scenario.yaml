@@ -12,8 +12,8 @@ targets:
   - {track: echo, class: drone_swarm, start: 21}
 
 faults:
-  - {kind: error, sensors: [doppler_radar], start: 3, end: 6}
-  - {kind: silence, sensors: [zoom_camera], start: 6, end: 11}
+  - {kind: error, sensors: [doppler_radar], start: 2.5, end: 4.5}
+  - {kind: silence, sensors: [zoom_camera], start: 6, end: 10.5}
   - {kind: flapping, sensors: [hydrophone], start: 10, end: 13, period: 0.6}
-  - {kind: error, platform: high_uav, start: 15, end: 18}
+  - {kind: error, platform: high_uav, start: 16, end: 18}
   - {adversary: 2, start: 22, end: 26}

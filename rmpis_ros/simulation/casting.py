@@ -6,9 +6,9 @@ from collections.abc import Sequence
 from typing import Any
 
 from rmpis_ros.errors import InputError, quoted
+from rmpis_ros.files.scalars import Flag
 
 _INTEGER = re.compile(r"(u?)int(8|16|32|64)")
-_TRUTH = {"true": True, "1": True, "false": False, "0": False}
 _FLOAT32_MAX = 3.4028234e38
 
 
@@ -23,7 +23,7 @@ def cast(value: str | float, kind: str) -> str | float:
         return "" if blank else str(value)
     try:
         if kind in ("bool", "boolean"):
-            return _TRUTH[value.lower()] if isinstance(value, str) else bool(value) and not blank
+            return _truth(value) and not blank
         if kind in ("float64", "double"):
             return float(value)
         if kind in ("float32", "float"):
@@ -31,7 +31,7 @@ def cast(value: str | float, kind: str) -> str | float:
             return math.copysign(math.inf, number) if abs(number) > _FLOAT32_MAX else number
         span = _span(kind)
         return span[-1] if blank else _whole(value, span)
-    except (KeyError, ValueError, OverflowError):
+    except (ValueError, OverflowError):
         raise InputError(f"a field of type {kind} cannot hold {quoted(value)}") from None
 
 
@@ -49,6 +49,12 @@ def spread(items: Sequence[Any], size: int | None = None) -> list[Any]:
     return [*given[:gap], *[None] * (size - len(given)), *given[gap:]]
 
 
+def _truth(value: str | float) -> bool:
+    if not isinstance(value, str):
+        return bool(value)
+    return value == "1" if value in ("0", "1") else Flag()(value)
+
+
 def _span(kind: str) -> range:
     match = _INTEGER.fullmatch("uint8" if kind in ("byte", "octet", "char") else kind)
     if match is None:
@@ -59,8 +65,7 @@ def _span(kind: str) -> range:
 
 def _whole(value: str | float, span: range) -> int:
     if isinstance(value, str):
-        # Through a float, a 64-bit identifier would lose digits.
-        value = int(value) if value.lstrip("-").isdigit() else float(value)
+        value = int(value.removesuffix(".0"))
     whole = math.floor(value)
     if whole not in span:
         raise ValueError(value)

@@ -1,11 +1,12 @@
 """The closed loop: a simulation feeds an engine, whose active set the simulation is told."""
 
+import math
 from collections.abc import Iterator
 
-from rmpis_ros.runtime.engine import Engine
+from rmpis_ros.runtime.engine import TICK, Engine
 from rmpis_ros.runtime.events import Output, SetChange
 from rmpis_ros.runtime.readers import read_statuses
-from rmpis_ros.simulation.messages import GROUND_TRUTH_TOPIC, Message
+from rmpis_ros.simulation.messages import Message
 from rmpis_ros.simulation.scenario import Scenario
 from rmpis_ros.simulation.simulation import DIAGNOSTICS_TOPIC, Simulation
 
@@ -33,16 +34,17 @@ class Mission:
 
     def __iter__(self) -> Iterator[Message | Output]:
         yield from self._follow(self.engine.start(0.0))
-        for message in self.simulation.until(self._duration):
-            outputs = self._feed(message)
-            yield message
-            yield from self._follow(outputs)
-        yield from self.engine.tick(self._duration)
+        for tick in range(1, math.ceil(self._duration / TICK) + 1):
+            time = min(tick * TICK, self._duration)
+            for message in self.simulation.until(time):
+                outputs = self._feed(message)
+                yield message
+                yield from self._follow(outputs)
+            yield from self._follow(self.engine.tick(time))
 
     def _feed(self, message: Message) -> list[Output]:
         time, topic, _, fields = message
-        # Ground truth comes every second, so it serves as the timer too.
-        outputs = self.engine.tick(time) if topic == GROUND_TRUTH_TOPIC else []
+        outputs: list[Output] = []
         for declared in self._diagnostics.get(topic, ()):
             outputs += self.engine.report(time, read_statuses(fields), declared)
         for sensor in self._readers.get(topic, ()):

@@ -4,7 +4,7 @@ import hashlib
 import math
 import struct
 from bisect import bisect_right
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from itertools import accumulate, pairwise
 
 from rmpis_ros.model.types import DEFAULT_TRACK, Model, Sensor
@@ -48,11 +48,21 @@ class SyntheticSensor:
         symbol = bisect_right(self._cumulative[name], draw)
         return Reading(self._values[symbol], target.track)
 
+    def samples(self, targets: Iterable[Target]) -> list[Reading]:
+        """Readings that between them hold every value and track that it might report."""
+        tracks = list(dict.fromkeys(target.track for target in targets if self._watches(target)))
+        return [
+            *(Reading(value, track) for value in self._values for track in tracks[:1]),
+            *(Reading(self._values[0], track) for track in tracks[1:]),
+        ]
+
+    def _watches(self, target: Target) -> bool:
+        can_name = self.sensor.track_field is not None or target.track == DEFAULT_TRACK
+        return can_name and self.sensor.name not in target.hidden_from
+
     def _chance_to_detect(self, target: Target, positions: Mapping[str, Position]) -> float:
         """1 - (distance / reach)^2, and 0 while either position is unknown."""
-        if self.sensor.name in target.hidden_from:
-            return 0.0
-        if self.sensor.track_field is None and target.track != DEFAULT_TRACK:
+        if not self._watches(target):
             return 0.0
         if self.mount.reach is None or target.pose_topic is None:
             return 1.0
@@ -76,10 +86,8 @@ def bin_values(edges: tuple[float, ...]) -> tuple[float, ...]:
     if inner and not any(value.is_integer() for value in inner):
         # Bins this narrow are not those of an integer, so stay on their scale.
         return 2 * edges[0] - inner[0], *inner, 2 * edges[-1] - inner[-1]
-    below = math.ceil(edges[0] - _margin(edges[0])) - 1.0
-    return below, *inner, float(math.ceil(edges[-1] + _margin(edges[-1])))
-
-
-def _margin(edge: float) -> float:
-    """How far from an edge a number must be to stay on its side in a float32 field."""
-    return abs(edge) * 1e-6 if _EXACT_IN_FLOAT32 < abs(edge) < 1e300 else 0.0
+    # Far out, a float32 field would round the next whole number across the edge.
+    first, last = edges[0], edges[-1]
+    below = math.ceil(first) - 1.0 if abs(first) < _EXACT_IN_FLOAT32 else first - abs(first) / 1e6
+    above = float(math.ceil(last)) if abs(last) < _EXACT_IN_FLOAT32 else last + abs(last) / 1e6
+    return below, *inner, above

@@ -59,7 +59,7 @@ class Simulation:
         self, model: Model, scenario: Scenario, diagnostics_topic: str = DIAGNOSTICS_TOPIC
     ) -> None:
         self.time = 0.0
-        """The time of the last thing that happened."""
+        """How far it has been played."""
         self._scenario = scenario
         self._faults = Faults(model)
         self._drivers = Drivers(model, diagnostics_topic)
@@ -100,6 +100,7 @@ class Simulation:
             if beat.move_to(tick + 1):
                 heapq.heappush(self._beats, beat)
             yield from beat.action(tick)
+        self.time = max(self.time, min(time, self._scenario.duration))
 
     def skip_to(self, time: float) -> None:
         """Leave out all but the last of whatever repeats before `time`, after a leap of a clock."""

@@ -6,10 +6,10 @@ from collections.abc import Callable, Iterator
 from fnmatch import fnmatchcase
 
 from rmpis_ros.model.types import Model
+from rmpis_ros.runtime.events import ERROR, OK
 from rmpis_ros.simulation.messages import DIAGNOSTIC_ARRAY, Fields, Message
 from rmpis_ros.simulation.scenario import Fault
 
-_OK, _ERROR = 0, 2
 _WILDCARD = re.compile(r"\[(?:!.|[^!])[^\]]*\]|\?|\*", re.DOTALL)
 
 
@@ -42,7 +42,7 @@ class Drivers:
             # Sensors may share a status, which then tells the worst.
             if fault is not None or (name, hardware_id) not in statuses:
                 statuses[name, hardware_id] = {
-                    "level": _OK if fault is None else _ERROR,
+                    "level": OK if fault is None else ERROR,
                     "name": name,
                     "message": "ok" if fault is None else fault.cause,
                     "hardware_id": hardware_id,
