@@ -1,0 +1,159 @@
+"""The demo on a terminal: a live view, plain lines for a pipe, and the summary."""
+
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+
+from rich.console import Console, RenderableType
+from rich.layout import Layout
+from rich.live import Live
+from rich.panel import Panel
+from rich.progress_bar import ProgressBar
+from rich.table import Table
+from rich.text import Text
+
+from rmpis_ros.runtime.watch import State
+from rmpis_ros.simulation.onlooker import Event, Onlooker
+
+_EVENT_STYLES = {"truth": "cyan", "label": "", "failure": "red", "recovery": "green", "set": "bold"}
+_HEALTH_STYLES = {State.OK: "green", State.RECOVERING: "yellow", State.UNREPORTED: "dim"}
+_WIDE = 100  # columns from which platforms are shown
+_TALL = 30  # rows from which a target gets a third belief bar
+
+
+@contextmanager
+def showing(out: Console, onlooker: Onlooker, seconds: float) -> Iterator[Callable[[], None]]:
+    """Yield a function that brings the terminal up to date, or else prints the new events."""
+    if out.is_terminal and not out.is_dumb_terminal:
+        with Live(console=out, screen=True, auto_refresh=False) as live:
+            yield lambda: live.update(view(onlooker, seconds, *out.size), refresh=True)
+        return
+    printed = 0
+
+    def print_news() -> None:
+        nonlocal printed
+        for event in onlooker.events[printed:]:
+            out.print(_line(event).plain, soft_wrap=True)
+        printed = len(onlooker.events)
+
+    yield print_news
+
+
+def view(onlooker: Onlooker, seconds: float, width: int, height: int) -> RenderableType:
+    """The whole screen."""
+    wide, bars = width >= _WIDE, 3 if height >= _TALL else 2
+    # A heading and a frame, round the sensors or four targets.
+    rows = 3 + max(len(onlooker.model.sensors), 4 * (1 + bars))
+    top = Layout(size=rows)
+    top.split_row(
+        Layout(_panel("Sensors", _sensors(onlooker, wide)), size=44 if wide else 31),
+        Layout(_panel("Targets", _targets(onlooker, bars, wide))),
+    )
+    latest = onlooker.events[-max(height - rows - 4, 1) :]
+    screen = Layout()
+    screen.split_column(
+        Layout(_heading(onlooker, seconds), size=2),
+        top,
+        Layout(_panel("Events", _lines(*map(_line, latest)))),
+    )
+    return screen
+
+
+def summary(onlooker: Onlooker) -> str:
+    """What happened, in a few lines."""
+    score = onlooker.score
+    changes = max(sum(event.kind == "set" for event in onlooker.events) - 1, 0)
+    return "\n".join(
+        [
+            f"Summary of {onlooker.time:.0f} s",
+            f"  readings used     {int(onlooker.selection.get('used', 0)):,}",
+            f"  sensor failures   {onlooker.failures}",
+            f"  changes of set    {changes}",
+            f"  labels right      {score.share_right:.0%} of the time",
+            f"  realised penalty  {score.mean_penalty:.4f} on average",
+            f"  active sensors    {', '.join(onlooker.active) or 'none'}",
+        ]
+    )
+
+
+def _heading(onlooker: Onlooker, seconds: float) -> Text:
+    model, selection = onlooker.model, onlooker.selection
+    title = Text.assemble(
+        ("rmpis demo", "bold"),
+        f"  {min(onlooker.time, seconds):4.1f} of {seconds:g} s   {len(onlooker.active)} of "
+        f"{len(model.sensors)} sensors, chosen to survive losing {model.failures} platforms",
+    )
+    if not selection.get("worst_penalty"):
+        return _lines(title, Text("solving" if selection else "starting the nodes", "dim"))
+    attack = selection["worst_attack"].split(",")
+    platforms = {
+        sensor.platform or sensor.name for sensor in model.sensors if sensor.name in attack
+    }
+    risk = Text.assemble(
+        "worst-case penalty ",
+        (f"{float(selection['worst_penalty']):.3f}", "bold"),
+        " (proven least)" if selection["optimal"] == "true" else "",
+        f", on losing {' and '.join(sorted(platforms))}" if platforms else "",
+    )
+    return _lines(title, risk)
+
+
+def _sensors(onlooker: Onlooker, with_platforms: bool) -> Table:
+    table = _table("", "sensor", *["platform"] * with_platforms, "health")
+    table.columns[0].width = 2
+    table.columns[-1].width = len(State.RECOVERING.value)
+    for sensor in onlooker.model.sensors:
+        active, health = sensor.name in onlooker.active, onlooker.health(sensor.name)
+        table.add_row(
+            Text("on", "bold green") if active else "",
+            Text(sensor.name, "bold" if active else "dim"),
+            *[Text(sensor.platform or "", "" if active else "dim")] * with_platforms,
+            Text(health.value, _HEALTH_STYLES.get(health, "bold red")),
+        )
+    return table
+
+
+def _targets(onlooker: Onlooker, bars: int, wide: bool) -> Table:
+    penalty = "max penalty" if wide else " max"
+    table = _table("track", "label", "truth", penalty)
+    for column, width in zip(table.columns, (7, 16, None, len(penalty)), strict=True):
+        column.width, column.ratio = width, None if width else 1
+    table.columns[-1].justify = "right"
+    # Targets that have left come last, to be cut off first.
+    for name in dict.fromkeys([*onlooker.truth, *onlooker.tracks]):
+        track, truth = onlooker.tracks.get(name), onlooker.truth.get(name)
+        if track is None:
+            table.add_row(Text(name, "bold"), Text("not seen yet", "dim"), Text(truth or ""))
+            continue
+        verdict = "dim" if truth is None else "green" if truth == track.label else "red"
+        table.add_row(
+            Text(name, "bold"),
+            Text(track.label, f"bold {verdict}"),
+            Text(truth or "gone"),
+            f"{track.max_penalty:.2f}",
+        )
+        for each in sorted(track.belief, key=lambda each: -track.belief[each])[:bars]:
+            belief = track.belief[each]
+            bar = ProgressBar(1, belief + 0.005, complete_style="cyan", finished_style="cyan")
+            table.add_row("", Text(each, "dim"), bar, Text(f"{belief:.0%}", "dim", justify="left"))
+    return table
+
+
+def _table(*headings: str) -> Table:
+    table = Table(box=None, padding=(0, 1, 0, 0), pad_edge=False, expand=True, header_style="dim")
+    for heading in headings:
+        table.add_column(heading, no_wrap=True, overflow="crop")
+    return table
+
+
+def _panel(title: str, content: RenderableType) -> Panel:
+    return Panel(
+        content, title=title, title_align="left", border_style="blue", padding=(0, 0, 0, 1)
+    )
+
+
+def _line(event: Event) -> Text:
+    return Text.assemble((f"{event.time:5.1f} s  ", "dim"), (event.text, _EVENT_STYLES[event.kind]))
+
+
+def _lines(*lines: Text) -> Text:
+    return Text("\n", no_wrap=True, overflow="crop").join(lines)
