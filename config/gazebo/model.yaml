@@ -1,0 +1,66 @@
+# The model for world.sdf. Its likelihoods are invented for illustration.
+format: 1
+classes: [warship, cargo_ship, fishing_vessel, speedboat]
+penalties:
+  warship:        [ 0, 18, 19, 18]
+  cargo_ship:     [14,  0,  2,  3]
+  fishing_vessel: [14,  2,  0,  3]
+  speedboat:      [12,  3,  2,  0]
+budget: 4
+failures: 1
+objective: total
+horizon: 3.0
+track_timeout: 10
+
+sensors:
+  # Gazebo's own lidar, read straight from the bridge: the metres from the gantry down to whatever
+  # is under it. It has no track_field, so it reports on the track named `target`.
+  - name: height_gauge
+    platform: gantry
+    type: sensor_msgs/msg/LaserScan
+    field: ranges[1]
+    rate: 10
+    weight: 0.5     # one hull gives many readings in a row
+    timeout: 2.0
+    warmup: 10.0    # Gazebo's renderer is slow to start
+    bins: [8, 14, 18, 19.5]
+    symbols: [towering, tall, low, flat, water]
+    likelihood:     # open water is as likely for every class, and so says nothing
+      warship:        [0.001, 0.049, 0.049, 0.001, 0.9]
+      cargo_ship:     [0.070, 0.002, 0.027, 0.001, 0.9]
+      fishing_vessel: [0.001, 0.001, 0.068, 0.030, 0.9]
+      speedboat:      [0.001, 0.001, 0.003, 0.095, 0.9]
+
+  - name: hydrophone
+    platform: gantry
+    type: diagnostic_msgs/msg/KeyValue
+    field: value
+    track_field: key
+    rate: 2
+    accuracy: 0.7
+    groups: [[cargo_ship, fishing_vessel], [warship, speedboat]]
+
+  - name: shore_radar
+    type: visualization_msgs/msg/MarkerArray
+    field: markers[].text
+    track_field: markers[].ns
+    rate: 2
+    accuracy: 0.8
+    groups: [[cargo_ship, warship]]
+
+  - name: camera
+    platform: patrol_boat
+    type: visualization_msgs/msg/MarkerArray
+    field: markers[].text
+    track_field: markers[].ns
+    rate: 2
+    accuracy: 0.8
+    groups: [[fishing_vessel, speedboat]]
+
+  - name: ais_receiver
+    platform: patrol_boat
+    type: diagnostic_msgs/msg/KeyValue
+    field: value
+    track_field: key
+    rate: 1
+    groups: [[warship, speedboat]]
