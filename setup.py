@@ -53,7 +53,13 @@ setup(
         "plot": ["matplotlib>=3.5"],
         # The plugin of launch_testing fails on pytest 9.
         "test": ["pytest>=6.2,<9", "hypothesis>=6.36", "psutil>=5.9"],
-        "dev": ["ruff==0.17.8", "mypy==2.5.0", "types-PyYAML", "import-linter"],
+        "dev": [
+            "cyclonedds==11.0.1; platform_machine == 'x86_64'",
+            "ruff==0.17.8",
+            "mypy==2.5.0",
+            "types-PyYAML",
+            "import-linter",
+        ],
     },
     entry_points={
         "console_scripts": [

@@ -29,7 +29,7 @@ _ROWS = 20  # to a column
 _COLUMN = 14.0  # metres; a row is 1 m
 _BARS = 3  # classes shown for a track
 _BAR_LENGTH = 4.0
-_TEXT_HEIGHT = 0.55
+_TEXT_SIZE = (0.2, 0.0, 0.55)  # RViz takes x as the width of a space, and z as the height
 
 
 def draw(engine: Engine, frame: str) -> Any:
@@ -79,7 +79,7 @@ def _track(index: int, track: Classification) -> Iterator[Any]:
 
 
 def _text(group: str, number: int, centre: tuple[float, float], text: str) -> Any:
-    marker = _marker(group, number, Marker.TEXT_VIEW_FACING, centre, (0, 0, _TEXT_HEIGHT), _TEXT)
+    marker = _marker(group, number, Marker.TEXT_VIEW_FACING, centre, _TEXT_SIZE, _TEXT)
     marker.text = printable(text)
     return marker
 

@@ -23,8 +23,8 @@ class Selector(LifecycleNode):
 
     def __init__(self) -> None:
         super().__init__("sensor_selector")
-        self._chosen = Parameters(self)
         self._station: Station | None = None
+        self._chosen = Parameters(self)
         self.create_service(Trigger, "~/reset", partial(self._serve, Station.reset, "cleared"))
         self.create_service(Trigger, "~/resolve", partial(self._serve, Station.resolve, "solving"))
 
@@ -91,8 +91,8 @@ class Selector(LifecycleNode):
         self._chosen.show(engine.planner.settings)
 
     def _disconnect(self) -> None:
-        station, self._station, self._chosen.apply = self._station, None, None
-        if station is not None:
+        if self._station is not None:
+            station, self._station, self._chosen.apply = self._station, None, None
             station.close()
 
     def _serve(

@@ -185,8 +185,8 @@ class Engine:
         """Count a message, and say whether its readings are wanted."""
         self.counts.received[index] += 1
         watch = self.health.watches[index]
-        if watch.silent:
-            watch.hear_again(self._now)
+        if watch.awaited:
+            watch.hear_reading(self._now)
             self._on_health(self.health.review(self._now, [index]), outputs)
         watch.last_reading = self._now
         if index in self._active:

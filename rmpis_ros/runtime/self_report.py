@@ -24,6 +24,7 @@ def self_report(engine: Engine, waiting_for_clock: bool, solver_restarts: int) -
         "reason": engine.reason,
         **_selection(engine),
         "solves": str(planner.solves),
+        "planning": str(planner.next_job() is not None).lower(),
         "plans_ready": str(planner.plans_ready),
         "solver_restarts": str(solver_restarts),
         "received": str(sum(counts.received)),

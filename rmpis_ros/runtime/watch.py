@@ -39,7 +39,9 @@ class Watch:
         self._retries = 0
         self._last_retry = -math.inf
         self.last_reading = -math.inf
-        self.silent = False
+        self._silent = False
+        self.awaited = sensor.timeout is not None
+        """Whether a reading would be news: if not, noting `last_reading` is enough."""
         self.state = State.UNREPORTED
         self.usable = True
         self.deadline = math.inf
@@ -58,8 +60,8 @@ class Watch:
         self._statuses[name] = level, now
         return before is None or before[0] != level or not self.usable
 
-    def hear_again(self, now: float) -> None:
-        """Note a reading from a sensor that had failed by silence."""
+    def hear_reading(self, now: float) -> None:
+        """Note a reading that was `awaited`: the first, or one after a failure by silence."""
         if now > self._silence_from(self.last_reading):
             self._speaking_since = now
         self.last_reading = now
@@ -76,10 +78,11 @@ class Watch:
         elif self._back_at == math.inf:
             self._back_at = now + self._model.recover_after
         held = self._due(self._back_at, now)
-        self.usable = held and not self.silent
+        self.usable = held and not self._silent
         if self._back_at < math.inf and not self.usable:
-            state = State.SILENT if self.silent else State.RECOVERING
+            state = State.SILENT if self._silent else State.RECOVERING
         self.state = state
+        self.awaited = self._silent or (self.awaited and self.last_reading == -math.inf)
         if self.usable:
             self._retry_at = math.inf
 
@@ -93,13 +96,13 @@ class Watch:
         return time + (self._sensor.timeout or math.inf)
 
     def _review_readings(self, now: float) -> None:
-        if self.silent:
+        if self._silent:
             steady = self._due(self._speaking_since + self._model.recover_after, now)
-            self.silent = not (steady and now <= self._silence_from(self.last_reading))
-        if not self.silent and self._ready_at is not None:
+            self._silent = not (steady and now <= self._silence_from(self.last_reading))
+        if not self._silent and self._ready_at is not None:
             heard = self.last_reading if self.last_reading > -math.inf else self._patient_until
             if self._due(self._silence_from(max(heard, self._ready_at)), now):
-                self.silent, self._speaking_since = True, math.inf
+                self._silent, self._speaking_since = True, math.inf
                 self._back_off(now)
 
     def _review_statuses(self, now: float) -> State:
@@ -140,7 +143,7 @@ class Watch:
 
     def _try_again(self, now: float) -> None:
         """Forget what only silence has told against the sensor."""
-        self._retry_at, self._last_retry, self.silent = math.inf, now, False
+        self._retry_at, self._last_retry, self._silent = math.inf, now, False
         if self._sensor.enable_topic is not None:
             self._statuses = {
                 name: (level, heard)

@@ -62,8 +62,11 @@ class Process:
 
     def kill(self):
         if self.popen.poll() is None:
-            os.killpg(self.popen.pid, signal.SIGKILL)
+            self.signal_group(signal.SIGKILL)
             self.popen.wait()
+
+    def signal_group(self, number):
+        os.killpg(self.popen.pid, number)
 
 
 class Probe:
@@ -105,12 +108,13 @@ class Probe:
         self.processes.append(Process(command, log, self.environment))
         return self.processes[-1]
 
-    def start(self, executable, namespace="/", **parameters):
+    def start(self, executable, namespace="/", params_file=None, **parameters):
         """Start `selector` or `simulator`."""
         entry = f"from rmpis_ros.ros.executables import {executable} as e; raise SystemExit(e())"
         words = ["--ros-args", "-r", f"__ns:={namespace}"]
+        words += ["--params-file", params_file] if params_file else []
         for name, value in parameters.items():
-            words += ["-p", f"{name}:={value}"]
+            words += ["-p", f"{name}:={value}"] if value is not None else []
         return self.run(sys.executable, "-c", entry, *words)
 
     def selector(self, model, namespace="/", **parameters):

@@ -1,0 +1,61 @@
+"""The selector with the simulator. It takes the arguments of selector.launch.py too.
+
+ros2 launch rmpis_ros maritime.launch.py
+"""
+
+from launch import LaunchContext, LaunchDescription
+from launch.actions import DeclareLaunchArgument, IncludeLaunchDescription, OpaqueFunction
+from launch.launch_description_sources import PythonLaunchDescriptionSource
+from launch.substitutions import PathJoinSubstitution, TextSubstitution, ThisLaunchFileDir
+from launch_ros.actions import Node
+from launch_ros.parameter_descriptions import ParameterValue
+
+
+def simulator(context: LaunchContext) -> list[Node]:
+    """The simulator, on the selector's model, clock and diagnostics topic."""
+    arguments = dict(context.launch_configurations)
+    if not arguments["scenario"] and arguments["model"] == "maritime":
+        arguments["scenario"] = "maritime_scenario"
+    kinds = {
+        "model": str,
+        "scenario": str,
+        "seed": int,
+        "use_sim_time": bool,
+        "diagnostics_topic": str,
+    }
+    overrides = {
+        name: ParameterValue(TextSubstitution(text=arguments[name]), value_type=kind)
+        for name, kind in kinds.items()
+        if arguments[name]
+    }
+    node = Node(
+        package="rmpis_ros",
+        executable="simulator",
+        name="maritime_simulator",
+        namespace=arguments["namespace"],
+        parameters=[arguments["params_file"], overrides],
+        output="screen",
+    )
+    return [node]
+
+
+def generate_launch_description() -> LaunchDescription:
+    """Both nodes."""
+    selector = PathJoinSubstitution([ThisLaunchFileDir(), "selector.launch.py"])
+    return LaunchDescription(
+        [
+            DeclareLaunchArgument(
+                "model", default_value="maritime", description="The model of both nodes."
+            ),
+            DeclareLaunchArgument(
+                "scenario",
+                default_value="",
+                description="The scenario file. If not given, one that suits the model.",
+            ),
+            DeclareLaunchArgument(
+                "seed", default_value="", description="Overrides the scenario's seed."
+            ),
+            IncludeLaunchDescription(PythonLaunchDescriptionSource(selector)),
+            OpaqueFunction(function=simulator),
+        ]
+    )

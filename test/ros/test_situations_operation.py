@@ -1,0 +1,167 @@
+"""What operators, lifecycle managers and the operating system do to a node."""
+
+import signal
+import time
+
+import psutil
+import pytest
+
+pytest.importorskip("rclpy")
+
+from std_msgs.msg import String
+from std_srvs.srv import Trigger
+
+from rmpis_ros.runtime.events import ERROR, OK
+from support.engines import hard_model_keys
+from support.models import ROOT, write_model
+
+
+def worker_of(ros, node):
+    (worker,) = ros.until(psutil.Process(node.process.popen.pid).children)
+    return worker
+
+
+def is_gone(process):
+    try:
+        return process.status() == psutil.STATUS_ZOMBIE
+    except psutil.NoSuchProcess:
+        return True
+
+
+def test_parameters_take_50_for_50_0_and_a_bad_value_changes_nothing(ros, tmp_path):
+    node = ros.selector(write_model(tmp_path), failures=1.0).ready()
+    assert (node.get("budget"), node.get("objective")) == (2, "max")
+    for name, value in [("budget", 3), ("solve_time_limit", 2), ("exclude", ["d"])]:
+        assert node.set(name, value).successful
+    ros.until(lambda: node.active == {"a", "b", "c"})
+    sets = len(node.sets)
+    for name, value, cause in [
+        ("budget", -1.0, "above 0"),
+        ("budget", True, "expected a number"),
+        ("failures", 0.5, "whole number"),
+        ("objective", "totl", "did you mean 'total'"),
+        ("require", ["d"], "both require and exclude"),
+        ("exclude", ["e"], "unknown sensor"),
+        ("model", "other.yaml", "clean the node up"),
+    ]:
+        before, result = node.get(name), node.set(name, value)
+        assert not result.successful
+        assert cause in result.reason
+        assert node.get(name) == before
+    assert len(node.sets) == sets
+    assert node.set("exclude", []).successful
+    assert node.set("require", ["d"]).successful
+    ros.until(lambda: node.active == {"b", "c", "d"})
+    assert node.set("decision", "most_likely").successful
+    ros.until(lambda: node.tracks["target"]["label"] == "warship")
+
+
+def test_the_shipped_parameter_file_applies_under_a_namespace(ros):
+    parameters = ROOT / "config" / "selector.yaml"
+    node = ros.selector(None, namespace="/fleet/alpha", params_file=parameters).ready()
+    assert node.get("model") == "maritime"
+    assert node.active
+
+
+def test_ten_cycles_under_a_lifecycle_manager(ros, tmp_path):
+    model = write_model(tmp_path)
+    node = ros.selector(tmp_path / "absent.yaml", autostart="false", require="[a]")
+    assert not node.transition("configure")
+    assert node.lifecycle == "unconfigured"
+    assert "absent.yaml: cannot read" in node.process.output
+    assert node.set("model", str(model)).successful
+    process, footprints = psutil.Process(node.process.popen.pid), []
+    readings = ros.node.create_publisher(String, "/sensors/a", 10)
+    for cycle in range(1, 11):
+        assert node.transition("configure")
+        ros.until(lambda: readings.get_subscription_count() == 1)
+        readings.publish(String(data="debris"))  # not yet active, so ignored
+        assert not ros.call(Trigger, "/sensor_selector/reset").success
+        ros.spin(0.1)
+        assert node.transition("activate")
+        ros.until(lambda cycle=cycle: len(node.sets) == cycle)
+        readings.publish(String(data="warship"))
+        once = pytest.approx(9 / 11, abs=0.01)
+        ros.until(
+            lambda once=once: node.tracks and float(node.tracks["target"]["belief/warship"]) == once
+        )
+        assert node.transition("deactivate")
+        assert node.transition("cleanup")
+        ros.until(lambda: readings.get_subscription_count() == 0)
+        node.classifications.clear()
+        footprints.append((process.num_threads(), process.num_fds(), process.children()))
+    assert footprints[-1] == footprints[1]
+    assert footprints[-1][2] == []
+    assert node.transition("unconfigured_shutdown")
+    assert node.process.stop() == 0
+    assert "Traceback" not in node.process.output
+
+
+def test_a_long_solve_stalls_nothing(ros, tmp_path):
+    model = write_model(tmp_path, **hard_model_keys(timeout=1.0), stale_after=1.0)
+    node = ros.selector(model, solver="exact", solve_time_limit=600, require="[s0]")
+    sent = 0
+
+    def drive():
+        nonlocal sent
+        ros.publish("/sensors/s0", String(data="x"))
+        ros.report(s0=OK)
+        sent += 1
+
+    node.wait_for(solving="true", meanwhile=drive)
+    used, since, end = int(node.state["used"]), sent, time.monotonic() + 2.5
+    ros.until(lambda: time.monotonic() > end, meanwhile=drive)
+    ros.until(lambda: int(node.state["used"]) >= used + sent - since - 40, meanwhile=drive)
+    assert all("s0" in each for each in node.sets)
+    ros.until(lambda: "s0" not in node.active)  # and timeouts still work
+    assert node.state["solving"] == "true"
+
+
+def test_the_solver_process_dies(ros, tmp_path):
+    node = ros.selector(write_model(tmp_path)).ready()
+    worker_of(ros, node).kill()
+    failed = sorted(node.active)
+    ros.report(**dict.fromkeys(failed, ERROR))
+    node.wait_for(
+        solver_restarts=1, solving="false", active=",".join(sorted({*"abcd"} - {*failed}))
+    )
+
+
+@pytest.mark.parametrize(
+    "signals", [[signal.SIGINT], [signal.SIGINT] * 30, [signal.SIGTERM], [signal.SIGKILL]]
+)
+def test_ctrl_c_twice_or_sigterm_leaves_nothing_behind(ros, tmp_path, signals):
+    model = write_model(tmp_path, **hard_model_keys())
+    node = ros.selector(model, solver="exact", solve_time_limit=600)
+    node.wait_for(solving="true")
+    worker = worker_of(ros, node)
+    for number in signals:
+        if number == signal.SIGINT:
+            node.process.signal_group(number)  # as a terminal does
+        else:
+            node.process.popen.send_signal(number)
+        time.sleep(0.02)
+    assert node.process.popen.wait(30) == (-signal.SIGKILL if signal.SIGKILL in signals else 0)
+    ros.until(lambda: is_gone(worker))
+    assert "Traceback" not in node.process.output
+
+
+def test_a_restarted_selector_recovers_by_itself(ros, tmp_path):
+    model = write_model(tmp_path)
+    node = ros.selector(model, require="[a]").ready()
+
+    def drivers():
+        ros.report(a=ERROR)
+        ros.publish("/sensors/b", String(data="debris"))
+        ros.publish("/sensors/c", String(data="debris"))
+
+    def has_recovered():
+        return "a" not in node.active and node.tracks.get("target", {}).get("label") == "debris"
+
+    ros.until(has_recovered, meanwhile=drivers)
+    node.process.kill()
+    ros.spin(0.3)
+    node.classifications.clear()
+    sets = len(node.sets)
+    ros.start("selector", model=model, require="[a]")
+    ros.until(lambda: len(node.sets) > sets and has_recovered(), meanwhile=drivers)

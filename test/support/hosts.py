@@ -1,0 +1,78 @@
+"""Several hosts on one machine: network namespaces on a bridge that reaches nothing else."""
+
+import os
+import shutil
+import subprocess
+
+import pytest
+
+
+def ip(*words):
+    subprocess.run(["ip", *words], check=True, capture_output=True)
+
+
+class Network:
+    """The first host holds the bridge. Skips the test without the privilege to make one."""
+
+    def __init__(self, *hosts):
+        self._spaces = {host: f"rmpis-{os.getpid()}-{host}" for host in hosts}
+        self._hub = self._spaces[hosts[0]]
+
+    def __enter__(self):
+        if shutil.which("ip") is None:
+            pytest.skip("needs the ip command of iproute2")
+        try:
+            ip("netns", "add", self._hub)
+        except subprocess.CalledProcessError:
+            pytest.skip("needs the privilege to make network namespaces")
+        try:
+            self._wire()
+        except BaseException:
+            self.__exit__()
+            raise
+        return self
+
+    def __exit__(self, *_):
+        for space in self._spaces.values():
+            subprocess.run(["ip", "netns", "delete", space], check=False, capture_output=True)
+
+    def _wire(self):
+        ip("-n", self._hub, "link", "add", "lan", "type", "bridge", "mcast_snooping", "0")
+        for number, (host, space) in enumerate(self._spaces.items(), start=1):
+            if space != self._hub:
+                ip("netns", "add", space)
+                ip(
+                    "-n",
+                    self._hub,
+                    "link",
+                    "add",
+                    host,
+                    "type",
+                    "veth",
+                    "peer",
+                    "lan",
+                    "netns",
+                    space,
+                )
+                ip("-n", self._hub, "link", "set", host, "up")
+                self.restore(host)
+            ip("-n", space, "address", "add", f"10.77.0.{number}/24", "dev", "lan")
+            for device in ("lo", "lan"):
+                ip("-n", space, "link", "set", device, "up")
+            ip("-n", space, "route", "add", "224.0.0.0/4", "dev", "lan")
+
+    def on(self, host):
+        """The words that run a command on a host. UDP only, as shared memory would bypass a cut."""
+        settings = [
+            "ROS_AUTOMATIC_DISCOVERY_RANGE=SUBNET",
+            "ROS_LOCALHOST_ONLY=0",
+            "FASTDDS_BUILTIN_TRANSPORTS=UDPv4",
+        ]
+        return ["ip", "netns", "exec", self._spaces[host], "env", *settings]
+
+    def cut(self, host):
+        """Lose its packets without telling it, as a radio link would."""
+        ip("-n", self._hub, "link", "set", host, "nomaster")
+
+    def restore(self, host):
+        ip("-n", self._hub, "link", "set", host, "master", "lan")
