@@ -57,7 +57,7 @@ def run(arguments: argparse.Namespace) -> int:
     if trouble:
         print("\n  ".join(map(printable, trouble)), file=sys.stderr)
         return 1
-    out.print(report.summary(onlooker), soft_wrap=True)
+    out.print(report.summary(onlooker), soft_wrap=not out.is_terminal)
     return 0
 
 

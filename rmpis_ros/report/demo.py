@@ -99,23 +99,23 @@ def _heading(onlooker: Onlooker, seconds: float) -> Text:
 
 def _sensors(onlooker: Onlooker, with_platforms: bool) -> Table:
     table = _table("", "sensor", *["platform"] * with_platforms, "health")
-    table.columns[0].width = 2
+    table.columns[0].width = 3
     table.columns[-1].width = len(State.RECOVERING.value)
     for sensor in onlooker.model.sensors:
         active, health = sensor.name in onlooker.active, onlooker.health(sensor.name)
         table.add_row(
             Text("on", "bold green") if active else "",
-            Text(sensor.name, "bold" if active else "dim"),
-            *[Text(sensor.platform or "", "" if active else "dim")] * with_platforms,
+            Text(f"{sensor.name} ", "bold" if active else "dim"),
+            *[Text(f"{sensor.platform} ", "" if active else "dim")] * with_platforms,
             Text(health.value, _HEALTH_STYLES.get(health, "bold red")),
         )
     return table
 
 
 def _targets(onlooker: Onlooker, bars: int, wide: bool) -> Table:
-    penalty = "max penalty" if wide else " max"
+    penalty = " max penalty" if wide else "  max"
     table = _table("track", "label", "truth", penalty)
-    for column, width in zip(table.columns, (7, 16, None, len(penalty)), strict=True):
+    for column, width in zip(table.columns, (8, 17, None, len(penalty)), strict=True):
         column.width, column.ratio = width, None if width else 1
     table.columns[-1].justify = "right"
     # Targets that have left come last, to be cut off first.
@@ -134,12 +134,13 @@ def _targets(onlooker: Onlooker, bars: int, wide: bool) -> Table:
         for each in sorted(track.belief, key=lambda each: -track.belief[each])[:bars]:
             belief = track.belief[each]
             bar = ProgressBar(1, belief + 0.005, complete_style="cyan", finished_style="cyan")
-            table.add_row("", Text(each, "dim"), bar, Text(f"{belief:.0%}", "dim", justify="left"))
+            table.add_row("", Text(each, "dim"), bar, Text(f" {belief:.0%}", "dim", justify="left"))
     return table
 
 
 def _table(*headings: str) -> Table:
-    table = Table(box=None, padding=(0, 1, 0, 0), pad_edge=False, expand=True, header_style="dim")
+    # Widths hold the gaps, because versions of rich disagree on what padding takes from a column.
+    table = Table(box=None, padding=0, expand=True, header_style="dim")
     for heading in headings:
         table.add_column(heading, no_wrap=True, overflow="crop")
     return table
