@@ -8,7 +8,7 @@ from typing import Any
 from rosidl_parser.definition import AbstractNestedType, Array, BasicType, NamespacedType
 
 from rmpis_ros.errors import InputError, unknown
-from rmpis_ros.simulation.casting import cast, spread
+from rmpis_ros.simulation.casting import cast, spread, uuid_bytes
 
 
 def build(message_class: Any, fields: Mapping[str, Any], stamp_ns: int | None = None) -> Any:
@@ -42,6 +42,8 @@ def _slots(message_class: Any) -> dict[str, Any]:
 
 
 def _converted(value: Any, slot: Any, default: Any = None) -> Any:
+    if isinstance(value, str | float) and _is_uuid(slot):
+        return uuid_bytes(value)
     if isinstance(slot, AbstractNestedType):
         if not isinstance(value, list):
             raise InputError("it is an array; add [] or an index to the path")
@@ -59,6 +61,10 @@ def _converted(value: Any, slot: Any, default: Any = None) -> Any:
     if isinstance(value, dict):
         raise InputError("it has no fields; end the path there")
     return _primitive(value, slot)
+
+
+def _is_uuid(slot: Any) -> bool:
+    return isinstance(slot, Array) and slot.size == 16 and slot.value_type == BasicType("uint8")
 
 
 def _primitive(value: Any, slot: Any) -> Any:

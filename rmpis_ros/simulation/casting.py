@@ -49,6 +49,14 @@ def spread(items: Sequence[Any], size: int | None = None) -> list[Any]:
     return [*given[:gap], *[None] * (size - len(given)), *given[gap:]]
 
 
+def uuid_bytes(track: str | float) -> list[int]:
+    """A track's name for a `uint8[16]` field: hexadecimal digits, padded with zeros in front."""
+    digits = str(cast(track, "string")).replace("-", "")
+    if not re.fullmatch("[0-9a-fA-F]{0,32}", digits):
+        raise InputError(f"a UUID cannot hold {quoted(track)}, only up to 32 hexadecimal digits")
+    return list(bytes.fromhex(digits.zfill(32)))
+
+
 def _truth(value: str | float) -> bool:
     if not isinstance(value, str):
         return bool(value)

@@ -10,6 +10,7 @@ from rclpy.serialization import deserialize_message, serialize_message
 
 from rmpis_ros.ros.message_types import message_class
 from rmpis_ros.ros.messages import build
+from rmpis_ros.runtime.readers import track_name
 
 
 def sent(kind, fields, stamp_ns=None):
@@ -36,6 +37,14 @@ def test_arrays_of_every_kind_are_filled():
 def test_a_level_becomes_bytes_and_a_blank_stays_nan():
     assert sent("diagnostic_msgs/DiagnosticStatus", {"level": 2}).level == b"\x02"
     assert math.isnan(sent("std_msgs/Float32", {"data": math.nan}).data)
+
+
+def test_a_track_named_by_a_uuid_is_read_back_under_that_name():
+    name = "0123456789abcdef" * 2
+    assert track_name(sent("unique_identifier_msgs/UUID", {"uuid": name}).uuid) == name
+    assert track_name(sent("unique_identifier_msgs/UUID", {"uuid": "1"}).uuid) == "1".zfill(32)
+    with pytest.raises(InputError, match="a UUID cannot hold 'alpha'"):
+        sent("unique_identifier_msgs/UUID", {"uuid": "alpha"})
 
 
 @pytest.mark.parametrize(
