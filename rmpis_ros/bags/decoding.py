@@ -18,7 +18,7 @@ class _Candidate:
     """One layout, compiled when it is first tried."""
 
     def __init__(self, layout: Layout) -> None:
-        self._layout = layout
+        self.layout = layout
         self.field_names = field_names(layout)
 
     @cached_property
@@ -27,7 +27,7 @@ class _Candidate:
         store.register(
             {
                 name: ([], [(field, _unsigned(described)) for field, described in fields])
-                for name, (_, fields) in self._layout.items()
+                for name, (_, fields) in self.layout.items()
             }
         )
         return store
@@ -37,28 +37,28 @@ class Decoder:
     """Decodes one type. It keeps to a layout for as long as messages fit it."""
 
     def __init__(self, name: str, definition: str) -> None:
-        self._name = name
+        self.name = name
         self.layouts = layouts(name, definition)
         self._candidates = [_Candidate(layout) for layout in self.layouts]
-        self._raw: bytes | None = None
-        self._message: Any = None
+
+    @property
+    def layout(self) -> Layout:
+        """The layout that the latest message fitted."""
+        return self._candidates[0].layout
 
     def decode(self, raw: bytes) -> Any:
-        """The message, or `ValueError`. Sensors that share a topic share one decoding."""
-        if raw is self._raw:
-            return self._message
+        """The message, or `ValueError`."""
         plain, complaint = unpack_message(raw), ""
         for candidate in self._candidates:
             try:
-                self._message = candidate.store.deserialize_cdr(plain, self._name)
+                message = candidate.store.deserialize_cdr(plain, self.name)
             except Exception as error:  # the decoder is generated code, and may raise anything
                 complaint = complaint or str(error)
                 continue
             if complaint:
                 self._candidates.sort(key=lambda each: each is not candidate)
-            self._raw = raw
-            return self._message
-        raise ValueError(f"it fits no known layout of {self._name}: {complaint}")
+            return message
+        raise ValueError(f"it fits no known layout of {self.name}: {complaint}")
 
     def translate(self, raw: bytes, local: Mapping[str, list[str]]) -> bytes | Fields:
         """A message for a ROS whose types have the `local` field names.

@@ -30,9 +30,9 @@ class Encoder:
 
     def encode(self, fields: Fields, stamp_ns: int) -> bytes:
         """A message with `fields` cast to its types, and `stamp_ns` in its header if it has one."""
-        if self._is_stamped:
+        if self._is_stamped and isinstance(header := fields.get("header", {}), dict):
             stamp = dict(zip(("sec", "nanosec"), divmod(stamp_ns, 10**9), strict=True))
-            fields = fields | {"header": {"stamp": stamp} | fields.get("header", {})}
+            fields = fields | {"header": {"stamp": stamp} | header}
         return bytes(self.store.serialize_cdr(self._message(self._name, fields), self._name))
 
     def _message(self, name: str, fields: Fields) -> Any:

@@ -11,7 +11,9 @@ from rmpis_ros.bags.history import BeliefSamples, History
 from rmpis_ros.bags.layouts import NO_DEFINITION, check_path
 from rmpis_ros.bags.records import Channel
 from rmpis_ros.bags.routes import Route, Wiring, match_routes
+from rmpis_ros.bags.shortcut import FieldPicker
 from rmpis_ros.errors import InputError, quoted
+from rmpis_ros.model.field_path import FieldPath
 from rmpis_ros.model.types import DEFAULT_TRACK, Sensor
 from rmpis_ros.runtime.engine import TICK, Engine
 from rmpis_ros.runtime.readers import read_statuses
@@ -59,7 +61,7 @@ class Feed:
         record(engine.start(0.0, grace=_DISCOVERY))
         time = due = 0.0
         for stamp, (sensors, decode, statuses), raw in self._bag.messages(self._inlets):
-            # Time never goes back, unless a damaged index has misplaced a message.
+            # Time never goes back, unless damage has misplaced a message.
             if (recorded := (stamp - origin) / 1e9) > time:
                 time = recorded
                 if time > due:
@@ -86,7 +88,9 @@ class Feed:
                     _check_readable(sensor, channel, decoders[key])
             statuses = route if route.diagnostics or route.is_truth else None
             names = [sensor.name for sensor in route.sensors]
-            inlets[channel] = _Inlet(names, decoders[key].decode, statuses)
+            paths = [path for sensor in route.sensors for path in _paths(sensor).values()]
+            reader = decoders[key] if statuses else FieldPicker(decoders[key], paths)
+            inlets[channel] = _Inlet(names, reader.decode, statuses)
         return inlets
 
     def _tick_until(self, time: float) -> float:
@@ -125,6 +129,11 @@ class Feed:
             self.history.record_truth(time, classes)
 
 
+def _paths(sensor: Sensor) -> dict[str, FieldPath]:
+    paths = {"field": sensor.field, "track_field": sensor.track_field}
+    return {key: path for key, path in paths.items() if path is not None}
+
+
 def _check_readable(sensor: Sensor, channel: Channel, decoder: Decoder) -> None:
     owner = f"sensor {quoted(sensor.name)}"
     if channel.serialization != "cdr":
@@ -136,9 +145,8 @@ def _check_readable(sensor: Sensor, channel: Channel, decoder: Decoder) -> None:
         raise InputError(
             f"{owner}: the bag has no usable definition of {sensor.type}; {NO_DEFINITION}"
         )
-    for key, path in (("field", sensor.field), ("track_field", sensor.track_field)):
+    for key, path in _paths(sensor).items():
         try:
-            if path is not None:
-                check_path(decoder.layouts[0], sensor.type, path)
+            check_path(decoder.layouts, sensor.type, path)
         except InputError as error:
             raise InputError(f"{owner}: {key}: {error}") from None

@@ -3,6 +3,7 @@
 import os
 import re
 from collections.abc import Callable, Iterator
+from contextlib import suppress
 from functools import cache
 from pathlib import Path
 from typing import Any
@@ -50,8 +51,15 @@ def field_names(layout: Layout) -> dict[str, list[str]]:
     return {name: [field for field, _ in fields] for name, fields in _fields(layout).items()}
 
 
-def check_path(layout: Layout, name: str, path: FieldPath) -> None:
-    """Raise `InputError` unless `path` leads somewhere in a message of the type `name`."""
+def check_path(candidates: list[Layout], name: str, path: FieldPath) -> None:
+    """Raise `InputError` unless `path` leads somewhere in some layout of the type `name`."""
+    for layout in candidates[1:]:
+        with suppress(InputError):
+            return _follow(layout, name, path)
+    return _follow(candidates[0], name, path)
+
+
+def _follow(layout: Layout, name: str, path: FieldPath) -> None:
     kind = Nodetype.NAME
     detail: Any = name
     for step in path.steps:

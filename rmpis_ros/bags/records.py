@@ -36,7 +36,7 @@ class Storage(Protocol):
     start: int | None
     """The time of its first message; None if it has none that can be read."""
     end: int
-    """The time of its last message, or an earlier one if damage hides that."""
+    """The time of its last message."""
     damage: str
     """What has been found wrong with it so far; empty if nothing."""
 

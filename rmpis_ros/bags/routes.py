@@ -73,7 +73,7 @@ def match_routes(
     matched = {each: routes[key] for each in channels if (key := _key(each)) in routes}
     found = set(map(_key, matched))
     missing = [route for key, route in routes.items() if key not in found]
-    topics = _Topics(channels, found, wiring)
+    topics = _Topics(channels, {topic for topic, _ in routes}, wiring)
     sensors = [route for route in missing if route.sensors]
     if not any(route.sensors for route in matched.values()):
         causes = "; ".join(map(topics.lacking, sensors[:3]))
@@ -101,11 +101,9 @@ def _key(channel: Channel) -> tuple[str, str]:
 class _Topics:
     """The topics that a bag does have, for saying what may have been meant."""
 
-    def __init__(
-        self, channels: Iterable[Channel], taken: set[tuple[str, str]], wiring: Wiring
-    ) -> None:
+    def __init__(self, channels: Iterable[Channel], taken: set[str], wiring: Wiring) -> None:
         self._types = dict(map(_key, channels))
-        self._free = sorted(self._types.keys() - {topic for topic, _ in taken})
+        self._free = sorted(self._types.keys() - taken)
         self._namespace = wiring.namespace.rstrip("/")
 
     def lacking(self, route: Route) -> str:
@@ -126,5 +124,6 @@ class _Topics:
                         f"`topic: {topic}`" if route.sensors else f"--diagnostics-topic {topic}"
                     )
                 return f"{lack}; the nearest is {topic}, so try {remedy}"
-        match = nearest(route.topic, self._free, 0.5) or nearest(route.topic, self._types, 0)
+        # A topic that the model reads already is the least likely to have been meant.
+        match = nearest(route.topic, self._free) or nearest(route.topic, self._types, 0)
         return f"{lack}; the nearest is {match}"

@@ -11,7 +11,7 @@ from collections.abc import Iterator, Mapping
 from contextlib import closing, contextmanager
 from pathlib import Path
 
-from rmpis_ros.bags.records import BATCH_BYTES, Channel, Record, T
+from rmpis_ros.bags.records import BATCH_BYTES, Channel, Record, T, record_time
 
 SQLITE_MAGIC = b"SQLite format 3\0"
 
@@ -33,28 +33,32 @@ class SqliteFile:
             self.damage = "it is cut short"
         with self._connection() as database:
             self._read_channels(database)
-            self.start = _time(database, "MIN")
-            self.end = self.start or 0
-            self.end = _time(database, "MAX") or 0
+            self.start, self.end = _time(database, "MIN"), _time(database, "MAX") or 0
+        # Damage may have taken the index of times. Rows were written in nearly that order.
+        self._indexed = not self.damage
+        if not self._indexed:
+            self._scan_times()
 
     def batches(self, tags: Mapping[int, T]) -> Iterator[list[Record[T]]]:
         """The messages of the channels with these ids, in order of time."""
         batch: list[Record[T]] = []
         size = 0
+        query = (
+            "SELECT timestamp, topic_id, data FROM messages "
+            f"WHERE topic_id IN ({','.join(map(str, tags))}) "
+            f"ORDER BY {'timestamp, id' if self._indexed else 'id'}"
+        )
         with self._connection() as database:
-            for time, channel, data in database.execute(
-                "SELECT timestamp, topic_id, data FROM messages "
-                f"WHERE topic_id IN ({','.join(map(str, tags))}) ORDER BY timestamp, id"
-            ):
+            for time, channel, data in database.execute(query):
                 if type(time) is not int or type(data) is not bytes or channel not in tags:
                     self.damage = self.damage or "a row is malformed"
                     continue
                 batch.append((time, tags[channel], data))
                 size += len(data) + _ROW_BYTES
                 if size > BATCH_BYTES:
-                    yield batch
+                    yield sorted(batch, key=record_time)
                     batch, size = [], 0
-        yield batch
+        yield sorted(batch, key=record_time)
 
     @contextmanager
     def _connection(self) -> Iterator[sqlite3.Connection]:
@@ -85,6 +89,14 @@ class SqliteFile:
             applied = 0
         if "-wal" in logs and applied <= 0:
             self.damage = "nothing could be recovered from its -wal file"
+
+    def _scan_times(self) -> None:
+        self.start, self.end = None, 0
+        with self._connection() as database:
+            for (time,) in database.execute("SELECT timestamp FROM messages NOT INDEXED"):
+                if type(time) is int:
+                    self.start = time if self.start is None else min(self.start, time)
+                    self.end = max(self.end, time)
 
     def _read_channels(self, database: sqlite3.Connection) -> None:
         definitions = {}

@@ -7,6 +7,7 @@ from typing import Any, NamedTuple
 from rmpis_ros.bags.expectations import Expectation
 from rmpis_ros.bags.history import History, Span, Steps
 from rmpis_ros.errors import printable, quoted, unknown
+from rmpis_ros.files.scalars import Choice
 from rmpis_ros.model.types import DEFAULT_TRACK
 
 _ROUNDING = 1e-9  # relative: a penalty that is typed as printed still meets its own ceiling
@@ -129,7 +130,7 @@ def _ceiling(expectation: Expectation, limit: float, history: History, window: S
         else:
             alive[name] = penalty, name
         highest.set(time, max(alive.values(), default=None))
-    if all(value is None for _, value in highest.spans(*window)):
+    if expectation.within is None and not any(top for _, top in highest.spans(*window)):
         raise LookupError("there is no such track then")
     # A spell with no track breaks no ceiling, but neither does it meet a deadline.
     return _Claim(
@@ -142,8 +143,8 @@ def _ceiling(expectation: Expectation, limit: float, history: History, window: S
 def _track(name: str | None, history: History) -> str:
     """The track that is meant: as named, or the default one, or the only one."""
     names = list(history.tracks)
-    if name in names or (name is None and DEFAULT_TRACK in names):
-        return name or DEFAULT_TRACK
+    if found := Choice(tuple(names)).find(name or DEFAULT_TRACK):
+        return found
     if not names:
         raise LookupError("there is no track at any time")
     if name is not None:

@@ -69,6 +69,9 @@ def run(arguments: argparse.Namespace) -> int:
     for warning in result.warnings:
         warn(warning)
     verdicts = [judge(each, result.history, result.duration) for each in expectations]
+    if report is not None:
+        names = arguments.model.name, arguments.bag.resolve().name
+        write_text(report, replay_page(*names, result, beliefs, verdicts))
     if arguments.json:
         print_json(_as_json(result, verdicts))
     else:
@@ -77,9 +80,6 @@ def run(arguments: argparse.Namespace) -> int:
     if failed:
         sys.stdout.flush()
         print("\n".join(difference(verdicts)), file=sys.stderr)
-    if report is not None:
-        names = arguments.model.name, arguments.bag.resolve().name
-        write_text(report, replay_page(*names, result, beliefs, verdicts))
     return int(failed)
 
 
