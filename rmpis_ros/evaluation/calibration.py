@@ -6,14 +6,13 @@ import numpy as np
 from scipy.optimize import minimize, minimize_scalar
 
 from rmpis_ros.arrays import FloatArray, IntArray
-from rmpis_ros.model.tallies import Smoothing, Tally
+from rmpis_ros.model.tallies import Tally
 
-DEFAULT_SMOOTHING = Smoothing(spread=0.1, pseudo_rows=2.0)
-_SPREADS = (0.0, 0.1, 0.2, 0.35, 0.5)
-_PSEUDO_ROWS = (2.0, 20.0, 200.0)
+DEFAULT_SPREAD = 0.2
+_SPREADS = (0.0, 0.1, 0.2, 0.35)
 
 _WEIGHT_RANGE = (0.02, 1.0)
-_PULL = 0.02  # towards the mean weight, so that chance cannot set two like sensors far apart
+_PULL = 0.01  # towards the mean weight, so that chance cannot set two like sensors far apart
 _FEWEST_ROWS = 20
 _MOST_ROWS = 8_000
 _MOST_CELLS = 20_000_000  # sensors x classes x rows
@@ -41,25 +40,22 @@ class HeldOut:
         """Whether there are enough rows to learn from."""
         return len(self._labels) >= _FEWEST_ROWS
 
-    def best_smoothing(self) -> Smoothing:
+    def best_spread(self) -> float:
         """The smoothing with the least log loss, for all sensors at their best common weight."""
-        losses: dict[Smoothing, float] = {}
 
-        def loss(smoothing: Smoothing) -> float:
-            if smoothing not in losses:
-                total = sum(self._evidence(i, smoothing) for i in range(len(self._tallies)))
-                losses[smoothing] = minimize_scalar(
-                    lambda weight: self._log_loss(weight * total)[0],
-                    bounds=_WEIGHT_RANGE,
-                    method="bounded",
-                    options={"xatol": 0.01},
-                ).fun
-            return losses[smoothing]
+        def loss(spread: float) -> float:
+            total = sum(self._evidence(index, spread) for index in range(len(self._tallies)))
+            found = minimize_scalar(
+                lambda weight: self._log_loss(weight * total)[0],
+                bounds=_WEIGHT_RANGE,
+                method="bounded",
+                options={"xatol": 0.01},
+            )
+            return float(found.fun)
 
-        best = min((DEFAULT_SMOOTHING._replace(spread=spread) for spread in _SPREADS), key=loss)
-        return min((best._replace(pseudo_rows=rows) for rows in _PSEUDO_ROWS), key=loss)
+        return min(_SPREADS, key=loss)
 
-    def best_weights(self, smoothing: Smoothing, sets: Sequence[Sequence[int]]) -> FloatArray:
+    def best_weights(self, spread: float, sets: Sequence[Sequence[int]]) -> FloatArray:
         """The weights w that minimise, over the `sets` of sensors that may be active,
 
             mean over sets S and rows of  -log mu_S(true class)  +  pull * sum_i (w_i - mean w)^2
@@ -67,16 +63,19 @@ class HeldOut:
         where mu_S is proportional to the product over i in S of l_i^w_i. The problem is convex.
         """
         count = len(self._tallies)
-        evidence = np.stack([self._evidence(index, smoothing) for index in range(count)])
-        flat = evidence.reshape(count, -1)
-        members = np.array([np.isin(np.arange(count), sensors) for sensors in sets], float)
+        evidence = [self._evidence(index, spread) for index in range(count)]
 
+        # Plain loops, as the threads behind a matrix product stall on a busy machine.
         def objective(weights: FloatArray) -> tuple[float, FloatArray]:
-            scores = ((members * weights) @ flat).reshape(len(sets), *evidence.shape[1:])
-            losses, slopes = zip(*map(self._log_loss, scores), strict=True)
-            gradient = (members * (np.reshape(slopes, (len(sets), -1)) @ flat.T)).mean(axis=0)
+            total, gradient = 0.0, np.zeros(count)
+            for sensors in sets:
+                scores = np.asarray(sum(weights[i] * evidence[i] for i in sensors))
+                loss, slope = self._log_loss(scores)
+                total += loss / len(sets)
+                for i in sensors:
+                    gradient[i] += np.einsum("cr,cr", slope, evidence[i]) / len(sets)
             apart = weights - weights.mean()
-            return np.mean(losses) + _PULL * apart @ apart, gradient + 2 * _PULL * apart
+            return total + _PULL * apart @ apart, gradient + 2 * _PULL * apart
 
         found = minimize(
             objective,
@@ -84,13 +83,13 @@ class HeldOut:
             jac=True,
             method="L-BFGS-B",
             bounds=[_WEIGHT_RANGE] * count,
-            options={"maxiter": 60, "ftol": 1e-6},
+            options={"maxiter": 60, "ftol": 1e-5},
         )
         return np.asarray(found.x)
 
-    def _evidence(self, sensor: int, smoothing: Smoothing) -> FloatArray:
+    def _evidence(self, sensor: int, spread: float) -> FloatArray:
         """A sensor's log likelihood by class and row; 0 where it has no reading."""
-        logs = np.log(self._tallies[sensor].held_out_likelihoods(smoothing))
+        logs = np.log(self._tallies[sensor].held_out_likelihoods(spread))
         by_class = np.pad(logs, ((0, 0), (0, 0), (0, 1))).transpose(1, 0, 2)
         return np.asarray(by_class.reshape(len(by_class), -1).take(self._places[sensor], axis=1))
 

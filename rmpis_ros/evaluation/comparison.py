@@ -43,12 +43,14 @@ def evaluate(
     selected: Sequence[int] | None = None,
     progress: Callable[[float], None] = lambda fraction: None,
 ) -> Evaluation:
-    """Measure `selected`, or else the solver's choice. Only the model guides each choice."""
+    """Measure `selected`, or else the solver's choice. The solver sees only the model."""
     problem = replace(Problem.of(model), usable=frozenset(trial.symbols))
     if selected is None:
         selected = solve(problem, work_limit=_WORK_LIMIT).selected
     sets = {name: solve(problem, name, work_limit=_WORK_LIMIT).selected for name in _PAPER_SOLVERS}
-    sets["mutual-information"] = _fill(problem, np.argsort(-information(model), kind="stable"))
+    frequencies = np.bincount(trial.labels, minlength=len(model.classes)) / len(trial.labels)
+    ranked = np.argsort(-information(model, frequencies), kind="stable")
+    sets["mutual-information"] = _fill(problem, ranked)
     shuffle = np.random.default_rng(0).permutation
     drawn = [_fill(problem, shuffle(len(model.sensors))) for _ in range(RANDOM_SETS)]
 
@@ -76,11 +78,11 @@ def without_weights(model: Model) -> Model:
     return replace(model, sensors=tuple(replace(sensor, weight=1.0) for sensor in model.sensors))
 
 
-def information(model: Model) -> FloatArray:
-    """Each sensor's mutual information with the class, in nats, under the model's prior."""
+def information(model: Model, frequencies: FloatArray) -> FloatArray:
+    """Each sensor's mutual information, in nats, with classes that come at these frequencies."""
 
     def of(likelihood: FloatArray) -> float:
-        joint = model.prior[:, None] * likelihood
+        joint = frequencies[:, None] * likelihood
         return float((joint * np.log(likelihood / joint.sum(axis=0))).sum())
 
     return np.array([of(sensor.likelihood) for sensor in model.sensors])

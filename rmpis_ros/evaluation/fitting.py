@@ -10,13 +10,13 @@ import numpy as np
 from rmpis_ros import limits
 from rmpis_ros.arrays import FloatArray, IntArray
 from rmpis_ros.errors import InputError
-from rmpis_ros.evaluation.calibration import DEFAULT_SMOOTHING, HeldOut
+from rmpis_ros.evaluation.calibration import DEFAULT_SPREAD, HeldOut
 from rmpis_ros.evaluation.folds import FOLDS, group_folds, time_folds
 from rmpis_ros.evaluation.switching import switches_per_row
 from rmpis_ros.files.notices import Notify, listed
 from rmpis_ros.model.labelled import Labelled
 from rmpis_ros.model.reader import parse_model
-from rmpis_ros.model.tallies import Smoothing, Tally
+from rmpis_ros.model.tallies import Tally
 from rmpis_ros.model.types import Model
 from rmpis_ros.model.wiring import Wiring
 from rmpis_ros.model.writer import Draft, DraftSensor, Entry, Scalar, model_text
@@ -67,8 +67,8 @@ def fit(
         progress(0.5 * len(tallies) / len(table.columns))
     _mention_weak_data(table, tallies, notify)
     held_out = HeldOut(tallies, labels, folds)
-    smoothing = held_out.best_smoothing() if held_out.is_enough else DEFAULT_SMOOTHING
-    drafter = _Drafter(table, tallies, options, smoothing, notify)
+    spread = held_out.best_spread() if held_out.is_enough else DEFAULT_SPREAD
+    drafter = _Drafter(table, tallies, options, spread, notify)
     progress(0.7)
     uncalibrated = drafter.fit(np.ones(len(tallies)), typical_weight=1.0)
     if not held_out.is_enough:
@@ -76,7 +76,7 @@ def fit(
         return uncalibrated
     sets = _likely_sets(uncalibrated.model)
     progress(0.85)
-    weights = held_out.best_weights(smoothing, sets)
+    weights = held_out.best_weights(spread, sets)
     # Weights temper the belief. The horizon grows to match, so that they do not also shorten
     # the view that selection takes.
     return drafter.fit(weights, typical_weight=float(weights[list(sets[0])].mean()))
@@ -139,13 +139,13 @@ class _Drafter:
         table: Labelled,
         tallies: Sequence[Tally],
         options: Options,
-        smoothing: Smoothing,
+        spread: float,
         notify: Notify,
     ) -> None:
         self._table = table
         self._tallies = tallies
         self._options = options
-        self._smoothing = smoothing
+        self._spread = spread
         self._wiring = options.wiring.keys(tallies)
         self._switching = self._switch_rate(notify)
 
@@ -165,6 +165,9 @@ class _Drafter:
             "objective": ("total", "counts every confusion, which suits fitted likelihoods"),
             "horizon": (_rounded(horizon), "seconds of readings by which selection judges a set"),
         }
+        if options.penalties is not None:
+            settings["normalize"] = True, "scales each row of penalties to sum to 1"
+            settings["decision"] = "minimax", "cautious; `expected` has the least mean penalty"
         held_out = "blocks of time" if table.groups is None else "groups"
         draft = Draft(
             heading=(
@@ -189,7 +192,7 @@ class _Drafter:
             keys["symbols"] = tally.names
         if tally.bins is not None:
             keys["bins"] = tally.bins.edges
-        return DraftSensor(keys, tally.likelihood(self._smoothing))
+        return DraftSensor(keys, tally.likelihood(self._spread))
 
     def _switch_rate(self, notify: Notify) -> dict[str, tuple[Scalar, str]]:
         comment = "how often a second the class is drawn afresh"

@@ -16,7 +16,7 @@ from rmpis_ros import limits
 from rmpis_ros.errors import InputError, quoted
 from rmpis_ros.files.text import detect_encoding, unreadable
 
-_CHUNK = 2**19  # characters; small enough for a block's arrays to stay in the cache
+_CHUNK = 2**20  # characters
 _SAMPLE_LINES = 200
 _SEPARATORS = "\t;|,"  # on a tie the comma loses, as it may be a decimal mark
 _SEPARATOR_LINE = re.compile(r'"?sep=([\t;|, :])"?[\t;,]*\n', re.IGNORECASE)
@@ -161,7 +161,8 @@ class CsvStream:
         text += rest
         if text and not text.endswith("\n"):
             text = text.rstrip("\x1a") + "\n"  # old Windows tools end a file with Ctrl-Z
-        return text.replace("\0", "")  # the padding of fixed-width exports
+        # NULs pad fixed-width exports. Looking for one is much quicker than replacing none.
+        return text.replace("\0", "") if "\0" in text else text
 
 
 def _likeliest_separator(text: str) -> str:

@@ -12,8 +12,8 @@ Symbols = npt.NDArray[np.uint16]
 """The index of each row's symbol; the number of symbols where there is no reading."""
 
 BINS = 16
-_SAMPLE = 100_000  # rows that are enough to place the edges
-_IN_CACHE = 65_536
+_SAMPLE = 20_000  # rows that are enough to place the edges
+_IN_CACHE = 2**19  # comparisons
 
 
 class Bins(NamedTuple):
@@ -38,7 +38,7 @@ def choose_bins(values: FloatArray) -> Bins:
     if len(distinct) > BINS:
         below = counts.cumsum()[:-1]
         shares = np.arange(1, BINS) * len(finite) / BINS
-        gaps = np.unique(np.abs(below - shares[:, None]).argmin(axis=1))
+        gaps = np.unique(np.searchsorted((below[:-1] + below[1:]) / 2, shares))  # the nearest
     pairs = zip(distinct[gaps].tolist(), distinct[gaps + 1].tolist(), strict=True)
     return Bins(tuple(_between(low, high) for low, high in pairs), len(distinct) > BINS)
 
@@ -47,10 +47,10 @@ def to_symbols(values: FloatArray, edges: Sequence[float]) -> Symbols:
     """The bin of each value. As in the node, an edge belongs to the bin above."""
     symbols = np.zeros(len(values), np.uint16)
     # For a few edges, counting those below is several times as fast as a binary search.
-    for start in range(0, len(values), _IN_CACHE):
-        part = slice(start, start + _IN_CACHE)
-        for edge in edges:
-            symbols[part] += values[part] >= edge
+    column, step = np.reshape(edges, (-1, 1)), _IN_CACHE // (len(edges) + 1)
+    for start in range(0, len(values), step):
+        part = slice(start, start + step)
+        symbols[part] = (values[part] >= column).view(np.uint8).sum(axis=0, dtype=np.uint16)
     symbols[np.isnan(values)] = len(edges) + 1
     return symbols
 

@@ -55,9 +55,8 @@ class CategoryReader:
 
     def add_numbers(self, numbers: FloatArray) -> None:
         """Take in rows that were read as numbers before the column proved to hold text."""
-        if len(self.vocabulary.texts) <= 1000 * _MOST_CODES:  # by then the column is unusable
-            cells = [b"%.15g" % number for number in numbers.tolist()]
-            self._parts.append(self.vocabulary.add(cells, np.zeros(len(cells), np.intp)))
+        cells = [b"%.15g" % number for number in numbers.tolist()]
+        self._parts.append(self.vocabulary.add(cells, np.zeros(len(cells), np.intp)))
 
     def refuse_broken_numbers(self) -> None:
         """Raise an error if these are measurements that some text has spoiled.

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from array import array
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from pathlib import Path
@@ -75,9 +76,8 @@ class _Reader:
         self._sensors = _sensor_columns(table, {label, group, *map(table.column, layout.ignore)})
         self._declared = set(map(table.column, layout.categorical))
         self._text = {c: CategoryReader(table, c) for c in self._sensors if c in self._declared}
-        self._numbers: dict[int, list[FloatArray]] = {
-            column: [] for column in self._sensors if column not in self._declared
-        }
+        # These grow in place, where joining blocks would need the memory twice.
+        self._numbers = {c: array("d") for c in self._sensors if c not in self._declared}
         self._rows = self._unlabelled = 0
 
     def add(self, block: Block) -> None:
@@ -104,10 +104,9 @@ class _Reader:
         for place, (column, numbers) in enumerate(zip(columns, values.T, strict=True)):
             if place in has_text:
                 self._text[column] = CategoryReader(self._table, column)
-                for earlier in self._numbers.pop(column):
-                    self._text[column].add_numbers(earlier)
+                self._text[column].add_numbers(np.asarray(self._numbers.pop(column)))
             else:
-                self._numbers[column].append(numbers.copy())
+                self._numbers[column].frombytes(numbers.tobytes())
 
     def finish(self) -> Labelled:
         path, notify = self._table.path, self._table.notify
@@ -127,7 +126,7 @@ class _Reader:
             if column in self._text and (symbols := self._symbols(column)) is not None:
                 columns[name] = symbols
             elif column in self._numbers:
-                numbers = np.concatenate(self._numbers.pop(column))
+                numbers = np.asarray(self._numbers.pop(column))
                 if np.isnan(numbers).all():
                     self._leave_out(column, "is empty")
                 else:

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
-from typing import NamedTuple
 
 import numpy as np
 
@@ -11,14 +10,7 @@ from rmpis_ros.arrays import FloatArray, IntArray
 from rmpis_ros.model.binning import Bins, Symbols, choose_bins, to_symbols
 from rmpis_ros.model.categories import Categories
 
-
-class Smoothing(NamedTuple):
-    """How far a likelihood departs from the bare counts."""
-
-    spread: float
-    """The share of a count that a bin one step away gets, relative to its own bin."""
-    pseudo_rows: float
-    """Rows added to each class, spread over the symbols as all classes together are."""
+_PSEUDO_ROWS = 2.0
 
 
 @dataclass(frozen=True)
@@ -58,22 +50,25 @@ class Tally:
         """Whether it only ever read one symbol."""
         return bool(np.count_nonzero(self.counts.sum(axis=(0, 1))) < 2)
 
-    def likelihood(self, smoothing: Smoothing) -> FloatArray:
+    def likelihood(self, spread: float) -> FloatArray:
         """l(o | class), from every row."""
-        return self._estimate(self.counts.sum(axis=0), smoothing)
+        return self._estimate(self.counts.sum(axis=0), spread)
 
-    def held_out_likelihoods(self, smoothing: Smoothing) -> FloatArray:
+    def held_out_likelihoods(self, spread: float) -> FloatArray:
         """For each fold, l(o | class) from the rows of the other folds."""
-        return self._estimate(self.counts.sum(axis=0) - self.counts, smoothing)
+        return self._estimate(self.counts.sum(axis=0) - self.counts, spread)
 
-    def _estimate(self, counts: FloatArray, smoothing: Smoothing) -> FloatArray:
-        """(n(o, class) + a m(o)) / (n(class) + a), for `a` pseudo-rows and the pooled share m."""
+    def _estimate(self, counts: FloatArray, spread: float) -> FloatArray:
+        """(n(o, class) + a m(o)) / (n(class) + a), for `a` pseudo-rows and the pooled share m.
+
+        First each count is shared among nearby bins, in proportion to `spread` ** distance.
+        """
         size = counts.shape[-1]
         if self.is_constant:
             return np.full(counts.shape, 1 / size)
         if self.bins is not None and self.bins.continuous:
-            kernel = smoothing.spread ** np.abs(np.arange(size)[:, None] - np.arange(size))
+            kernel = spread ** np.abs(np.arange(size)[:, None] - np.arange(size))
             counts = counts @ (kernel / kernel.sum(axis=1, keepdims=True))
         pooled = counts.sum(axis=-2, keepdims=True) + 1
-        counts = counts + smoothing.pseudo_rows * pooled / pooled.sum(axis=-1, keepdims=True)
+        counts = counts + _PSEUDO_ROWS * pooled / pooled.sum(axis=-1, keepdims=True)
         return np.asarray(counts / counts.sum(axis=-1, keepdims=True))

@@ -11,6 +11,7 @@ from rmpis_ros.arrays import FloatArray
 from rmpis_ros.errors import printable
 
 _WORD = re.compile(r"[A-Za-z_][A-Za-z0-9_/.-]*")
+_REPRESENTER = yaml.representer.SafeRepresenter()
 _RESOLVER = yaml.resolver.Resolver()
 
 Scalar = str | float
@@ -77,10 +78,12 @@ def _list(items: Iterable[str]) -> str:
 
 
 def _scalar(value: Scalar) -> str:
+    if isinstance(value, bool):
+        return str(value).lower()
     if not isinstance(value, str):
         if value == int(value) and abs(value) < 1e15:
             return str(int(value))
-        return yaml.safe_dump(float(value)).splitlines()[0]
+        return str(_REPRESENTER.represent_float(float(value)).value)
     tag = _RESOLVER.resolve(yaml.ScalarNode, value, (True, False))  # type: ignore[no-untyped-call]
     if _WORD.fullmatch(value) and tag == _RESOLVER.DEFAULT_SCALAR_TAG:
         return value

@@ -54,7 +54,7 @@ def _draw_reliability(axes: Axes, evaluation: Evaluation) -> None:
         axes.scatter(belief, right, sizes, color=line.get_color(), clip_on=False)
     axes.set(xlim=(0, 1), ylim=(0, 1), title="Reliability (area: rows)")
     axes.set(xlabel="highest belief", ylabel="how often that class was the true one")
-    axes.legend(loc="upper left")
+    axes.legend(loc="lower right", fontsize="small")
 
 
 def _draw_confusion(axes: Axes, evaluation: Evaluation) -> None:
