@@ -29,7 +29,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         "--target",
         metavar="PENALTY",
         type=checked(NON_NEGATIVE),
-        help="a worst penalty that is good enough (default: nearly that of every sensor on)",
+        help="a worst penalty that is good enough "
+        "(default: that with every sensor on, plus 1%% of that with none)",
     )
     parser.add_argument("--csv", metavar="FILE", type=Path, help="write a row for each cell")
     parser.add_argument("--plot", metavar="FILE", type=Path, help="draw to a .png, .svg or .pdf")
@@ -58,7 +59,7 @@ def run(arguments: argparse.Namespace) -> int:
         result = sweep(problem, budgets, failures, arguments.target, solver, report)
     # The table comes first, so that a file that cannot be written does not lose it.
     if not arguments.json:
-        show(result, arguments.target, console())
+        show(result, console())
     if arguments.csv is not None:
         write_table(result, model, arguments.csv)
     if arguments.plot is not None:

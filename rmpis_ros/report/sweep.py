@@ -42,7 +42,7 @@ def write_table(sweep: Sweep, model: Model, path: Path) -> None:
     write_csv(path, ["budget", "failures", *_FIGURES, "selected"], rows)
 
 
-def show(sweep: Sweep, target: float | None, console: Console) -> None:
+def show(sweep: Sweep, console: Console) -> None:
     """Print the table, and the budget that each number of failures needs."""
     console.print("Worst penalty")
     table = titled_table((), ("budget", *(f"{lost} lost" for lost in sweep.failures)))
@@ -55,12 +55,11 @@ def show(sweep: Sweep, target: float | None, console: Console) -> None:
     for mark, meaning in _MARKS.items():
         if mark in marks:
             console.print(f"{mark} {meaning}")
-    goal = "do nearly as well as every sensor on" if target is None else f"reach {target:g}"
-    console.print(f"\nTo {goal}")
-    for lost in sweep.failures:
+    console.print("\nThe budget that is enough")
+    for lost, goal in sweep.targets.items():
         needed = sweep.needed(lost)
-        answer = "none of these budgets" if needed is None else f"a budget of {needed:g}"
-        console.print(f"  with {lost} lost: {answer}")
+        answer = "none of these" if needed is None else f"{needed:g}"
+        console.print(f"  with {lost} lost: {answer}, for a worst penalty of at most {goal:.4g}")
 
 
 def _text(cell: Solution | None) -> str:

@@ -1,6 +1,7 @@
 """Trying every set, with no bound or cut: slow, and simple enough to check the others by."""
 
 import math
+import random
 from collections.abc import Iterator
 from contextlib import suppress
 from itertools import combinations, islice
@@ -61,18 +62,15 @@ def _not_plainly_worse(best: Incumbent, sets: IntArray) -> IntArray:
     """The sets that no quickly tried attack shows to be worse than the best."""
     problem = best.problem
     confusion, size = problem.confusion, sets.shape[1]
-    chance = np.random.RandomState(0)
-    for _ in range(200):
-        if len(sets) <= 2:
-            break
+    chance, fruitless = random.Random(0), 0
+    while len(sets) > 2 and fruitless < 3 + 3 * problem.survivable:
         best.effort.spend(
             5e-5 + problem.penalty.work(len(sets)) + sets.size * len(confusion.pairs) * 2e-9
         )
         platforms = confusion.platforms[sets]
-        struck = platforms[:, chance.permutation(size)[: problem.survivable]]
+        struck = platforms[:, chance.sample(range(size), min(size, problem.survivable))]
         alive = (platforms[:, :, None] != struck[:, None, :]).all(axis=2)
         evidence = np.einsum("sk,skp->sp", alive.astype(float), confusion.evidence[sets])
-        sets = sets[problem.penalty(evidence) < above(best.worst)]
-        if not problem.survivable:
-            break
+        hopeful = problem.penalty(evidence) < above(best.worst)
+        sets, fruitless = sets[hopeful], fruitless + 1 if hopeful.all() else 0
     return sets

@@ -109,7 +109,9 @@ class Cuts(ABC):
                 yield values.take(column, axis=0)
             return
         chosen = np.take_along_axis(chosen, self._platforms[chosen].argsort(axis=1), axis=1)
-        continues = np.diff(self._platforms[chosen], axis=1, append=-1) == 0
+        platforms = self._platforms[chosen]
+        continues = np.zeros(chosen.shape, bool)
+        continues[:, :-1] = platforms[:, :-1] == platforms[:, 1:]
         carried = np.zeros(1, values.dtype)
         for column, goes_on in zip(chosen.T, continues.T, strict=True):
             share = combine(values.take(column, axis=0), carried)

@@ -9,6 +9,7 @@ stage skips what no longer fits the budget, ignores platforms, and builds on the
 import math
 from contextlib import suppress
 from fractions import Fraction
+from functools import cached_property
 
 import numpy as np
 
@@ -111,6 +112,12 @@ class _Stages:
         confusion = self._problem.confusion
         if not evidence.any():
             return confusion.alone[self._objective][self._open]
+        if confusion.graded and self._objective == "total":
+            total = confusion.penalty["total"]
+            self._effort.spend(3e-5 + confusion.evidence.size * 8e-10)
+            return np.asarray(self._confusions @ (total.weights * total.confusion(evidence)))[
+                self._open
+            ]
         live = confusion.penalty[self._objective].confusion(evidence) > 0
         penalty = confusion.penalty[self._objective].on(live)
         pairs = live.nonzero()[0]
@@ -121,6 +128,13 @@ class _Stages:
             self._effort.spend(5e-5 + 2 * penalty.work(len(block)))
             values.append(penalty(confusion.evidence[block[:, None], pairs] + evidence[pairs]))
         return np.concatenate(values)
+
+    @cached_property
+    def _confusions(self) -> FloatArray:
+        """Confusion multiplies over sensors, so with these a step is one product of matrices."""
+        evidence = self._problem.confusion.evidence
+        self._effort.spend(evidence.size * 8e-9)
+        return self._problem.penalty.confusion(evidence)
 
     def _take(self, penalties: FloatArray) -> int:
         costs = self._problem.confusion.costs

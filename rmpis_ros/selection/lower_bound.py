@@ -27,7 +27,7 @@ def tangent(penalty: Penalty, evidence: FloatArray) -> tuple[FloatArray, float]:
     return slope, float(logs.max() + math.log(terms.sum()) + slope @ evidence)
 
 
-def lower_bound(problem: Problem, failures: int, effort: Effort) -> float:
+def lower_bound(problem: Problem, failures: int, effort: Effort, quick: bool = False) -> float:
     """A penalty that every allowed set reaches under some loss of `failures` platforms."""
     confusion, penalty = problem.confusion, problem.penalty
     sensors = np.concatenate([problem.required, problem.candidates])
@@ -43,7 +43,7 @@ def lower_bound(problem: Problem, failures: int, effort: Effort) -> float:
         whole[pairs], attacked[pairs] = _most(values, platforms, size, failures, confusion.graded)
     floor = float(penalty(whole))
     bound = max(floor, float((penalty.weights * penalty.confusion(attacked)).max()))
-    if not confusion.graded or bound <= 0 or not size:
+    if quick or not confusion.graded or bound <= 0 or not size:
         return bound
     # The sensors that are best for a blend of pairs cannot be best for each. Look for the blend
     # that shows this most, by moving towards the evidence that the last blend would choose.

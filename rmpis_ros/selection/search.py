@@ -48,7 +48,7 @@ def search(problem: Problem, effort: Effort, strategy: Strategy, beta: float) ->
         while best.worst > 0 and (seed := next(seeds, None)) is not None:
             best.offer(seed)
         if best.worst > 0:
-            best.bound = lower_bound(problem, problem.survivable, effort)
+            best.bound = lower_bound(problem, problem.survivable, effort, quick=sets <= _FEW_SETS)
         if not best.proven:
             _lower_the_worst(best, sets, strategy)
         if best.proven:
@@ -144,7 +144,7 @@ def _break_ties(best: Incumbent) -> None:
     if (
         problem.survivable
         and best.nominal > 0
-        and below(best.nominal) > lower_bound(problem, 0, effort)
+        and below(best.nominal) > lower_bound(problem, 0, effort, quick=True)
     ):
         _lower_the_nominal(best, FullSets(problem, _strongest_first(best), effort))
     if best.changes:

@@ -15,6 +15,7 @@ from rmpis_ros.selection.cuts import CoverCuts, Cuts, Nodes, TangentCuts
 from rmpis_ros.selection.effort import Effort
 from rmpis_ros.selection.problem import Problem
 
+_BATCH = 1000  # nodes in one step; cover cuts are lighter, and take four times as many
 _TABLE = 500_000  # sensors times slots; past it the cuts' tables would not fit in memory
 
 
@@ -31,7 +32,7 @@ class Tree(ABC):
         self._order = np.concatenate([fixed, free])
         self._fixed = len(fixed)
         self._demands: list[Cuts] = []
-        self._batch = 1000 if problem.confusion.graded else 4000
+        self._batch = _BATCH if problem.confusion.graded else 4 * _BATCH
         self._costs = costs = problem.confusion.costs[self._order]
         self._cheapest_sums = np.sort(costs[self._fixed :]).cumsum()
         self._cost_ahead = np.append(costs[::-1].cumsum()[::-1], 0.0)

@@ -4,11 +4,11 @@ import os
 
 import pytest
 
-from rmpis_ros.selection import attack, effort, search
+from rmpis_ros.selection import attack, effort, search, tree
 from rmpis_ros.selection.solvers import SOLVERS, assess, repair, solve
 from support.selection import Oracle, close, random_model, random_problem
 
-PROBLEMS = int(os.environ.get("RMPIS_PROBLEMS", "240"))
+PROBLEMS = int(os.environ.get("RMPIS_PROBLEMS", "200"))
 PROVING = ("auto", "exact", "brute-force")
 
 
@@ -27,6 +27,7 @@ def check_every_solver(folder, seed):
     with pytest.MonkeyPatch.context() as patch:
         patch.setattr(attack, "_FEW_ATTACKS", 0)
         patch.setattr(search, "_FEW_SETS", 0)
+        patch.setattr(tree, "_BATCH", 3)
         patch.setattr(effort, "_GRACE", 0)
         oracle.check_best(solve(problem, "auto"))
         for work in (1e-5, 1e-3, 3e-3):
@@ -40,3 +41,20 @@ def test_claims_hold_on_random_problems(tmp_path, part):
             check_every_solver(tmp_path, seed)
         except AssertionError as error:
             raise AssertionError(f"seed {seed}: {error}") from error
+
+
+def check_against_brute_force(folder, seed):
+    """Too large for the oracle, and large enough for full batches and forgotten cuts."""
+    model = random_model(
+        folder, seed, sensors=12 + seed % (5 if seed > 8 else 3), classes=4 + seed % 5
+    )
+    problem = random_problem(model, seed)
+    found, known = solve(problem, "exact"), solve(problem, "brute-force")
+    assert found.optimal
+    assert found.worst_penalty == close(known.worst_penalty)
+    assert found.nominal_penalty == close(known.nominal_penalty)
+
+
+@pytest.mark.parametrize("seed", range(max(8, PROBLEMS // 30)))
+def test_exact_agrees_with_brute_force_on_larger_problems(tmp_path, seed):
+    check_against_brute_force(tmp_path, seed)

@@ -11,9 +11,11 @@ from fractions import Fraction
 from functools import cache
 from itertools import combinations
 
+import numpy as np
 import pytest
 
-from rmpis_ros.selection.problem import Problem
+from rmpis_ros.selection.problem import Confusion, Problem
+from rmpis_ros.selection.study import random_confusion, random_penalties
 from support.models import make_model
 
 
@@ -79,6 +81,20 @@ def random_problem(model, seed):
     if cost(model, require & usable) > Fraction(str(model.budget)):
         require = frozenset()
     return replace(Problem.of(model), usable=usable, require=require, current=some(0, 0.3, 0.7))
+
+
+def generated(sensors, classes, budget, failures, strength=None, objective="max", seed=0):
+    """One of the study's random problems. With `strength`, it has evidence of about so much."""
+    chance = np.random.RandomState(seed)
+    confusion = random_confusion(chance, random_penalties(chance, classes), sensors)
+    if strength:
+        evidence = (
+            confusion.evidence * strength * chance.uniform(0.3, 1.7, confusion.evidence.shape)
+        )
+        confusion = Confusion.of_arrays(
+            evidence, confusion.xi, True, confusion.costs, confusion.platforms
+        )
+    return Problem(confusion, budget, failures, objective, frozenset(range(sensors)))
 
 
 def cost(model, sensors):
