@@ -12,7 +12,7 @@ from rmpis_ros.ros import qos
 from rmpis_ros.ros.markers import draw
 from rmpis_ros.runtime.engine import Engine
 from rmpis_ros.runtime.events import OWN_HARDWARE_ID, Classification
-from rmpis_ros.runtime.self_report import self_report
+from rmpis_ros.runtime.self_report import NodeState, self_report
 
 # Labels that flicker, over many tracks, could keep the node doing nothing but announce them.
 # So announcing gets a share of the time. Past it, a change waits for the next tick.
@@ -66,9 +66,9 @@ class Publishers:
         if self._markers.get_subscription_count():
             self._markers.publish(draw(self._engine, self._frame))
 
-    def own_status(self, waiting_for_clock: bool, solver_restarts: int) -> None:
+    def own_status(self, state: NodeState) -> None:
         """Publish the selector's own diagnostics."""
-        report = self_report(self._engine, waiting_for_clock, solver_restarts)
+        report = self_report(self._engine, state)
         status = DiagnosticStatus(
             level=bytes([report.level]),
             name=f"{self._node.get_name()}: selection",

@@ -2,7 +2,7 @@
 
 import sys
 import traceback
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from functools import partial
 from typing import Any
 
@@ -22,11 +22,20 @@ class Selector(LifecycleNode):
     """Configuring reads the model and connects; each activation starts afresh."""
 
     def __init__(self) -> None:
-        super().__init__("sensor_selector")
         self._station: Station | None = None
+        super().__init__("sensor_selector")
         self._chosen = Parameters(self)
+        for service in self.services:
+            if service.srv_name.endswith("/change_state"):
+                service.callback = partial(self._always_reply, service.callback)
         self.create_service(Trigger, "~/reset", partial(self._serve, Station.reset, "cleared"))
         self.create_service(Trigger, "~/resolve", partial(self._serve, Station.resolve, "solving"))
+
+    @property
+    def subscriptions(self) -> Iterator[Any]:
+        """Those that the executor is to serve. `overload` says why some may be left out."""
+        hidden = self._station.overload.hidden if self._station else ()
+        return (each for each in super().subscriptions if each not in hidden)
 
     def autostart(self) -> None:
         """Configure and activate, unless that is left to a lifecycle manager."""
@@ -69,6 +78,15 @@ class Selector(LifecycleNode):
             self.get_logger().fatal(traceback.format_exc())
             return TransitionCallbackReturn.ERROR
         return TransitionCallbackReturn.SUCCESS
+
+    def _always_reply(self, change_state: Any, request: Any, response: Any) -> Any:
+        """Older rclpy raises at a transition that the state forbids, and never answers."""
+        try:
+            return change_state(request, response)
+        except RuntimeError as error:
+            self.get_logger().error(f"transition refused: {error}")
+            response.success = False
+            return response
 
     def _connected(self) -> Station:
         assert self._station is not None, "the lifecycle allows this only after configure"

@@ -7,12 +7,14 @@ from rclpy.clock import Clock, ClockType
 
 from rmpis_ros.ros.clock import EngineClock
 from rmpis_ros.ros.logbook import Logbook
+from rmpis_ros.ros.overload import Overload
 from rmpis_ros.ros.publishers import Publishers
 from rmpis_ros.ros.subscriptions import subscribe
 from rmpis_ros.runtime.engine import TICK, Engine
 from rmpis_ros.runtime.events import HealthChange, LabelChange, Output, SetChange
 from rmpis_ros.runtime.jobs import Answer, Job
 from rmpis_ros.runtime.readers import read_statuses
+from rmpis_ros.runtime.self_report import NodeState
 from rmpis_ros.runtime.solver_process import SolverProcess
 
 _DISCOVERY = 2.0  # seconds that DDS may need to connect a publisher which is already there
@@ -31,9 +33,10 @@ class Station:
         self._node = node
         self.engine = engine
         self.running = False
-        self._subscriptions = subscribe(
+        statuses, readings = subscribe(
             node, engine.model, diagnostics_topic, self._on_reading, self._on_statuses
         )
+        self._subscriptions = statuses + readings
         self._publish = Publishers(node, engine, diagnostics_topic, frame)
         self._log = Logbook(node.get_logger(), engine.counts)
         self._clock = EngineClock(node.get_clock())
@@ -44,6 +47,7 @@ class Station:
         # On the wall clock, so that the node goes on reporting while simulated time stands still.
         steady = Clock(clock_type=ClockType.STEADY_TIME)
         self._timer = node.create_timer(TICK, self._on_tick, clock=steady)
+        self.overload = Overload(node, statuses, readings)
 
     def start(self) -> None:
         """Begin afresh, and publish the first set."""
@@ -60,6 +64,7 @@ class Station:
     def close(self) -> None:
         """Release everything."""
         self.stop()
+        self.overload.close()
         self._solver.close()
         self._node.destroy_timer(self._timer)
         for subscription in self._subscriptions:
@@ -87,6 +92,7 @@ class Station:
     def _on_reading(
         self, sensors: Sequence[str], decode: Callable[[bytes], Any], raw: bytes
     ) -> None:
+        self.overload.on_message()
         if self.running:
             now = self._clock.now()
             for sensor in sensors:
@@ -94,19 +100,23 @@ class Station:
                     self._act(outputs)
 
     def _on_statuses(self, topics: Sequence[str | None], message: Any) -> None:
+        self.overload.on_message()
         if self.running:
             now, statuses = self._clock.now(), read_statuses(message)
             for topic in topics:
                 self._act(self.engine.report(now, statuses, topic))
 
     def _on_tick(self) -> None:
+        self.overload.on_tick()
         if not self.running:
             return
         self._act(self.engine.tick(self._clock.now()), announce=False)
         self._publish.classifications()
         self._ticks += 1
         if self._has_news or self._ticks % _TICKS_TO_A_REPORT == 0:
-            self._publish.own_status(self._clock.waiting, self._solver.restarts)
+            self._publish.own_status(
+                NodeState(self._clock.waiting, bool(self.overload.hidden), self._solver.restarts)
+            )
         if self._has_news or self._ticks % _TICKS_TO_A_PICTURE == 0:
             self._publish.markers()
         self._has_news = False

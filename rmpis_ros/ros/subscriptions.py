@@ -25,8 +25,8 @@ def subscribe(
     diagnostics_topic: str,
     on_reading: OnReading,
     on_statuses: OnStatuses,
-) -> list[Any]:
-    """Subscribe to readings and diagnostics. Nothing is created unless all types are sound."""
+) -> tuple[list[Any], list[Any]]:
+    """Subscribe to statuses, and to readings. Nothing is created unless all types are sound."""
     readers: dict[str, list[Sensor]] = {}
     for sensor in model.sensors:
         sharing = readers.setdefault(node.resolve_topic_name(sensor.topic), [])
@@ -42,7 +42,7 @@ def subscribe(
     for topic in dict.fromkeys(sensor.diagnostics_topic for sensor in model.sensors):
         reporters.setdefault(node.resolve_topic_name(topic or diagnostics_topic), []).append(topic)
 
-    subscriptions = [
+    to_statuses = [
         node.create_subscription(
             DiagnosticArray,
             topics[0] or diagnostics_topic,
@@ -51,14 +51,15 @@ def subscribe(
         )
         for topics in reporters.values()
     ]
+    to_readings = []
     for sensors in readers.values():
         kind = classes[sensors[0].name]
         callback = partial(on_reading, [sensor.name for sensor in sensors], _Decoder(kind).decode)
         # Raw, so that an inactive sensor's messages, which may be images, are never converted.
-        subscriptions.append(
+        to_readings.append(
             node.create_subscription(kind, sensors[0].topic, callback, qos.READINGS, raw=True)
         )
-    return subscriptions
+    return to_statuses, to_readings
 
 
 class _Decoder:

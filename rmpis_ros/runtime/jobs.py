@@ -53,4 +53,4 @@ class Job:
         active = self.problem.current
         if self.loss or (best is not None and active == frozenset(best.selected)):
             return Answer(best, None if self.loss else best, refusal)
-        return Answer(best, assess(self.problem, tuple(sorted(active))), refusal)
+        return Answer(best, assess(self.problem, active, interrupted=interrupted), refusal)

@@ -11,6 +11,7 @@ from rmpis_ros.selection.solvers import repair, solve
 
 _FIRST_WORK = 0.02  # about 20 ms: enough to prove a small model, too little to stall a node
 _NEGLIGIBLE = 1e-9  # of the largest penalty: no gain this small is worth a change of sensors
+_ROUNDING = 1 + 1e-12
 
 
 class _Solved(NamedTuple):
@@ -144,8 +145,8 @@ class Planner:
         self.solves += 1
         self.refusal = answer.refusal
         if best is not None and held is not None and not self._should_change(held, best):
-            proven = best.optimal and held.worst_penalty <= best.worst_penalty
-            best = replace(held, lower_bound=best.lower_bound, optimal=proven)
+            as_good = held.attack_exact and held.worst_penalty <= best.worst_penalty * _ROUNDING
+            best = replace(held, lower_bound=best.lower_bound, optimal=best.optimal and as_good)
         solved = _Solved(job.problem.usable, best or held)
         if best is None or frozenset(best.selected) == self.active:
             self._solved, self._provisional = solved, False
@@ -190,7 +191,7 @@ class Planner:
         keep = 1 - self.settings.min_gain
         if best.worst_penalty < held.worst_penalty * keep - floor:
             return True
-        no_worse = best.worst_penalty <= held.worst_penalty * (1 + _NEGLIGIBLE)
+        no_worse = best.worst_penalty <= held.worst_penalty * _ROUNDING
         return no_worse and best.nominal_penalty < held.nominal_penalty * keep - floor
 
     def _foreseen_losses(self) -> list[frozenset[int]]:

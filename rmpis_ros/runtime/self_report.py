@@ -6,6 +6,14 @@ from rmpis_ros.runtime.engine import Engine
 from rmpis_ros.runtime.events import ERROR, OK, WARN
 
 
+class NodeState(NamedTuple):
+    """What the node knows of itself, and the engine does not."""
+
+    waiting_for_clock: bool = False
+    overloaded: bool = False
+    solver_restarts: int = 0
+
+
 class SelfReport(NamedTuple):
     """The content of a diagnostic status."""
 
@@ -14,7 +22,7 @@ class SelfReport(NamedTuple):
     values: dict[str, str]
 
 
-def self_report(engine: Engine, waiting_for_clock: bool, solver_restarts: int) -> SelfReport:
+def self_report(engine: Engine, node: NodeState) -> SelfReport:
     """Describe the selection, the readings and each sensor. `docs/node.md` lists the keys."""
     model, planner, counts = engine.model, engine.planner, engine.counts
     sensors = list(zip(model.sensors, engine.health.watches, counts.received, strict=True))
@@ -26,7 +34,7 @@ def self_report(engine: Engine, waiting_for_clock: bool, solver_restarts: int) -
         "solves": str(planner.solves),
         "planning": str(planner.next_job() is not None).lower(),
         "plans_ready": str(planner.plans_ready),
-        "solver_restarts": str(solver_restarts),
+        "solver_restarts": str(node.solver_restarts),
         "received": str(sum(counts.received)),
         "used": str(counts.used),
         **{f"dropped/{cause.value}": str(count) for cause, count in counts.dropped.items()},
@@ -34,7 +42,7 @@ def self_report(engine: Engine, waiting_for_clock: bool, solver_restarts: int) -
         "never_heard": ",".join(unheard),
         **{f"health/{sensor.name}": watch.state.value for sensor, watch, _ in sensors},
     }
-    concerns = _concerns(engine, waiting_for_clock)
+    concerns = _concerns(engine, node)
     level = ERROR if not engine.active else WARN if concerns else OK
     summary = f"{len(engine.active)} of {len(engine.health.usable)} usable sensors active"
     return SelfReport(level, "; ".join(concerns) or summary, values)
@@ -52,7 +60,7 @@ def _selection(engine: Engine) -> dict[str, str]:
     }
 
 
-def _concerns(engine: Engine, waiting_for_clock: bool) -> list[str]:
+def _concerns(engine: Engine, node: NodeState) -> list[str]:
     planner, solution = engine.planner, engine.planner.solution
     concerns = []
     if not engine.active:
@@ -61,8 +69,10 @@ def _concerns(engine: Engine, waiting_for_clock: bool) -> list[str]:
         concerns.append(
             f"degraded: can survive {solution.failures} of {planner.settings.failures} failures"
         )
-    if waiting_for_clock:
+    if node.waiting_for_clock:
         concerns.append("waiting for /clock")
+    if node.overloaded:
+        concerns.append("overloaded: messages come faster than they can be read")
     if planner.refusal:
         concerns.append(f"the solver refused: {planner.refusal}")
     if solution is not None and not solution.attack_exact:

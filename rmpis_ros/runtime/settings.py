@@ -8,10 +8,10 @@ from typing import Any
 
 from rmpis_ros.errors import InputError, quoted, unknown
 from rmpis_ros.files.document import Key
-from rmpis_ros.files.scalars import POSITIVE, Choice, Text
+from rmpis_ros.files.scalars import POSITIVE, Text
 from rmpis_ros.model.keys import MODEL_KEYS
 from rmpis_ros.model.types import DecisionRule, Model, Objective
-from rmpis_ros.selection.solvers import SOLVERS
+from rmpis_ros.selection.solvers import SOLVER
 
 
 def _sensor_names(value: object) -> tuple[str, ...]:
@@ -27,7 +27,7 @@ _OVERRIDES = ("budget", "failures", "objective", "decision", "min_gain")
 
 SETTING_KEYS = (
     *(replace(key, default=None) for key in MODEL_KEYS if key.name in _OVERRIDES),
-    Key("solver", Choice(tuple(SOLVERS), "solver"), "auto", "The solver, as for `rmpis select`."),
+    Key("solver", SOLVER, "auto", "The solver, as for `rmpis select`."),
     Key("solve_time_limit", POSITIVE, 1.0, "Seconds for one solve."),
     Key("exclude", _sensor_names, (), "Sensors never to select."),
     Key("require", _sensor_names, (), "Sensors to select whenever they are usable."),

@@ -1,6 +1,7 @@
 """What operators, lifecycle managers and the operating system do to a node."""
 
 import signal
+import sys
 import time
 
 import psutil
@@ -12,8 +13,9 @@ from std_msgs.msg import String
 from std_srvs.srv import Trigger
 
 from rmpis_ros.runtime.events import ERROR, OK
-from support.engines import hard_model_keys
+from support.engines import hard_model_keys, sensors_with
 from support.models import ROOT, write_model
+from support.ros import SelectorView
 
 
 def worker_of(ros, node):
@@ -66,6 +68,7 @@ def test_the_shipped_parameter_file_applies_under_a_namespace(ros):
 def test_ten_cycles_under_a_lifecycle_manager(ros, tmp_path):
     model = write_model(tmp_path)
     node = ros.selector(tmp_path / "absent.yaml", autostart="false", require="[a]")
+    assert not node.transition("activate")
     assert not node.transition("configure")
     assert node.lifecycle == "unconfigured"
     assert "absent.yaml: cannot read" in node.process.output
@@ -165,3 +168,43 @@ def test_a_restarted_selector_recovers_by_itself(ros, tmp_path):
     sets = len(node.sets)
     ros.start("selector", model=model, require="[a]")
     ros.until(lambda: len(node.sets) > sets and has_recovered(), meanwhile=drivers)
+
+
+def test_a_flood_of_readings_starves_neither_failover_nor_services(ros, tmp_path):
+    flooded = {
+        "name": "a",
+        "type": "std_msgs/Int32MultiArray",
+        "field": "data[]",
+        "bins": [5],
+        "likelihood": [[0.8, 0.2], [0.5, 0.5], [0.2, 0.8]],
+    }
+    model = write_model(tmp_path, sensors=[flooded, *sensors_with()[1:]])
+    node = ros.selector(model, require="[a,b]").ready()
+    flood = ros.run(sys.executable, ROOT / "test" / "ros" / "peers" / "flood.py")
+    ros.until(lambda: "overloaded" in node.state["message"])
+    ros.spin(3)  # a queue that only grew would by now hold a minute's work
+    ros.report(b=ERROR)
+    ros.until(lambda: "b" not in node.active, patience=10)
+    for transition in ("deactivate", "cleanup", "configure", "activate"):
+        assert node.transition(transition)
+    ros.until(lambda: "b" in node.active and "overloaded" in node.state["message"])
+    flood.kill()
+    node.wait_for(level=OK)
+    ros.report(b=ERROR)
+    ros.until(lambda: "b" not in node.active)
+    assert node.process.stop() == 0
+    assert "Traceback" not in node.process.output
+
+
+def test_without_the_events_executor_as_on_humble(ros, tmp_path):
+    entry = (
+        "import sys; sys.modules['rclpy.experimental'] = None;"
+        "from rmpis_ros.ros.executables import selector; sys.exit(selector())"
+    )
+    node = SelectorView(ros)
+    model = f"model:={write_model(tmp_path)}"
+    process = ros.run(sys.executable, "-c", entry, "--ros-args", "-p", model)
+    failed = node.ready().active
+    ros.report(**dict.fromkeys(failed, ERROR))
+    node.wait_for(solving="false", active=",".join(sorted({*"abcd"} - failed)))
+    assert process.stop() == 0

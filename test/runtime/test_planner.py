@@ -10,7 +10,7 @@ from rmpis_ros.errors import InputError
 from rmpis_ros.runtime import jobs, planner
 from rmpis_ros.runtime.engine import Engine
 from rmpis_ros.runtime.events import ERROR, OK, SetChange
-from rmpis_ros.runtime.self_report import self_report
+from rmpis_ros.runtime.self_report import NodeState, self_report
 from support.engines import finish_solving, only, report
 from support.models import make_model
 
@@ -90,10 +90,10 @@ def test_any_other_loss_gets_a_valid_set_at_once_and_the_optimum_later(tmp_path,
         forbid_solving(patch)
         report(engine, 1, **dict.fromkeys(failed, ERROR))
     assert len(set(engine.active) - set(failed)) == 4
-    assert self_report(engine, False, 0).values["optimal"] == "false"
+    assert self_report(engine, NodeState()).values["optimal"] == "false"
     finish_solving(engine, 1)
     assert worst_penalty(model, engine.active) == pytest.approx(optimum(model, failed))
-    assert self_report(engine, False, 0).values["optimal"] == "true"
+    assert self_report(engine, NodeState()).values["optimal"] == "true"
 
 
 def test_an_answer_that_events_have_overtaken_is_discarded(tmp_path):
@@ -158,11 +158,11 @@ def test_replay_chooses_what_a_node_with_time_to_plan_chooses(tmp_path, seed):
 def test_too_few_platforms_degrade_and_a_recovery_mends(tmp_path):
     engine = Engine(fleet(tmp_path, 0, recover_after=0))
     report(engine, 0, **{f"s{i}": ERROR for i in range(2, 9)})
-    level, message, _ = self_report(engine, False, 0)
+    level, message, _ = self_report(engine, NodeState())
     assert (level, message) == (1, "degraded: can survive 0 of 1 failures")
     report(engine, 1, s8=OK)
     assert engine.active == ("s0", "s1", "s8")
-    assert self_report(engine, False, 0).level == OK
+    assert self_report(engine, NodeState()).level == OK
 
 
 @pytest.mark.parametrize(
