@@ -4,7 +4,7 @@ import math
 import random
 from collections.abc import Iterator
 from contextlib import suppress
-from itertools import combinations, islice
+from itertools import accumulate, combinations, islice
 
 import numpy as np
 
@@ -21,11 +21,10 @@ MOST_SETS = 20_000_000
 
 def brute_force(problem: Problem, effort: Effort) -> Incumbent:
     """The best set, proven unless a limit ends the search."""
-    costs = np.sort(problem.confusion.costs[problem.candidates])[::-1]
     # A set with room for any sensor is no better than with it, unless changes count.
-    always_fit = int((costs.cumsum() <= problem.spare(problem.required)).sum())
-    sizes = range(problem.slots, -1 if problem.current else always_fit - 1, -1)
-    if not effort.limited and sum(math.comb(len(costs), size) for size in sizes) > MOST_SETS:
+    sizes = range(problem.slots, -1 if problem.current else problem.sure_slots - 1, -1)
+    counts = (math.comb(len(problem.candidates), size) for size in sizes)
+    if not effort.limited and any(sets > MOST_SETS for sets in accumulate(counts)):
         raise InputError(
             f"brute force would have to try more than {MOST_SETS:,} sets; use the `exact` "
             "solver, which proves the same answer far sooner, or give a time limit"

@@ -1,5 +1,6 @@
 """Why a selection has its penalty: what stays confused, and what each sensor is there for."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import NamedTuple
 
@@ -55,10 +56,9 @@ class Explanation:
 def explain(problem: Problem, selected: IntArray, lost: IntArray) -> Explanation:
     """Explain a set, given the sensors that its worst attack takes."""
     survivors = indices(set(selected.tolist()) - set(lost.tolist()))
-    effort = Effort(work_limit=_WORK)
     return Explanation(
         _mistakes(problem, _confusion(problem, survivors)),
-        tuple(_contribution(problem, selected, sensor, effort) for sensor in selected.tolist()),
+        tuple(_contributions(problem, selected, survivors)),
         _inseparable(problem),
     )
 
@@ -81,12 +81,21 @@ def _mistakes(problem: Problem, by_pair: FloatArray) -> tuple[Mistake, ...]:
     return tuple(sorted(mistakes, key=lambda mistake: -mistake.penalty))
 
 
-def _contribution(
-    problem: Problem, selected: IntArray, sensor: int, effort: Effort
-) -> Contribution:
-    rest = selected[selected != sensor]
-    attack = worst_attack(problem, rest, problem.survivable, effort)
-    return Contribution(sensor, attack.penalty, problem.nominal_penalty(rest), attack.exact)
+def _contributions(
+    problem: Problem, selected: IntArray, survivors: IntArray
+) -> Iterator[Contribution]:
+    evidence, effort = problem.confusion.evidence, Effort(work_limit=_WORK)
+    whole, left = evidence[selected].sum(axis=0), evidence[survivors].sum(axis=0)
+    for sensor in selected.tolist():
+        # Once the work is spent, the whole set's attack has to stand in for the true worst.
+        worst, exact = (
+            float(problem.penalty(left - evidence[sensor] * (sensor in survivors))),
+            False,
+        )
+        if effort.work < _WORK:
+            attack = worst_attack(problem, selected[selected != sensor], problem.survivable, effort)
+            worst, exact = max(worst, attack.penalty), attack.exact
+        yield Contribution(sensor, worst, float(problem.penalty(whole - evidence[sensor])), exact)
 
 
 def _inseparable(problem: Problem) -> tuple[Inseparable, ...]:

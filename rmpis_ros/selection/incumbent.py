@@ -42,9 +42,14 @@ class Incumbent:
         """No allowed set has a worst penalty below this. The solver raises it."""
 
     @property
+    def beatable(self) -> bool:
+        """Whether the bound leaves room for a lower worst penalty."""
+        return below(self.worst) > self.bound
+
+    @property
     def proven(self) -> bool:
-        """Whether no set can have a lower worst penalty."""
-        return self.attack.exact and below(self.worst) <= self.bound
+        """Whether the worst penalty is exact, and no set can have a lower one."""
+        return self.attack.exact and not self.beatable
 
     def offer(self, selected: IntArray, ties: bool = True) -> Attack:
         """Keep this allowed set if it is better, and return its attack.

@@ -94,6 +94,12 @@ class Problem:
         cheapest_first = np.sort(self.confusion.costs[self.candidates])
         return int((cheapest_first.cumsum() <= self.spare(self.required)).sum())
 
+    @cached_property
+    def sure_slots(self) -> int:
+        """How many candidates fit, whichever they are."""
+        dearest_first = np.sort(self.confusion.costs[self.candidates])[::-1]
+        return min(self.slots, int((dearest_first.cumsum() <= self.spare(self.required)).sum()))
+
     def spare(self, sensors: IntArray) -> float:
         """The budget that these sensors leave; negative if they exceed it."""
         return self.budget * (1 + _COST_ROUNDING) - float(self.confusion.costs[sensors].sum())

@@ -41,15 +41,18 @@ EXACT = Strategy(proving=0.9, proving_large=0.6, ties=2.0)
 
 def search(problem: Problem, effort: Effort, strategy: Strategy, beta: float) -> Incumbent:
     """The best set that the effort finds, with its lower bound."""
-    sets = math.comb(len(problem.candidates), min(problem.slots, len(problem.candidates) // 2))
+    count = len(problem.candidates)
+    sets = math.comb(count, max(problem.sure_slots, min(problem.slots, count // 2)))
     seeds = _seeds(problem, effort, beta, with_paper=strategy is AUTO or sets > _FEW_SETS)
     best = Incumbent(problem, effort, next(seeds))
     with suppress(ExhaustedError):
-        while best.worst > 0 and (seed := next(seeds, None)) is not None:
+        if problem.sure_slots == count:
+            best.bound = best.worst  # the first seed has every sensor
+        while best.beatable and (seed := next(seeds, None)) is not None:
             best.offer(seed)
-        if best.worst > 0:
+        if best.beatable:
             best.bound = lower_bound(problem, problem.survivable, effort, quick=sets <= _FEW_SETS)
-        if not best.proven:
+        if best.beatable:
             _lower_the_worst(best, sets, strategy)
         if best.proven:
             with effort.at_most(max(strategy.ties, effort.work)):
@@ -88,24 +91,23 @@ def _lower_the_worst(best: Incumbent, sets: int, strategy: Strategy) -> None:
     problem, effort = best.problem, best.effort
     searches: dict[Iterator[None], float] = {}
     proving = strategy.proving_large if sets > _TOO_MANY_SETS else strategy.proving
-    if sets > _FEW_SETS:
-        graded = problem.confusion.graded
-        if not graded:
-            searches[walk(best, CoverGuide(best), patience=400)] = 0.75 * (1 - proving)
-        searches[walk(best, AttackGuide(best), patience=25)] = (1 if graded else 0.25) * (
-            1 - proving
-        )
+    if sets > _FEW_SETS or not searchable(problem):
+        walking = 1 - proving
+        if not problem.confusion.graded:
+            searches[walk(best, CoverGuide(best), patience=400)] = 0.75 * walking
+            walking *= 0.25
+        searches[walk(best, AttackGuide(best), patience=25)] = walking
     # A good set makes the tree much smaller, so the walks get a head start.
     spent = dict.fromkeys(searches, 0.0)
     if searchable(problem):
         proof = _proof(best)
         searches[proof], spent[proof] = proving, min(0.05, 1e-5 * math.sqrt(min(sets, 1e9)))
     polished, next_polish = best.selected, effort.work + 0.01
-    while not best.proven:
+    while best.beatable:
         turn = min(searches, key=lambda name: spent[name] / searches[name])
         before = effort.work
-        if next(turn, StopIteration) is StopIteration:
-            return
+        if next(turn, "finished"):
+            return  # only the proof ever finishes
         spent[turn] += effort.work - before
         if problem.current and best.selected is not polished and effort.work > next_polish:
             # A limit may end the search at any time, and needless changes must not remain.
@@ -123,7 +125,7 @@ def _proof(best: Incumbent) -> Iterator[None]:
         if selected is not None:
             attack = best.offer(selected, ties=False)
             complete &= attack.exact or attack.penalty >= below(best.worst)
-            if best.proven:
+            if not best.beatable:
                 return
             cuts.tighten(below(best.worst))
             if attack.penalty >= cuts.limit:

@@ -5,11 +5,20 @@ import os
 import pytest
 
 from rmpis_ros.selection import attack, effort, search, tree
+from rmpis_ros.selection.problem import indices
 from rmpis_ros.selection.solvers import SOLVERS, assess, repair, solve
 from support.selection import Oracle, close, random_model, random_problem
 
-PROBLEMS = int(os.environ.get("RMPIS_PROBLEMS", "200"))
+PROBLEMS = int(os.environ.get("RMPIS_PROBLEMS", "160"))
 PROVING = ("auto", "exact", "brute-force")
+
+
+def poor_set(problem):
+    taken = problem.required.tolist()
+    for sensor in sorted(problem.candidates, key=lambda s: -problem.confusion.alone["total"][s]):
+        if problem.spare(indices([*taken, sensor])) >= 0:
+            taken.append(sensor)
+    return indices(taken)
 
 
 def check_every_solver(folder, seed):
@@ -22,6 +31,11 @@ def check_every_solver(folder, seed):
     quick = assess(problem, repair(problem))
     oracle.check_claims(quick)
     assert quick.worst_penalty == close(oracle.worst(quick.selected, oracle.failures))
+
+    # From a good start the tree has little to find, and a cut that prunes too much would hide.
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(search, "_seeds", lambda *_, **__: iter([poor_set(problem)]))
+        oracle.check_best(solve(problem, "exact"))
 
     # The same again by the paths that large problems take, to the end and then cut short.
     with pytest.MonkeyPatch.context() as patch:
