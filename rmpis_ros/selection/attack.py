@@ -12,6 +12,7 @@ from rmpis_ros.selection.batches import children, suffix_ranks
 from rmpis_ros.selection.confusion import Penalty
 from rmpis_ros.selection.effort import Effort, ExhaustedError
 from rmpis_ros.selection.problem import Problem
+from rmpis_ros.selection.products import dot
 
 _FEW_ATTACKS = 1500  # up to here, trying them all in one step beats a search
 _BLOCK = 40_000  # numbers in one step, which keeps the step in the cache and near a millisecond
@@ -89,7 +90,7 @@ def _worst_loss(
     if attacks <= _FEW_ATTACKS and attacks * pairs <= 10 * _BLOCK:
         losses = every_loss(platforms, failures)
         effort.work += penalty.work(attacks) + attacks * platforms * 2e-9
-        return losses[penalty((~losses).astype(float) @ shares).argmax()], True
+        return losses[penalty(dot(~losses, shares)).argmax()], True
     search = _Search(penalty, shares, failures, effort)
     try:
         search.climb(enough)
@@ -107,7 +108,7 @@ class _Search:
         self._failures, self._effort = failures, effort
         self._rows = max(1, _BLOCK // shares.shape[1])
         losses = likely_losses(penalty, shares, failures, min(32, self._rows))
-        values = penalty((~losses).astype(float) @ shares)
+        values = penalty(dot(~losses, shares))
         effort.work += 1e-4 + shares.size * 3e-8 + penalty.work(len(losses))
         self.lost: BoolArray = losses[values.argmax()]
         self._worst = float(values.max())
@@ -137,8 +138,8 @@ class _Search:
             return False
         # The platforms that matter most come first, so that the bound tightens soonest.
         losses = likely_losses(penalty, self._shares, failures, min(32, self._rows))
-        at_risk = penalty.confusion((~losses).astype(float) @ self._shares).sum(axis=0)
-        order = np.argsort(-(self._shares @ (at_risk * penalty.weights)), kind="stable")
+        at_risk = penalty.confusion(dot(~losses, self._shares)).sum(axis=0)
+        order = np.argsort(-dot(self._shares, at_risk * penalty.weights), kind="stable")
         shares = self._shares[order]
         bounds = _Bounds(penalty, shares, failures - 1, self._effort)
         parents = max(1, self._rows // (count // 3 + 1))
@@ -187,8 +188,11 @@ class _Bounds:
             self._effort.spend(6e-5 + 2.5 * penalty.work(len(rows)))
             now = penalty.confusion(evidence[rows])
             slopes = (confusion[rows] - now) * penalty.weights / np.maximum(drop[rows], 1e-300)
-            rises = (slopes @ self._shares.T) * (np.arange(len(self._shares)) >= start[rows, None])
-            bounds[rows] = now @ penalty.weights + np.sort(rises, axis=1)[:, -losses:].sum(axis=1)
+            rises = dot(slopes, self._shares.T) * (
+                np.arange(len(self._shares)) >= start[rows, None]
+            )
+            steepest = np.sort(rises, axis=1)[:, -losses:]
+            bounds[rows] = penalty.of_confusion(now) + steepest.sum(axis=1)
             rows = rows[bounds[rows] > floor]
         rows = rows[bounds[rows].argsort(kind="stable")]
         return rows, bounds[rows]

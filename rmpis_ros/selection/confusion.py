@@ -17,6 +17,7 @@ import numpy as np
 
 from rmpis_ros.arrays import BoolArray, FloatArray, IntArray
 from rmpis_ros.model.types import Model, Objective, Sensor
+from rmpis_ros.selection.products import dot
 
 _CONCLUSIVE = 800.0  # exp(-800) is 0 as a float, and a larger sum would only lose precision
 _SAME_ROW = 1e-28  # the squared Hellinger distance that rounding leaves between equal rows
@@ -56,7 +57,7 @@ class Penalty:
     def of_confusion(self, confusion: FloatArray) -> FloatArray:
         """The penalty for each row of `confusion`."""
         if self.objective == "total" or not len(self.xi):
-            return np.asarray(confusion @ self.weights)
+            return dot(confusion, self.weights)
         mistakes = confusion.take(self.pair, axis=-1)
         mistakes *= self.xi
         return np.asarray(np.maximum.reduceat(mistakes, self._starts, axis=-1).sum(axis=-1))
@@ -173,7 +174,7 @@ def _evidence(
     sensor: Sensor, pairs: tuple[IntArray, IntArray], horizon: float | None
 ) -> FloatArray:
     roots = np.sqrt(sensor.likelihood)
-    rho = (roots @ roots.T)[pairs]
+    rho = dot(roots, roots.T)[pairs]
     distance = -np.log(np.maximum(rho, np.finfo(float).tiny))
     # Near 1 the coefficient has lost its digits, which the Hellinger distance still has.
     close = (rho > 0.999).nonzero()[0]

@@ -19,6 +19,7 @@ from rmpis_ros.selection.batches import suffix_ranks
 from rmpis_ros.selection.effort import Effort
 from rmpis_ros.selection.lower_bound import tangent
 from rmpis_ros.selection.problem import Problem
+from rmpis_ros.selection.products import dot
 
 _Array = npt.NDArray[Any]
 
@@ -197,7 +198,7 @@ class TangentCuts(Cuts):
         confusion = self._problem.confusion
         self._effort.spend(1e-4 + confusion.evidence.size * 1e-9 + self._ranks * 8e-6)
         slope, height = tangent(self._problem.penalty, evidence)
-        values = (confusion.evidence @ slope)[self._order, None]
+        values = dot(confusion.evidence, slope)[self._order, None]
         ahead = np.zeros((self._ranks + 1, len(values) + 1, 1))
         ahead[1:] = suffix_ranks(values, self._ranks).cumsum(axis=0)
         self._store(_Block(values, ahead, np.array([height])))

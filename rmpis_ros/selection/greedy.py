@@ -18,6 +18,7 @@ from rmpis_ros.model.types import Objective
 from rmpis_ros.selection.effort import Effort, ExhaustedError
 from rmpis_ros.selection.incumbent import Incumbent
 from rmpis_ros.selection.problem import Problem, indices
+from rmpis_ros.selection.products import dot
 
 DEFAULT_BETA = 1.1
 _TIE = 1e-12
@@ -115,9 +116,7 @@ class _Stages:
         if confusion.graded and self._objective == "total":
             total = confusion.penalty["total"]
             self._effort.spend(3e-5 + confusion.evidence.size * 8e-10)
-            return np.asarray(self._confusions @ (total.weights * total.confusion(evidence)))[
-                self._open
-            ]
+            return dot(self._confusions, total.weights * total.confusion(evidence))[self._open]
         live = confusion.penalty[self._objective].confusion(evidence) > 0
         penalty = confusion.penalty[self._objective].on(live)
         pairs = live.nonzero()[0]

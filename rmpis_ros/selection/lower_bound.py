@@ -8,6 +8,7 @@ from rmpis_ros.arrays import FloatArray, IntArray
 from rmpis_ros.selection.confusion import Penalty
 from rmpis_ros.selection.effort import Effort
 from rmpis_ros.selection.problem import Problem
+from rmpis_ros.selection.products import dot
 
 _TANGENTS = 24
 _BLOCK = 100_000
@@ -24,7 +25,7 @@ def tangent(penalty: Penalty, evidence: FloatArray) -> tuple[FloatArray, float]:
     terms = np.exp(logs - logs.max())
     slope = np.zeros(len(weights))
     slope[pairs] = terms / terms.sum()
-    return slope, float(logs.max() + math.log(terms.sum()) + slope @ evidence)
+    return slope, float(logs.max() + math.log(terms.sum()) + dot(slope, evidence))
 
 
 def lower_bound(problem: Problem, failures: int, effort: Effort, quick: bool = False) -> float:
@@ -51,7 +52,7 @@ def lower_bound(problem: Problem, failures: int, effort: Effort, quick: bool = F
     for turn in range(_TANGENTS):
         effort.spend(1e-4 + confusion.evidence.size * 1e-9)
         slope, height = tangent(penalty, evidence)
-        values = (confusion.evidence @ slope)[sensors]
+        values = dot(confusion.evidence, slope)[sensors]
         most = _most(values[:, None], platforms, size, failures, True)[1][0]
         bound = max(bound, math.exp(height - most))
         kept = sensors[np.argsort(-values, kind="stable")[failures:size]]

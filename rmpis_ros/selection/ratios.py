@@ -10,6 +10,7 @@ import numpy as np
 
 from rmpis_ros.arrays import FloatArray, IntArray
 from rmpis_ros.selection.problem import Problem, indices
+from rmpis_ros.selection.products import dot
 
 ENUMERABLE = 12
 """The most usable sensors for which the definitions are checked on all 3^n pairs of sets."""
@@ -96,8 +97,8 @@ def _every_penalty(problem: Problem) -> FloatArray:
     """The penalty of each set of usable sensors, indexed by the set's bits."""
     rows = problem.confusion.evidence[indices(problem.usable)]
     members = np.arange(1 << len(rows))[:, None] >> np.arange(len(rows)) & 1
-    blocks = np.array_split(members.astype(float), 1 + len(members) * rows.shape[1] // 200_000)
-    return np.concatenate([problem.penalty(block @ rows) for block in blocks])
+    blocks = np.array_split(members, 1 + len(members) * rows.shape[1] // 200_000)
+    return np.concatenate([problem.penalty(dot(block, rows)) for block in blocks])
 
 
 def _disjoint_pairs(sensors: int) -> tuple[IntArray, IntArray]:

@@ -4,6 +4,7 @@ import numpy as np
 
 from rmpis_ros.arrays import BoolArray, FloatArray, IntArray
 from rmpis_ros.selection.problem import Problem, indices
+from rmpis_ros.selection.products import dot
 
 _GLANCE = 60_000  # numbers that one choice reads at most, so that large models stay quick
 
@@ -86,4 +87,4 @@ class _Gains:
     def __call__(self, evidence: FloatArray, sensors: int) -> FloatArray:
         # Evidence counts for less the larger the part of the set that an attack may take.
         held = evidence[self._pairs] / (1 + 2 * self._problem.survivable / max(sensors, 1))
-        return np.asarray(self._removes @ (self._weights * np.exp(held.min() - held)))
+        return dot(self._removes, self._weights * np.exp(held.min() - held))

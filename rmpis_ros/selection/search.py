@@ -15,6 +15,7 @@ from rmpis_ros.selection.incumbent import Incumbent, above, below
 from rmpis_ros.selection.local_search import stay_close, walk
 from rmpis_ros.selection.lower_bound import lower_bound
 from rmpis_ros.selection.problem import Problem, indices
+from rmpis_ros.selection.products import dot
 from rmpis_ros.selection.repair import fill, repair
 from rmpis_ros.selection.swaps import AttackGuide, CoverGuide
 from rmpis_ros.selection.tree import FullSets, NearSets, searchable
@@ -201,7 +202,7 @@ def _strongest_first(best: Incumbent) -> IntArray:
     best.effort.spend(5e-5 + confusion.evidence.size * 4e-9)
     usable = np.zeros(len(confusion.costs))
     usable[candidates] = 1.0
-    supply = usable @ confusion.evidence * problem.slots / max(1, len(candidates))
+    supply = dot(usable, confusion.evidence) * problem.slots / max(1, len(candidates))
     scarcity = problem.penalty.weights * np.exp(supply.min() - supply) / (supply + 1e-9)
-    strength = (confusion.evidence @ scarcity)[candidates]
+    strength = dot(confusion.evidence, scarcity)[candidates]
     return candidates[np.argsort(-strength, kind="stable")]

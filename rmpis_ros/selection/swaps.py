@@ -8,6 +8,7 @@ import numpy as np
 from rmpis_ros.arrays import BoolArray, FloatArray, IntArray
 from rmpis_ros.selection.attack import every_loss, likely_losses
 from rmpis_ros.selection.incumbent import Incumbent, above, below
+from rmpis_ros.selection.products import dot
 
 _ATTACKS = 24
 _PAIRS = 128
@@ -65,21 +66,21 @@ class CoverGuide:
             1e-4 + (len(pairs) * 1.2e-9 + len(leaving) * 5e-9) * allowed.shape[1]
         )
         held = problem.confusion.evidence[selected[:, None], pairs]
-        mates = (platforms[leaving, None] == platforms[selected]).astype(float) @ held
+        mates = dot(platforms[leaving, None] == platforms[selected], held)
         own = held[selected.searchsorted(leaving)]
         lost = (own > 0) & (mates == 1)
-        wanting = ((self._cover[pairs] - lost < need) * self._weights[pairs]).astype(np.float32)
+        wanting = (self._cover[pairs] - lost < need) * self._weights[pairs]
         separates = self._separates[pairs].astype(np.float32)
-        gains = wanting @ separates
+        gains = dot(wanting, separates)
         offered = platforms[problem.candidates]
         for platform in self._shared_platforms():
             # A second sensor on a platform adds nothing where the first already separates.
             joining = (offered == platform).nonzero()[0]
             stays = held[platforms[selected] == platform].sum(axis=0)
             stays = stays - own * (platforms[leaving] == platform)[:, None]
-            gains[:, joining] = (wanting * (stays == 0)) @ separates[:, joining]
+            gains[:, joining] = dot(wanting * (stays == 0), separates[:, joining])
             self._best.effort.work += 4e-5
-        return np.where(allowed, (lost @ self._weights[pairs])[:, None] - gains, np.inf)
+        return np.where(allowed, dot(lost, self._weights[pairs])[:, None] - gains, np.inf)
 
     def _shared_platforms(self) -> list[int]:
         platforms = self._problem.confusion.platforms
@@ -105,7 +106,7 @@ class AttackGuide:
             losses = np.unique(likely_losses(penalty, shares, failures, 2 * _ATTACKS), axis=0)
             best.effort.work += 3e-4 + shares.size * 3e-8
         best.effort.spend(1e-4 + penalty.work(len(losses)))
-        values = penalty((~losses).astype(float) @ shares)
+        values = penalty(dot(~losses, shares))
         worst = np.argsort(-values, kind="stable")[:_ATTACKS]
         self._lost = np.zeros((len(worst), len(confusion.platforms)), bool)
         self._lost[:, platforms] = losses[worst]
@@ -122,7 +123,7 @@ class AttackGuide:
         confusion, penalty = problem.confusion, problem.penalty
         platforms, candidates = confusion.platforms, problem.candidates
         alive = ~self._lost[:, platforms[selected]]
-        evidence = alive.astype(float) @ confusion.evidence[selected]
+        evidence = dot(alive, confusion.evidence[selected])
         risk = np.exp(-evidence.min(axis=0))
         pairs = np.zeros(len(risk), bool)
         pairs[np.argsort(-risk * penalty.weights, kind="stable")[:_PAIRS]] = True
@@ -143,7 +144,7 @@ class AttackGuide:
         alone = np.bincount(platforms[selected])[platforms[leaving]] == 1
         wasted = (struck & alone[:, None])[:, :, None] | self._lost[:, platforms[candidates]]
         weighted = before * penalty.weights
-        after = np.where(wasted, weighted.sum(axis=2)[:, :, None], weighted @ offers.T)
+        after = np.where(wasted, weighted.sum(axis=2)[:, :, None], dot(weighted, offers.T))
         scores = np.where(allowed, _blend(after), np.inf)
         if problem.objective == "total":
             return scores
