@@ -18,7 +18,7 @@ from labelled_data import print_table
 
 ROWS, COLUMNS, CLASSES = 1_000_000, 50, 10
 DISTINCT_ROWS = 50_000  # written over and over, which is quicker and no easier to parse
-REPEATS = 3
+REPEATS = 2
 KINDS = ("4 decimals", "17 digits", "0 to 1023", "blanks and text", "decimal commas")
 
 READ = """

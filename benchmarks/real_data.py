@@ -109,12 +109,19 @@ def selection(folder: Path) -> Rows:
 
 def calibration(folder: Path) -> Rows:
     """Calibration error and error, with and without the weights, on the same sensors."""
+    cases = (
+        ("all", None, ()),
+        ("8, 2", (8, 2), ()),
+        ("5, 1", (5, 1), ()),
+        ("5, 1, fitted for it", (5, 1), ("--budget", 5)),
+    )
     for name in NAMES:
-        path, plain = fit(folder, name), PlainBayes(name)
-        model = load_model(path)
-        trial = read_trial(model, reference_table(f"{name}_test"), "label")
-        sets = {f"{k}, {a}": evaluate(path, k, a)["selected"] for k, a in BUDGETS}
-        for title, names in (sets | {"all": plain.ranked}).items():
+        plain = PlainBayes(name)
+        for title, limits, flags in cases:
+            path = fit(folder, name, *flags)
+            model = load_model(path)
+            trial = read_trial(model, reference_table(f"{name}_test"), "label")
+            names = plain.ranked if limits is None else evaluate(path, *limits)["selected"]
             sensors = [model.index(sensor) for sensor in names]
             beliefs = [
                 trial.log_beliefs(model, sensors, slice(None)),

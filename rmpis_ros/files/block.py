@@ -16,6 +16,7 @@ from rmpis_ros.arrays import IntArray
 ByteArray = npt.NDArray[np.uint8]
 
 _NEWLINE, _QUOTE, _SPACE = b'\n" '
+_LONG_PADDING = " " * 100  # `_trim` takes a step for each space
 
 
 @dataclass(frozen=True)
@@ -43,6 +44,9 @@ class Block:
         Plain lines all have the same `width` or more cells, the extra ones empty, and have quotes
         only around a whole cell with no separator or quote in it. Empty rows are left out.
         """
+        padded = " " in text
+        if padded and _LONG_PADDING in text:
+            return None
         content = text.encode()
         codes = np.frombuffer(content, np.uint8)
         breaks = codes == _NEWLINE
@@ -54,7 +58,7 @@ class Block:
         if not breaks[ends[:, -1]].all():
             return None
         starts = _starts(ends)
-        if " " in text:
+        if padded:
             _trim(codes, starts, ends)
         if '"' in text and not _unquote(codes, starts, ends):
             return None

@@ -21,7 +21,7 @@ _WHOLE = re.compile(r"(-?\d+)[.,]0+")
 
 def fold(text: str) -> str:
     """What is left of a name without its letter case, stray spaces, or the `.0` of `60.0`."""
-    folded = " ".join(unicodedata.normalize("NFC", text).casefold().split())
+    folded = " ".join(unicodedata.normalize("NFKC", text).casefold().split())
     whole = _WHOLE.fullmatch(folded)
     return whole[1] if whole else folded
 

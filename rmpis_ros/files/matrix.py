@@ -17,7 +17,14 @@ import numpy as np
 from rmpis_ros import limits
 from rmpis_ros.arrays import FloatArray
 from rmpis_ros.errors import InputError, quoted
-from rmpis_ros.files.cells import TOTALS, decimal_mark, fold, not_a_number, read_number
+from rmpis_ros.files.cells import (
+    TOTALS,
+    decimal_mark,
+    fold,
+    not_a_number,
+    read_number,
+    reads_both_ways,
+)
 from rmpis_ros.files.csv_stream import Row, open_csv
 from rmpis_ros.files.scalars import NON_NEGATIVE, Choice, Text
 from rmpis_ros.files.text import UNDECODED
@@ -43,13 +50,15 @@ class Matrix:
 
 def read_matrix(path: Path, classes: Choice, encoding: str | None = None) -> Matrix:
     """Read a matrix. The `classes` tell names from numbers where the layout does not."""
-    rows, separator = _read_rows(path, encoding)
-    rows = _without_totals(_without_titles(rows), classes)
+    typed, separator = _read_rows(path, encoding)
+    rows = _without_totals(_names_first(_without_titles(typed)), classes)
     if len(rows) < 2:
         raise InputError(f"{path}: this is no matrix; give a row of numbers for each class")
     header = None
     if len(rows) > len(classes.names) or any(map(_is_text, rows[0].cells[1:])):
         header, *rows = rows
+    lines = tuple(row.line for row in rows)
+    _check_lengths(path, [row for row in typed if row.line in lines])
     row_names = column_names = None
     named = _has_row_names(header, rows, classes)
     if named:
@@ -64,7 +73,6 @@ def read_matrix(path: Path, classes: Choice, encoding: str | None = None) -> Mat
         cells = header.cells[:-1] if named and not header.cells[-1] else header.cells[named:]
         column_names = _names(path, [(header.line, cell) for cell in cells], classes)
     body = [Row(row.line, row.cells[named:]) for row in rows]
-    lines = tuple(row.line for row in rows)
     return Matrix(path, row_names, column_names, _numbers(path, body, separator), lines)
 
 
@@ -94,6 +102,24 @@ def _without_titles(rows: list[Row]) -> list[Row]:
     grid = zip(*columns, strict=True)
     rows = [Row(row.line, list(cells)) for row, cells in zip(rows, grid, strict=False)]
     return list(dropwhile(lambda row: row.filled < len(columns) - 1 and _has_text(row), rows))
+
+
+def _names_first(rows: list[Row]) -> list[Row]:
+    """Move row names from the last column to the first."""
+    if all(_is_text(row.cells[-1]) and not _is_text(row.cells[0]) for row in rows[1:]):
+        return [Row(row.line, row.cells[-1:] + row.cells[:-1]) for row in rows]
+    return rows
+
+
+def _check_lengths(path: Path, rows: list[Row]) -> None:
+    """A cell that is left out, unlike a blank one, may have shifted those after it."""
+    width = max(index + 1 for row in rows for index, cell in enumerate(row.cells) if cell)
+    for row in rows:
+        if len(row.cells) < width:
+            raise InputError(
+                f"{path}:{row.line}: other rows have {width} cells, and this row has "
+                f"{len(row.cells)}; complete or remove it"
+            )
 
 
 def _without_totals(rows: list[Row], classes: Choice) -> list[Row]:
@@ -139,6 +165,8 @@ def _names(path: Path, cells: list[tuple[int, str]], classes: Choice) -> tuple[s
         try:
             if UNDECODED in cell:
                 raise InputError(f"{quoted(cell)} is in a legacy code page; save the file as UTF-8")
+            if not cell:
+                raise InputError("a row or column has no name; add one, or remove it")
             name = classes.find(cell) or Text()(cell)
             if name in names:
                 raise InputError(f"{quoted(name)} appears twice; remove one")
@@ -151,10 +179,12 @@ def _names(path: Path, cells: list[tuple[int, str]], classes: Choice) -> tuple[s
 
 def _numbers(path: Path, rows: list[Row], separator: str) -> FloatArray:
     distinct = {cell: row.line for row in reversed(rows) for cell in reversed(row.cells)}
-    mark, doubtful = decimal_mark(distinct, separator)
+    mark, _ = decimal_mark(distinct, separator)
+    # Counts run into the thousands, so 1,200 is a decimal only if another cell shows the mark.
+    evident = separator == "," or any(mark in c and not reads_both_ways(c) for c in distinct)
     numbers = {}
     for cell, line in reversed(distinct.items()):
-        number = None if cell == doubtful else read_number(cell, mark)
+        number = read_number(cell, mark) if evident or not reads_both_ways(cell) else None
         try:
             if number is None or (math.isnan(number) and cell.strip("-\N{EN DASH}\N{EM DASH}")):
                 raise InputError(f"{quoted(cell)} {not_a_number(cell)}")

@@ -100,11 +100,15 @@ class Choice:
 
     def find(self, text: str) -> str | None:
         """The name that `text` spells, if any."""
-        return self._spellings.get(text) or self._spellings.get(fold(text))
+        return text if text in self._exact else self._folded.get(fold(text))
 
     @cached_property
-    def _spellings(self) -> dict[str, str | None]:
+    def _exact(self) -> frozenset[str]:
+        return frozenset(self.names)
+
+    @cached_property
+    def _folded(self) -> dict[str, str | None]:
         folded: dict[str, str | None] = {}
         for name in self.names:
             folded[fold(name)] = None if fold(name) in folded else name
-        return folded | {name: name for name in self.names}
+        return folded

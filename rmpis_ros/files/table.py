@@ -142,8 +142,8 @@ class Table:
                 remedy = f"quote a cell that has {quoted(self._stream.separator)} in it"
             raise self._stream.error(
                 row.line,
-                f"{len(row.cells)} cells, but the header on line {self._header.line} "
-                f"has {width}; {remedy}",
+                f"the header on line {self._header.line} has {width} cells, and this row has "
+                f"{len(row.cells)}; {remedy}",
             )
         return row.cells[:width]
 

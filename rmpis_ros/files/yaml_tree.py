@@ -7,6 +7,7 @@ events also lets it refuse a huge or deep document before building it.
 
 from __future__ import annotations
 
+import unicodedata
 from collections.abc import Iterator
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -43,7 +44,7 @@ def parse_yaml(path: Path, text: str | None = None) -> Node:
         return _Builder(path, yaml.parse(text, Loader=_LOADER)).document()
     except yaml.MarkedYAMLError as error:
         line = error.problem_mark.line if error.problem_mark else 0
-        typed = "".join(text.splitlines()[line : line + 1])
+        typed = "".join(text.splitlines()[max(line - 1, 0) : line + 1])
         remedy = next(
             (remedy for char, remedy in _REMEDIES.items() if char in typed),
             "check the indentation, brackets and quotes",
@@ -123,7 +124,7 @@ class _Builder:
             raise self._error(
                 event, f"{quoted(text)} is in a legacy code page; save the file as UTF-8"
             )
-        return text.strip()
+        return unicodedata.normalize("NFC", text.strip())  # macOS stores accents apart
 
     def _mapping(self, depth: int) -> dict[str, Node]:
         entries: dict[str, Node] = {}

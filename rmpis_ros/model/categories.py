@@ -79,8 +79,7 @@ class CategoryReader:
                 "or --ignore",
             )
         if any(numbers[index] is not None for index in present):
-            notice = f"{quoted(text)} is not a number, so the column is read as categories"
-            self._table.notify(str(self._table.error(line, self._column, notice)))
+            self._notify(index, "is not a number, so the column is read as categories")
 
     def finish(self) -> Categories:
         """The column. A name has its commonest spelling."""
@@ -94,8 +93,15 @@ class CategoryReader:
         for number, indices in enumerate(merged):
             renumbered[indices] = number
         self._mention([indices for indices in merged if len(indices) > 1])
+        for name, (index, *_) in spellings.items():
+            if name != name.rstrip(".,") and name.rstrip(".,") in spellings:
+                self._notify(index, "is kept apart from the name without its last mark; a typo?")
         names = tuple(self._tidy(self.vocabulary.texts[indices[0]]) for indices in merged)
         return Categories(names, renumbered[np.concatenate(self._parts)])
+
+    def _notify(self, index: int, message: str) -> None:
+        line, text = self.vocabulary.lines[index], quoted(self.vocabulary.texts[index])
+        self._table.notify(str(self._table.error(line, self._column, f"{text} {message}")))
 
     def _counts(self) -> IntArray:
         return np.bincount(np.concatenate(self._parts), minlength=len(self.vocabulary.texts))

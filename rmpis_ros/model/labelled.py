@@ -78,6 +78,8 @@ class _Reader:
         self._text = {c: CategoryReader(table, c) for c in self._sensors if c in self._declared}
         # These grow in place, where joining blocks would need the memory twice.
         self._numbers = {c: array("d") for c in self._sensors if c not in self._declared}
+        # Until a column shows a number, `none` in it may yet prove to be a reading.
+        self._undecided = {column: CategoryReader(table, column) for column in self._numbers}
         self._rows = self._unlabelled = 0
 
     def add(self, block: Block) -> None:
@@ -103,10 +105,22 @@ class _Reader:
         has_text = set(np.nonzero(is_text)[1].tolist()) if is_text.any() else set()
         for place, (column, numbers) in enumerate(zip(columns, values.T, strict=True)):
             if place in has_text:
-                self._text[column] = CategoryReader(self._table, column)
-                self._text[column].add_numbers(np.asarray(self._numbers.pop(column)))
+                self._text[column] = self._as_text(column)
+                continue
+            self._numbers[column].frombytes(numbers.tobytes())
+            if column in self._undecided and np.isnan(numbers).all():
+                self._undecided[column].add(block)
             else:
-                self._numbers[column].frombytes(numbers.tobytes())
+                self._undecided.pop(column, None)
+
+    def _as_text(self, column: int) -> CategoryReader:
+        """The rows so far of a column that has proved to hold text."""
+        numbers = np.asarray(self._numbers.pop(column))
+        if column in self._undecided:
+            return self._undecided.pop(column)
+        reader = CategoryReader(self._table, column)
+        reader.add_numbers(numbers)
+        return reader
 
     def finish(self) -> Labelled:
         path, notify = self._table.path, self._table.notify

@@ -13,11 +13,11 @@ T = TypeVar("T")
 
 
 class MatrixFiles:
-    """Reads the files of one model, which share one limit on size."""
+    """Reads the files of one model, which share the limits of one file."""
 
     def __init__(self, classes: Choice) -> None:
         self._classes = classes
-        self._bytes = 0
+        self._bytes = self._values = 0
 
     def read(self, value: Value, interpret: Callable[[Matrix], T]) -> T:
         """What `interpret` makes of the file at `value`, a path relative to the model."""
@@ -34,7 +34,13 @@ class MatrixFiles:
                 raise InputError(
                     f"the model's CSV files are over the limit of {limits.FILE_BYTES // 2**20} MiB"
                 )
-            return interpret(read_matrix(path, self._classes))
+            matrix = read_matrix(path, self._classes)
+            self._values += matrix.values.size
+            if self._values > limits.YAML_VALUES:
+                raise InputError(
+                    f"the model's CSV files are over the limit of {limits.YAML_VALUES:,} values"
+                )
+            return interpret(matrix)
         except (InputError, OSError) as error:
             raise value.error(str(error)) from None
 

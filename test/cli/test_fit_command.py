@@ -1,0 +1,166 @@
+import numpy as np
+import pytest
+import yaml
+
+from rmpis_ros.model.reader import load_model
+from rmpis_ros.runtime.engine import Engine
+from support.tables import FORMS, noisy_rows, write_rows
+
+
+@pytest.fixture
+def fit(rmpis, tmp_path):
+    """Fits to these rows. The result also has the `model`, and the file's `text`."""
+
+    def run(rows, *flags):
+        table, output = tmp_path / "log.csv", tmp_path / "fitted.yaml"
+        table.write_bytes(rows if isinstance(rows, bytes) else FORMS["plain"](rows))
+        result = rmpis("fit", table, "--label", "kind", "-o", output, *flags)
+        if result.code == 0:
+            result.model, result.text = load_model(output), output.read_text(encoding="utf-8")
+        return result
+
+    return run
+
+
+def test_the_bare_command_gives_a_model_ready_for_select_and_the_node(fit, rmpis, tmp_path):
+    result = fit(noisy_rows(900, seed=0), "--json")
+    model = result.model
+    assert result.json["sensors"] == ["heat", "echo", "noise"]
+    assert (model.classes, model.objective, model.notices) == (
+        ("boat", "buoy", "whale"),
+        "total",
+        (),
+    )
+    assert {(s.type, s.field.text) for s in model.sensors} == {("std_msgs/msg/Float64", "data")}
+    chosen = rmpis("select", tmp_path / "fitted.yaml", "--budget", 2, "--failures", 0, "--json")
+    assert chosen.json["selected"] == ["heat", "echo"]
+    engine = Engine(model)
+    engine.message(0.0, "echo", {"data": 2.5})
+    assert engine.classifications()[0].label == "whale"
+
+
+def test_likelihoods_worked_by_hand_where_blanks_are_no_evidence(fit):
+    seen = [["mast", "a"]] * 3 + [["", "a"]] * 4 + [["fin", "a"], ["fin", "b"], ["fin", "b"]]
+    result = fit([["seen", "kind"], *seen])
+    (sensor,) = result.model.sensors
+    # Two pseudo-rows, shared as the pooled counts are: 3 fins to 3 masts.
+    np.testing.assert_allclose(sensor.likelihood, [[2 / 6, 4 / 6], [3 / 4, 1 / 4]], atol=1e-4)
+    assert (sensor.symbols, sensor.type, sensor.rate) == (
+        ("fin", "mast"),
+        "std_msgs/msg/String",
+        0.6,
+    )
+    assert "too few rows to calibrate" in result.err
+    assert "under 10 rows, so little is known of them: 'a', 'b'" in result.err
+
+
+def test_copies_of_a_sensor_share_its_weight_and_belief_stays_honest(fit, rmpis, tmp_path):
+    weights = [sensor.weight for sensor in fit(noisy_rows(3000, 0, copies=4)).model.sensors]
+    assert sum(weights[:4]) == pytest.approx(1, abs=0.35)
+    assert weights[4] > 2 * max(weights[:4])
+    test = write_rows(tmp_path / "test.csv", noisy_rows(3000, 1, copies=4))
+    found = rmpis("evaluate", tmp_path / "fitted.yaml", test, "--label", "kind", "--json").json
+    assert found["calibration_error"] < found["unweighted_calibration_error"] / 2
+
+
+def test_weights_do_not_shorten_the_horizon_of_selection(fit):
+    model = fit(noisy_rows(900, 0, copies=4), "--rate", 10).model
+    readings = [sensor.weight * sensor.rate * model.horizon for sensor in model.sensors]
+    assert np.mean(readings) == pytest.approx(1.5, rel=0.02)
+
+
+def test_a_column_that_only_names_the_group_loses_weight_when_groups_are_held_out(fit):
+    header, *rows = noisy_rows(1500, 0, run=50)
+    sizes = np.random.default_rng(0).permutation(30)
+    table = [["vessel", "size", *header]]
+    table += [[f"v{i // 50}", sizes[i // 50], *row] for i, row in enumerate(rows)]
+    table[1:] = np.random.default_rng(0).permutation(table[1:]).tolist()
+    by_time = fit(table, "--ignore", "vessel").model.sensors
+    by_group = fit(table, "--group", "vessel").model.sensors
+    assert [sensor.name for sensor in by_group] == ["size", "heat", "echo", "noise"]
+    assert by_group[0].weight < by_time[0].weight / 2
+
+
+def test_switch_rate_comes_from_the_order_of_the_labels_and_the_rate(fit):
+    rows = noisy_rows(3000, seed=0, run=25)
+    assert fit(rows, "--rate", 10).model.switch_rate == pytest.approx(10 / 25, rel=0.25)
+    assert fit(rows[:200], "--switch-rate", 0).model.switch_rate == 0
+    shuffled = fit(noisy_rows(200, seed=0, run=1))
+    assert (shuffled.model.switch_rate, "no time order" in shuffled.err) == (0.001, True)
+
+
+def test_flags_wire_the_sensors_to_a_robot(fit):
+    flags = "--type", "sensor_msgs/Range", "--field", "range", "--rate", 9, "--budget", 3
+    platforms = "--platform", "HEAT*", "keel=echo"
+    model = fit(noisy_rows(200, 0, copies=2), *flags, "--failures", 2, *platforms).model
+    assert (model.budget, model.failures) == (3, 2)
+    assert [sensor.platform for sensor in model.sensors] == ["HEAT", "HEAT", "keel", None]
+    wiring = {(sensor.type, sensor.field.text, sensor.rate) for sensor in model.sensors}
+    assert wiring == {("sensor_msgs/msg/Range", "range", 9)}
+
+
+def test_constant_columns_say_nothing_and_clocks_are_pointed_out(fit):
+    header, *rows = noisy_rows(90, seed=0)
+    table = [["stuck", "mode", "t", *header], *([7, "on", t, *row] for t, row in enumerate(rows))]
+    result = fit(table)
+    assert not any(np.ptp(sensor.likelihood, axis=0).any() for sensor in result.model.sensors[:2])
+    assert "never change: 'stuck', 'mode'" in result.err
+    assert "if they are clocks: 't'" in result.err
+
+
+def test_awkward_names_get_topics_of_their_own(fit):
+    names = ["a b", "a-b", "a_b_2", "雷达", "声纳", "[b]no"]
+    _, *rows = noisy_rows(90, 0, copies=4)
+    sensors = fit([[*names, "kind"], *rows]).model.sensors
+    assert [sensor.name for sensor in sensors] == names
+    assert len({sensor.topic for sensor in sensors}) == len(names)
+
+
+def test_penalties_are_matched_by_name_and_may_cover_more_classes(fit, tmp_path):
+    penalties = [
+        ["", "Whale", "sub", "boat", "buoy"],
+        ["buoy", 1, 9, 2, 0],
+        ["whale", 0, 9, 3, 4],
+        ["sub", 9, 0, 9, 9],
+        ["boat", 5, 9, 0, 6.5],
+    ]
+    result = fit(noisy_rows(300, 0), "--penalties", write_rows(tmp_path / "costs.csv", penalties))
+    written = yaml.safe_load(result.text)["penalties"]
+    assert written == {"boat": [0, 6.5, 5], "buoy": [2, 0, 1], "whale": [3, 4, 0]}
+    assert "no rows of 'sub'" in result.err
+
+
+@pytest.mark.parametrize("form", ["utf-16", "decimal commas", "padded title", "stray spaces"])
+def test_a_saved_form_gives_the_very_same_model(fit, form):
+    rows = noisy_rows(90, seed=0)
+    assert fit(FORMS[form](rows)).text == fit(rows).text
+
+
+def test_a_code_page_is_asked_for_and_then_read(fit):
+    content = "höjd;kind\n1,5;båt\n2,5;val\n".encode("cp1252")
+    assert "--encoding cp1252" in fit(content).err
+    assert fit(content, "--encoding", "cp1252").model.classes == ("båt", "val")
+
+
+@pytest.mark.parametrize(
+    ("flags", "message"),
+    [
+        (["--label", "knd"], "did you mean 'kind'"),
+        (["--ignore", "heet"], "did you mean 'heat'"),
+        (["--ignore", "heat", "echo", "noise"], "no column is left"),
+        (["--group", "kind"], "--group names the label"),
+        (["--platform", "mast_*"], "matches no sensor"),
+        (["--platform", "*e*", "heat"], "narrow one pattern"),
+        (["--type", "sensor_msgs/Range"], "needs --field"),
+        (["--rate", "0"], "above 0"),
+        (["--penalties", "absent.csv"], "cannot read"),
+        (["-o", "log.csv"], "this is an input"),
+    ],
+)
+def test_bad_input_exits_2_and_overwrites_nothing(fit, tmp_path, monkeypatch, flags, message):
+    monkeypatch.chdir(tmp_path)
+    (tmp_path / "fitted.yaml").write_text("earlier")
+    result = fit(rows := noisy_rows(90, seed=0), *flags)
+    assert (result.code, message in result.err) == (2, True)
+    assert (tmp_path / "fitted.yaml").read_text() == "earlier"
+    assert (tmp_path / "log.csv").read_bytes() == FORMS["plain"](rows)
