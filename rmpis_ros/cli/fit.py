@@ -97,7 +97,7 @@ def run(arguments: argparse.Namespace) -> int:
         print(
             f"Wrote {printable(str(output))}: {len(model.sensors)} sensors and "
             f"{len(model.classes)} classes from {rows:,} rows, "
-            f"for a budget of {model.budget:g} that survives the loss of {model.failures}."
+            f"with budget {model.budget:g} and failures {model.failures}."
         )
     return 0
 

@@ -85,7 +85,7 @@ class Table:
 
     def blocks(self) -> Iterator[Block]:
         """The rows below the header. There is at least one."""
-        blocks = filter(len, self._all_blocks())
+        blocks = filter(len, map(self._without_headers, self._all_blocks()))
         block = next(blocks, None)
         if block is None:
             raise InputError(f"{self.path}: there are no rows below the header")
@@ -156,6 +156,17 @@ class Table:
                 f"{self.path}: {quoted(doubtful)} and its like are read as decimals; "
                 f"if {quoted(self.mark)} separates thousands, save the file without it"
             )
+
+    def _without_headers(self, block: Block) -> Block:
+        """Leave out the header where it comes again, as it does in logs that were joined."""
+        header = [name.encode() for name in self.names]
+        rows = np.arange(len(block))
+        for column, name in enumerate(header):
+            rows = rows[block.ends[rows, column] - block.starts[rows, column] == len(name)]
+            if not len(rows):
+                return block
+        repeats = [row for row in rows.tolist() if block.cells(row, slice(None)) == header]
+        return block.take(np.delete(np.arange(len(block)), repeats))
 
     def _without_totals(self, block: Block) -> Block:
         def title(row: int) -> str:

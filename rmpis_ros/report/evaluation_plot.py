@@ -49,12 +49,12 @@ def _draw_reliability(axes: Axes, evaluation: Evaluation) -> None:
         shown = bands.rows >= min(_FEWEST_IN_BAND, bands.rows.max())
         rows = bands.rows[shown]
         belief, right = bands.belief[shown] / rows, bands.right[shown] / rows
-        (line,) = axes.plot(belief, right, label=f"{title}: error {bands.calibration_error:.3f}")
+        (line,) = axes.plot(belief, right, label=f"{title}: {bands.calibration_error:.3f}")
         sizes = 10 + 300 * rows / evaluation.rows
         axes.scatter(belief, right, sizes, color=line.get_color(), clip_on=False)
-    axes.set(xlim=(0, 1), ylim=(0, 1), title="Reliability (area: rows)")
+    axes.set(xlim=(0, 1), ylim=(0, 1), title="Reliability and calibration error (area: rows)")
     axes.set(xlabel="highest belief", ylabel="how often that class was the true one")
-    axes.legend(loc="lower right", fontsize="small")
+    axes.legend(loc="best", fontsize="small")
 
 
 def _draw_confusion(axes: Axes, evaluation: Evaluation) -> None:

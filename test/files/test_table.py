@@ -106,6 +106,11 @@ def test_a_row_of_totals_is_left_out_but_a_class_named_total_is_not(path):
     assert len(cells_of(path)[1]) == 3
 
 
+def test_logs_that_were_joined_keep_one_header(path):
+    path.write_text("a,kind\n1,ship\n" * 2)
+    assert cells_of(path)[1] == [(2, ["1", "ship"]), (4, ["1", "ship"])]
+
+
 def test_columns_are_found_exactly_and_then_loosely(path):
     path.write_text("x,X,Front Range,twice,twice,kind\n1,2,3,4,5,a\n")
     with open_table(path, ["KIND"], None, pytest.fail) as table:
