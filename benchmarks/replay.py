@@ -1,8 +1,8 @@
 """Replay's speed against rosbags merely decoding the same messages, and its memory.
 
-    python benchmarks/replay.py [--seconds 300]
+    python benchmarks/replay.py [--seconds 200]
 
-Each bag is simulated here. Speeds are the best of several alternating runs, in CPU time. Replay's
+Each bag is simulated here. Figures are medians of several alternating runs, in CPU time. Replay's
 includes opening the bag and solving; rosbags' includes opening it. Exits 1 on a missed target.
 """
 
@@ -12,6 +12,7 @@ import time
 import tracemalloc
 from collections.abc import Callable
 from pathlib import Path
+from statistics import median
 from tempfile import TemporaryDirectory
 
 import yaml
@@ -25,7 +26,7 @@ from rmpis_ros.simulation.reader import load_scenario
 from rmpis_ros.simulation.simulation import Simulation
 
 TARGET = 0.5
-RUNS = 3
+RUNS = 7
 SENSORS = 12
 CASES = [
     ("sensor_msgs/msg/Range", "range", 4),
@@ -90,9 +91,9 @@ def cpu_seconds(work: Callable[..., object], *arguments: object) -> float:
 
 
 def peak_megabytes(model: Model, bag: Path) -> float:
-    """The most that Python held during a replay."""
+    """The most that Python held during a replay of the bag's one file."""
     tracemalloc.start()
-    replay(model, bag)
+    replay(model, next(bag.glob("*.mcap")))
     _, peak = tracemalloc.get_traced_memory()
     tracemalloc.stop()
     return peak / 1e6
@@ -101,7 +102,7 @@ def peak_megabytes(model: Model, bag: Path) -> float:
 def main() -> int:
     """Print the table."""
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--seconds", type=float, default=300, help="the length of each bag")
+    parser.add_argument("--seconds", type=float, default=200, help="the length of each bag")
     seconds = parser.parse_args().seconds
     print("| type | active | storage | rosbags, messages/s | replay, messages/s | ratio |")
     print("| --- | --- | --- | --- | --- | --- |")
@@ -115,8 +116,8 @@ def main() -> int:
                 runs = [
                     (cpu_seconds(decode, bag), cpu_seconds(replay, model, bag)) for _ in range(RUNS)
                 ]
-            theirs, ours = map(min, zip(*runs, strict=True))
-            ratios.append(theirs / ours)
+            theirs, ours = map(median, zip(*runs, strict=True))
+            ratios.append(median(baseline / own for baseline, own in runs))
             print(
                 f"| {kind.rpartition('/')[2]} | {active} of {SENSORS} | {storage} "
                 f"| {count / theirs:,.0f} | {count / ours:,.0f} | {ratios[-1]:.2f} |",
@@ -124,7 +125,7 @@ def main() -> int:
             )
     with TemporaryDirectory() as scratch:
         model = make_model(Path(scratch), *CASES[0])
-        for length in (seconds / 2, seconds * 4):
+        for length in (seconds * 2, seconds * 6):
             bag = make_bag(Path(scratch), model, length, "mcap")
             print(f"peak memory for {decode(bag):,} messages: {peak_megabytes(model, bag):.1f} MB")
     return int(min(ratios) < TARGET)

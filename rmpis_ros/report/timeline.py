@@ -20,7 +20,7 @@ T = TypeVar("T")
 _COLUMNS = 400
 _WIDTH, _HEIGHT = 1000, 100  # of a chart's own coordinates
 _ROOM_FOR_TEXT = 0.03  # of the axis
-_ROOM_FOR_PIN = 0.022
+_ROOM_FOR_DIGIT = 0.009
 
 
 class Paint(NamedTuple):
@@ -70,7 +70,7 @@ class Timeline:
         pins, numbered, drawn = [], -math.inf, -math.inf
         for number, (time, title) in enumerate(events, start=1):
             place = f'style="left:{self._percent(time)}" title="{number}: {text(title)}"'
-            if time - numbered >= _ROOM_FOR_PIN * self._end:
+            if time - numbered >= _ROOM_FOR_DIGIT * (len(str(number)) + 1) * self._end:
                 pins.append(f'<a class="pin" href="#change-{number}" {place}>{number}</a>')
                 numbered = time
             if time - drawn >= self._end / _COLUMNS:

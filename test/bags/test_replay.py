@@ -244,14 +244,15 @@ def test_memory_does_not_grow_with_the_bag(tmp_path, storage):
 
     def peak(count):
         events = ((n / 100, "/sensors/a", text("warship" + " " * 1000)) for n in range(count))
-        bag = write_bag(tmp_path / str(count), events, storage)
+        # The bare file, as the buffer in which metadata is read would hide any lesser peak.
+        (bag,) = write_bag(tmp_path / str(count), events, storage).glob(f"{count}.*")
         tracemalloc.start()
         assert replay(model, bag).used == count
         _, most = tracemalloc.get_traced_memory()
         tracemalloc.stop()
         return most
 
-    assert peak(4200) < peak(2200) + 50_000
+    assert peak(5300) < peak(3300) + 50_000
 
 
 @pytest.mark.parametrize(
