@@ -1,9 +1,9 @@
 """`rmpis replay` and `replay`: what the engine makes of a bag."""
 
+import gc
 import sqlite3
 import subprocess
 import sys
-import tracemalloc
 from contextlib import closing
 
 import numpy as np
@@ -23,8 +23,11 @@ from support.bags import (
 # isort: split
 from rosbags.typesys import Stores, get_types_from_msg, get_typestore
 
-from rmpis_ros.bags.replay import replay
+from rmpis_ros.bags.feed import Observers
+from rmpis_ros.bags.replay import replay, run_replay
+from rmpis_ros.bags.routes import Wiring
 from rmpis_ros.errors import InputError
+from rmpis_ros.runtime.engine import Engine
 from support.models import ROOT, make_model, reference_data, write_model
 
 # Near, then far twice: .2*.8*.8, .5*.5*.5 and .9*.1*.1.
@@ -240,19 +243,23 @@ def test_a_label_that_time_alone_changes_is_caught_even_before_a_gap_of_years(tm
 
 @pytest.mark.parametrize("storage", ["mcap", "sqlite3"])
 def test_memory_does_not_grow_with_the_bag(tmp_path, storage):
-    model = make_model(tmp_path)
+    events = ((n / 100, "/sensors/a", text("warship" + " " * 1000)) for n in range(8000))
+    bag = write_bag(tmp_path / "bag", events, storage)
+    blocks = []
 
-    def peak(count):
-        events = ((n / 100, "/sensors/a", text("warship" + " " * 1000)) for n in range(count))
-        # The bare file, as the buffer in which metadata is read would hide any lesser peak.
-        (bag,) = write_bag(tmp_path / str(count), events, storage).glob(f"{count}.*")
-        tracemalloc.start()
-        assert replay(model, bag).used == count
-        _, most = tracemalloc.get_traced_memory()
-        tracemalloc.stop()
-        return most
+    def count_live_objects(fraction):
+        if not blocks:
+            gc.collect()
+        blocks.append(sys.getallocatedblocks())
 
-    assert peak(5300) < peak(3300) + 50_000
+    engine = Engine(make_model(tmp_path))
+    replay(engine.model, write_bag(tmp_path / "warm_up", failover(1), storage))
+    gc.collect()
+    before = sys.getallocatedblocks()
+    assert run_replay(engine, bag, Wiring(), Observers(count_live_objects)).used == 8000
+    # One count a second. Reading ahead would show in the first, and hoarding in the last.
+    assert blocks[0] < before + 12_000
+    assert max(blocks[60:]) < max(blocks[10:30]) + 2000
 
 
 @pytest.mark.parametrize(
