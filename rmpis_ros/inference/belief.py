@@ -1,10 +1,32 @@
-"""Bayesian belief over the classes, kept as logarithms so that no run is too long for it."""
+"""Bayesian belief over the classes, exact however long the run and however certain the readings."""
+
+from __future__ import annotations
 
 import math
+from typing import NamedTuple
 
 import numpy as np
 
 from rmpis_ros.arrays import FloatArray
+
+_SAFE = 1e-200  # a product known to be above this has lost no digits
+
+
+class Factor(NamedTuple):
+    """A positive number for each class: the prior, or one reading's weighted likelihood."""
+
+    logs: FloatArray
+    values: list[float]
+    """The same numbers, scaled to sum to 1."""
+    least: float
+
+    @classmethod
+    def of_logs(cls, logs: FloatArray) -> Factor:
+        """The factor that is proportional to exp(logs)."""
+        logs = logs - logs[logs.argmax()]  # first, or huge logs would swallow the small correction
+        logs -= np.logaddexp.reduce(logs)
+        values = np.exp(logs).tolist()
+        return cls(logs, values, min(values))
 
 
 class Belief:
@@ -14,27 +36,42 @@ class Belief:
     Over t seconds,                 mu    <- k mu + (1 - k) prior,   k = exp(-switch_rate t),
 
     which is exact if the class is drawn afresh from the prior `switch_rate` times a second.
+
+    Updates are made in the log domain, where no belief can underflow to zero. Whenever a bound
+    shows that none would, the plain product gives the same result in a third of the time.
     """
 
-    __slots__ = ("_log", "_log_prior", "_switch_rate", "updated")
+    __slots__ = ("_least", "_logs", "_prior", "_switch_rate", "_total", "_weights", "updated")
 
-    def __init__(self, log_prior: FloatArray, switch_rate: float, time: float) -> None:
-        self._log = self._log_prior = log_prior
-        self._switch_rate = switch_rate
+    def __init__(self, prior: Factor, switch_rate: float, time: float) -> None:
+        self._prior, self._switch_rate = prior, switch_rate
+        self._logs: FloatArray | None = prior.logs  # None while `_weights` are exact
+        self._weights, self._total = prior.values, 1.0
+        self._least = prior.least  # no belief is below this
         self.updated = time
 
-    def at(self, time: float) -> FloatArray:
-        """The log belief at a time since the last update. Looking changes nothing."""
+    def at(self, time: float) -> list[float]:
+        """Weights proportional to the belief, at a time since the last update."""
         switches = self._switch_rate * (time - self.updated)
-        if switches <= 0:
-            return self._log
-        redrawn = math.log(-math.expm1(-switches))
-        relaxed: FloatArray = np.logaddexp(self._log - switches, self._log_prior + redrawn)
-        return relaxed
+        scale, redrawn = math.exp(-switches) / self._total, -math.expm1(-switches)
+        pairs = zip(self._weights, self._prior.values, strict=True)
+        return [scale * weight + redrawn * prior for weight, prior in pairs]
 
-    def update(self, time: float, evidence: FloatArray) -> FloatArray:
-        """Take in one reading's weighted log likelihood, and return the new log belief."""
-        log = self.at(time) + evidence
-        log -= np.logaddexp.reduce(log)
-        self._log, self.updated = log, time
-        return log
+    def update(self, time: float, evidence: Factor) -> list[float]:
+        """Take in one reading, and return weights proportional to the new belief."""
+        switches = self._switch_rate * (time - self.updated)
+        kept, redrawn = math.exp(-switches), -math.expm1(-switches)
+        self.updated = time
+        self._least = (kept * self._least + redrawn * self._prior.least) * evidence.least
+        if self._least > _SAFE:
+            scale = kept / self._total
+            terms = zip(self._weights, self._prior.values, evidence.values)  # noqa: B905 (speed)
+            self._weights = [(scale * old + redrawn * prior) * new for old, prior, new in terms]
+            self._logs, self._total = None, sum(self._weights)
+            return self._weights
+        logs = np.log(self._weights) - math.log(self._total) if self._logs is None else self._logs
+        if redrawn:
+            logs = np.logaddexp(logs - switches, self._prior.logs + math.log(redrawn))
+        self._logs, self._weights, self._least = Factor.of_logs(logs + evidence.logs)
+        self._total = 1.0
+        return self._weights

@@ -8,7 +8,8 @@ from typing import Any
 import numpy as np
 
 from rmpis_ros.errors import InputError, quoted
-from rmpis_ros.model.types import DEFAULT_TRACK, Model
+from rmpis_ros.inference.belief import Factor
+from rmpis_ros.model.types import DEFAULT_TRACK, Model, Sensor
 from rmpis_ros.runtime.counts import Counts
 from rmpis_ros.runtime.events import Classification, HealthChange, Output, SetChange, Status
 from rmpis_ros.runtime.health import Health
@@ -21,10 +22,24 @@ from rmpis_ros.runtime.tracks import Tracks
 TICK = 0.1
 """Seconds between the calls of `Engine.tick` that the node makes."""
 
+DISCOVERY = 2.0
+"""The node's `grace`: seconds that DDS may need to connect a publisher which is already there."""
+
 _JITTER = 0.1  # seconds that time may step back without that being a rewind
 _SLACK = 1e-6  # an event that falls on its deadline is in time, however the two were rounded
 _MOST_CATCH_UP = 500  # changes replayed at their own times within one gap between events
 _NAMED_CAUSES = 8
+
+
+class _Evidence(dict[int, Factor]):
+    """A sensor's weighted likelihood of each symbol, worked out when the symbol first comes."""
+
+    def __init__(self, sensor: Sensor) -> None:
+        self._sensor = sensor
+
+    def __missing__(self, symbol: int) -> Factor:
+        logs = self._sensor.weight * np.log(self._sensor.likelihood[:, symbol])
+        return self.setdefault(symbol, Factor.of_logs(logs))
 
 
 class Engine:
@@ -42,10 +57,7 @@ class Engine:
         self._overrides = overrides
         self._background = background
         self._readers = [Reader(sensor) for sensor in model.sensors]
-        self._evidence = [
-            list(np.ascontiguousarray(sensor.weight * np.log(sensor.likelihood).T))
-            for sensor in model.sensors
-        ]
+        self._evidence = [_Evidence(sensor) for sensor in model.sensors]
         self.planner = Planner(model, Settings.of(model, overrides), lazy=not background)
         self.health = Health(model)
         self.tracks = Tracks(model, self.planner.settings.decision)
@@ -53,6 +65,7 @@ class Engine:
         self.reason = ""
         """Why the active set last changed."""
         self._cause = ""
+        self._grace = 0.0
         self._active: frozenset[int] = frozenset()
         self._now = self._deadline = -math.inf
 
@@ -68,7 +81,8 @@ class Engine:
     def start(self, time: float, grace: float = 0.0) -> list[Output]:
         """Start afresh. No sensor times out for `grace` seconds unless it has been heard."""
         outputs: list[Output] = []
-        self._start(_finite(time), "start", outputs, grace)
+        self._grace = grace
+        self._start(_finite(time), "start", outputs)
         return outputs
 
     def observe(
@@ -151,10 +165,10 @@ class Engine:
         self._accept(job, answer, outputs)
         return outputs
 
-    def _start(self, time: float, reason: str, outputs: list[Output], grace: float = 0.0) -> None:
+    def _start(self, time: float, reason: str, outputs: list[Output]) -> None:
         if self._now > -math.inf:
             self.planner.restart()
-        outputs += self.health.restart(time, grace)
+        outputs += self.health.restart(time, self._grace)
         self._now = self._deadline = time
         self._active = frozenset()
         self._announce(reason, outputs)

@@ -2,11 +2,11 @@
 
 import math
 from collections import OrderedDict
+from itertools import compress
 
 import numpy as np
 
-from rmpis_ros.arrays import FloatArray
-from rmpis_ros.inference.belief import Belief
+from rmpis_ros.inference.belief import Belief, Factor
 from rmpis_ros.inference.decision import Decider, Decision
 from rmpis_ros.model.types import DEFAULT_TRACK, DecisionRule, Model
 from rmpis_ros.runtime.events import Classification, LabelChange, Output, TrackEnd
@@ -20,7 +20,7 @@ class Tracks:
 
     def __init__(self, model: Model, rule: DecisionRule) -> None:
         self._model = model
-        self._log_prior = np.log(model.prior)
+        self._prior = Factor.of_logs(np.log(model.prior))
         self._has_default = any(sensor.track_field is None for sensor in model.sensors)
         self._beliefs: dict[str, Belief] = {}
         self._decisions: dict[str, Decision] = {}
@@ -43,17 +43,17 @@ class Tracks:
         while self._expiring:
             self._end_oldest(now, outputs)
         if self._has_default:
-            self._beliefs[DEFAULT_TRACK] = Belief(self._log_prior, self._model.switch_rate, now)
+            self._beliefs[DEFAULT_TRACK] = Belief(self._prior, self._model.switch_rate, now)
         self.decide_again(now, outputs)
 
-    def update(self, now: float, track: str, evidence: FloatArray, outputs: list[Output]) -> None:
-        """Take in one reading's weighted log likelihood."""
+    def update(self, now: float, track: str, evidence: Factor, outputs: list[Output]) -> None:
+        """Take in one reading."""
         belief = self._beliefs.get(track)
         if belief is None:
             if len(self._expiring) >= self._model.max_tracks:
                 self.evicted += 1
                 self._end_oldest(now, outputs)
-            belief = Belief(self._log_prior, self._model.switch_rate, now)
+            belief = Belief(self._prior, self._model.switch_rate, now)
             self._beliefs[track] = self._expiring[track] = belief
         elif track in self._expiring:
             self._expiring.move_to_end(track)
@@ -73,8 +73,8 @@ class Tracks:
         """Every track, oldest first."""
         return [self._describe(track, belief.at(now)) for track, belief in self._beliefs.items()]
 
-    def _decide(self, now: float, track: str, log: FloatArray, outputs: list[Output]) -> None:
-        decision = self._decider.decide(log)
+    def _decide(self, now: float, track: str, belief: list[float], outputs: list[Output]) -> None:
+        decision = self._decider.decide(belief)
         before = self._decisions.get(track)
         if decision is before:
             return
@@ -89,16 +89,16 @@ class Tracks:
         del self._beliefs[track], self._decisions[track]
         outputs.append(TrackEnd(now, track))
 
-    def _describe(self, track: str, log: FloatArray) -> Classification:
-        classes = self._model.classes
-        decision = self._decider.decide(log)
+    def _describe(self, track: str, weights: list[float]) -> Classification:
+        classes, belief = self._model.classes, np.divide(weights, sum(weights))
+        decision = self._decider.decide(weights)
         return Classification(
             track=track,
             label=classes[decision.label],
             max_penalty=decision.max_penalty,
             worst_case=classes[decision.worst_case],
-            expected_penalty=float(self._decider.expected_penalties(log)[decision.label]),
-            most_likely=classes[log.argmax()],
-            plausible=tuple(classes[i] for i in np.flatnonzero(self._decider.plausible(log))),
-            belief=dict(zip(classes, np.exp(log).tolist(), strict=True)),
+            expected_penalty=float(belief @ self._model.penalties[:, decision.label]),
+            most_likely=classes[belief.argmax()],
+            plausible=tuple(compress(classes, self._decider.plausible(weights))),
+            belief=dict(zip(classes, belief.tolist(), strict=True)),
         )

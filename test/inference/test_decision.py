@@ -22,7 +22,7 @@ PENALTIES = np.array([[0, 18, 22], [12, 0, 4], [9, 3, 0]], dtype=float)
     ],
 )
 def test_decisions_worked_by_hand(rule, belief, decision):
-    assert Decider(PENALTIES, rule, 0.01).decide(np.log(belief)) == decision
+    assert Decider(PENALTIES, rule, 0.01).decide(belief) == decision
 
 
 @pytest.mark.parametrize("rule", ["minimax", "expected", "most_likely"])
