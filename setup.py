@@ -36,7 +36,7 @@ setup(
     license="Apache-2.0",
     python_requires=">=3.10",
     packages=find_packages(include=[NAME, f"{NAME}.*"]),
-    package_data={NAME: ["py.typed", "report/*.css", "report/*.html", "report/*.js"]},
+    package_data={NAME: ["py.typed", "report/*.css"]},
     data_files=[
         ("share/ament_index/resource_index/packages", [f"resource/{NAME}"]),
         (f"share/{NAME}", ["package.xml"]),
@@ -49,7 +49,7 @@ setup(
     extras_require={
         "ros": KILTED,
         "ros-jazzy": JAZZY,
-        "bags": ["rosbags>=0.11"],
+        "bags": ["rosbags>=0.11.9", "lz4", "backports.zstd; python_version < '3.14'"],
         "plot": ["matplotlib>=3.5"],
         # The plugin of launch_testing fails on pytest 9.
         "test": ["pytest>=6.2,<9", "hypothesis>=6.36", "psutil>=5.9"],

@@ -13,9 +13,7 @@ from launch_ros.parameter_descriptions import ParameterValue
 
 def simulator(context: LaunchContext) -> list[Node]:
     """The simulator, on the selector's model, clock and diagnostics topic."""
-    arguments = dict(context.launch_configurations)
-    if not arguments["scenario"] and arguments["model"] == "maritime":
-        arguments["scenario"] = "maritime_scenario"
+    arguments = context.launch_configurations
     kinds = {
         "model": str,
         "scenario": str,

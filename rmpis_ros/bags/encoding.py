@@ -6,9 +6,10 @@ import numpy as np
 from rosbags.interfaces import Nodetype
 from rosbags.typesys import Stores, get_typestore
 
-from rmpis_ros.bags.layouts import NO_DEFINITION, layouts
+from rmpis_ros.bags.layouts import NO_DEFINITION, layouts, slot_of
 from rmpis_ros.errors import InputError, unknown
-from rmpis_ros.simulation.casting import cast, spread
+from rmpis_ros.model.field_check import UUID
+from rmpis_ros.simulation.casting import cast, spread, uuid_bytes
 from rmpis_ros.simulation.messages import Fields
 
 _SHAPES = {Nodetype.BASE: None, Nodetype.NAME: dict}
@@ -50,6 +51,8 @@ class Encoder:
 
     def _value(self, slot: Any, value: Any) -> Any:
         kind, detail = slot
+        if isinstance(value, str | float) and slot_of(slot) == UUID:
+            value = uuid_bytes(value)
         if value is not None and _SHAPES.get(kind, list) is not _shape(value):
             raise InputError("the field path does not fit its type; correct the path")
         if kind == Nodetype.NAME:

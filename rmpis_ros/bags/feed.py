@@ -8,17 +8,17 @@ from typing import Any, NamedTuple
 from rmpis_ros.bags.bag import Bag
 from rmpis_ros.bags.decoding import Decoder
 from rmpis_ros.bags.history import BeliefSamples, History
-from rmpis_ros.bags.layouts import NO_DEFINITION, check_path
+from rmpis_ros.bags.layouts import NO_DEFINITION, check_sensor
+from rmpis_ros.bags.matching import match_routes
 from rmpis_ros.bags.records import Channel
-from rmpis_ros.bags.routes import Route, Wiring, match_routes
 from rmpis_ros.bags.shortcut import FieldPicker
 from rmpis_ros.errors import InputError, quoted
-from rmpis_ros.model.field_path import FieldPath
 from rmpis_ros.model.types import DEFAULT_TRACK, Sensor
-from rmpis_ros.runtime.engine import TICK, Engine
+from rmpis_ros.runtime.engine import DISCOVERY, TICK, Engine
 from rmpis_ros.runtime.readers import read_statuses
+from rmpis_ros.runtime.routes import DIAGNOSTIC_ARRAY, Address, Route
+from rmpis_ros.simulation.messages import GROUND_TRUTH_TOPIC
 
-_DISCOVERY = 2.0  # seconds; the node's grace for topics to connect, which a recorder needs too
 _LONGEST_WATCH = 600.0  # seconds of silence that are ticked through; the rest is one leap
 _TICKS_A_SECOND = round(1 / TICK)
 _TICKS_TO_PROGRESS = 10
@@ -42,13 +42,14 @@ class _Inlet(NamedTuple):
 class Feed:
     """One pass of a bag through a new engine. Time is seconds from the bag's first message."""
 
-    def __init__(self, engine: Engine, bag: Bag, wiring: Wiring, observers: Observers) -> None:
+    def __init__(self, engine: Engine, bag: Bag, address: Address, observers: Observers) -> None:
         self._engine, self._bag, self._observers = engine, bag, observers
         self.history = History(engine.model)
+        self._truth = address.resolve(GROUND_TRUTH_TOPIC)
         self.unreadable: dict[str, int] = {}
         """For each topic of statuses, how many of its messages could not be decoded."""
         try:
-            self.routes, self.warnings = match_routes(engine.model, wiring, bag.channels)
+            self.routes, self.warnings = match_routes(engine.model, address, bag.channels)
             self._inlets = self._connect()
         except InputError as error:
             raise InputError("; ".join([f"{bag.path}: {error}", *bag.damage])) from None
@@ -58,7 +59,7 @@ class Feed:
     def run(self) -> float:
         """Feed every message, and return the time of the bag's end."""
         engine, record, origin = self._engine, self.history.record, self._bag.start
-        record(engine.start(0.0, grace=_DISCOVERY))
+        record(engine.start(0.0, grace=DISCOVERY))
         time = due = 0.0
         for stamp, (sensors, decode, statuses), raw in self._bag.messages(self._inlets):
             # Time never goes back, unless damage has misplaced a message.
@@ -86,9 +87,10 @@ class Feed:
             for sensor in route.sensors:
                 if sensor.name not in self._engine.planner.settings.exclude:
                     _check_readable(sensor, channel, decoders[key])
-            statuses = route if route.diagnostics or route.is_truth else None
+            is_truth = (route.topic, route.type) == (self._truth, DIAGNOSTIC_ARRAY)
+            statuses = route if route.diagnostics or is_truth else None
             names = [sensor.name for sensor in route.sensors]
-            paths = [path for sensor in route.sensors for path in _paths(sensor).values()]
+            paths = [path for sensor in route.sensors for path in sensor.paths.values()]
             reader = decoders[key] if statuses else FieldPicker(decoders[key], paths)
             inlets[channel] = _Inlet(names, reader.decode, statuses)
         return inlets
@@ -124,14 +126,9 @@ class Feed:
             return
         for topic in route.diagnostics:
             self.history.record(self._engine.report(time, statuses, topic))
-        if route.is_truth:
+        if route.topic == self._truth:
             classes = {each.name or DEFAULT_TRACK: each.message for each in message.status}
             self.history.record_truth(time, classes)
-
-
-def _paths(sensor: Sensor) -> dict[str, FieldPath]:
-    paths = {"field": sensor.field, "track_field": sensor.track_field}
-    return {key: path for key, path in paths.items() if path is not None}
 
 
 def _check_readable(sensor: Sensor, channel: Channel, decoder: Decoder) -> None:
@@ -145,8 +142,4 @@ def _check_readable(sensor: Sensor, channel: Channel, decoder: Decoder) -> None:
         raise InputError(
             f"{owner}: the bag has no usable definition of {sensor.type}; {NO_DEFINITION}"
         )
-    for key, path in _paths(sensor).items():
-        try:
-            check_path(decoder.layouts, sensor.type, path)
-        except InputError as error:
-            raise InputError(f"{owner}: {key}: {error}") from None
+    check_sensor(decoder.layouts, sensor)

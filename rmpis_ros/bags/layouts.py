@@ -4,7 +4,7 @@ import os
 import re
 from collections.abc import Callable, Iterator
 from contextlib import suppress
-from functools import cache
+from functools import cache, partial
 from pathlib import Path
 from typing import Any
 
@@ -17,9 +17,10 @@ from rosbags.typesys import (
     get_typestore,
 )
 
-from rmpis_ros.errors import InputError, quoted, unknown
+from rmpis_ros.errors import InputError
 from rmpis_ros.files.text import read_text
-from rmpis_ros.model.field_path import FieldPath
+from rmpis_ros.model.field_check import Slot, check_fields
+from rmpis_ros.model.types import Sensor
 
 Layout = dict[str, Any]
 """A type and every type within it, each as rosbags describes one: (constants, fields)."""
@@ -51,31 +52,24 @@ def field_names(layout: Layout) -> dict[str, list[str]]:
     return {name: [field for field, _ in fields] for name, fields in _fields(layout).items()}
 
 
-def check_path(candidates: list[Layout], name: str, path: FieldPath) -> None:
-    """Raise `InputError` unless `path` leads somewhere in some layout of the type `name`."""
+def check_sensor(candidates: list[Layout], sensor: Sensor) -> None:
+    """Raise `InputError` unless the sensor's paths fit some layout of its type."""
     for layout in candidates[1:]:
         with suppress(InputError):
-            return _follow(layout, name, path)
-    return _follow(candidates[0], name, path)
+            return check_fields(sensor, partial(_slots, layout))
+    return check_fields(sensor, partial(_slots, candidates[0]))
 
 
-def _follow(layout: Layout, name: str, path: FieldPath) -> None:
-    kind = Nodetype.NAME
-    detail: Any = name
-    for step in path.steps:
-        is_array = kind in (Nodetype.ARRAY, Nodetype.SEQUENCE)
-        if isinstance(step, str) == is_array:
-            remedy = "add [] or an index" if is_array else "remove the brackets"
-            raise InputError(f"{quoted(path)} does not fit the arrays of {name}; {remedy}")
-        if is_array:
-            kind, detail = detail[0]
-        elif kind != Nodetype.NAME:
-            raise InputError(f"{quoted(path)} goes on past a plain value; end it before {step}")
-        else:
-            fields = dict(layout[detail][1])
-            if step not in fields:
-                raise InputError(f"{detail}: {unknown('field', str(step), fields)}")
-            kind, detail = fields[step]
+def slot_of(described: Any) -> Slot:
+    """A field as rosbags describes it, in this package's terms."""
+    kind, detail = described
+    if kind in (Nodetype.ARRAY, Nodetype.SEQUENCE):
+        return Slot(slot_of(detail[0]).kind, True, detail[1] if kind == Nodetype.ARRAY else None)
+    return Slot(detail if kind == Nodetype.NAME else detail[0])
+
+
+def _slots(layout: Layout, name: str) -> dict[str, Slot]:
+    return {field: slot_of(described) for field, described in layout[name][1]}
 
 
 def _fields(layout: Layout) -> dict[str, Any]:
@@ -124,9 +118,5 @@ def _gather(name: str, sources: tuple[Callable[[str], Any], ...]) -> Layout | No
         layout[each] = next(filter(None, (source(each) for source in sources)), None)
         if layout[each] is None:
             return None
-        for _, (kind, detail) in layout[each][1]:
-            if kind in (Nodetype.ARRAY, Nodetype.SEQUENCE):
-                kind, detail = detail[0]
-            if kind == Nodetype.NAME:
-                wanted.append(detail)
+        wanted += [slot.kind for slot in _slots(layout, each).values() if "/" in slot.kind]
     return layout

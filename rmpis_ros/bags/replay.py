@@ -9,7 +9,6 @@ from rmpis_ros.bags.bag import open_bag
 from rmpis_ros.bags.expectations import read_expectations
 from rmpis_ros.bags.feed import Feed, Observers
 from rmpis_ros.bags.history import History
-from rmpis_ros.bags.routes import Wiring, namespace_name
 from rmpis_ros.bags.verdicts import difference, judge
 from rmpis_ros.errors import InputError, quoted
 from rmpis_ros.model.reader import load_model
@@ -18,7 +17,7 @@ from rmpis_ros.model.shipped import locate
 from rmpis_ros.model.types import Model
 from rmpis_ros.runtime.engine import Engine
 from rmpis_ros.runtime.events import Classification, LabelChange, SetChange
-from rmpis_ros.simulation.simulation import DIAGNOSTICS_TOPIC
+from rmpis_ros.runtime.routes import DIAGNOSTICS_TOPIC, Address, namespace_name
 
 
 @dataclass(frozen=True)
@@ -72,14 +71,14 @@ def replay(
     """
     if not isinstance(model, Model):
         model = load_model(locate(os.fspath(model)))
-    wiring = Wiring(namespace_name(namespace), topic_name(diagnostics_topic))
-    return run_replay(Engine(model, background=False, **overrides), Path(bag), wiring, Observers())
+    address = Address(namespace_name(namespace), topic_name(diagnostics_topic))
+    return run_replay(Engine(model, background=False, **overrides), Path(bag), address, Observers())
 
 
-def run_replay(engine: Engine, path: Path, wiring: Wiring, observers: Observers) -> Replay:
+def run_replay(engine: Engine, path: Path, address: Address, observers: Observers) -> Replay:
     """Run a bag through a new engine."""
     with open_bag(path) as bag:
-        feed = Feed(engine, bag, wiring, observers)
+        feed = Feed(engine, bag, address, observers)
         duration = feed.run()
     counts = engine.counts
     if not any(counts.received):

@@ -4,10 +4,10 @@ from collections.abc import Callable, Iterator, Sequence
 from pathlib import Path
 
 from rmpis_ros.bags.records import EPOCH
-from rmpis_ros.bags.routes import Route
 from rmpis_ros.errors import InputError
 from rmpis_ros.model.table_readings import read_rows
 from rmpis_ros.model.types import DEFAULT_TRACK, Model
+from rmpis_ros.runtime.routes import Route
 from rmpis_ros.simulation.messages import Fields, Reading, reading_fields
 
 

@@ -12,14 +12,15 @@ from pathlib import Path
 from typing import NamedTuple
 
 from rmpis_ros.bags.folder import is_bag
+from rmpis_ros.bags.matching import match_routes
 from rmpis_ros.bags.records import EPOCH
-from rmpis_ros.bags.routes import Route, Wiring, match_routes, plan_routes
 from rmpis_ros.bags.table_playback import TablePlayback
+from rmpis_ros.cli.address import add_address, address_of
 from rmpis_ros.cli.common import add_model, checked, open_model, warn
-from rmpis_ros.cli.wiring import add_wiring, wiring_of
 from rmpis_ros.errors import InputError
 from rmpis_ros.files.scalars import NON_NEGATIVE, POSITIVE
 from rmpis_ros.model.types import Model
+from rmpis_ros.runtime.routes import Address, Route, plan_routes
 from rmpis_ros.simulation.messages import Fields
 
 EXAMPLE = "rmpis play maritime mission_bag --speed 2"
@@ -49,25 +50,25 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         help="seconds to wait for subscribers (default %(default)g); 0 plays to nobody too",
     )
     parser.add_argument("--encoding", help="a table's code page, such as cp1252, if not Unicode")
-    add_wiring(parser)
+    add_address(parser)
 
 
 def run(arguments: argparse.Namespace) -> int:
     """Wait for subscribers, then play."""
     from rmpis_ros.ros.player import open_player
 
-    model, wiring = open_model(arguments.model), wiring_of(arguments)
+    model, address = open_model(arguments.model), address_of(arguments)
     with ExitStack() as stack:
         if is_bag(arguments.source):
-            source = _open_bag(model, arguments.source, wiring, stack)
+            source = _open_bag(model, arguments.source, address, stack)
         else:
-            source = _open_table(model, arguments.source, wiring, arguments.encoding)
+            source = _open_table(model, arguments.source, address, arguments.encoding)
         types = {route.topic: route.type for route in source.routes}
         player = stack.enter_context(open_player(types, arguments.speed))
         if arguments.wait:
             topics = [route.topic for route in source.routes if route.sensors]
             _say(f"waiting up to {arguments.wait:g} s for subscribers")
-            unheard = player.wait(topics, wiring.resolve("~/active_sensors"), arguments.wait)
+            unheard = player.wait(topics, address.resolve("~/active_sensors"), arguments.wait)
             if not player.stopped:
                 _check_heard(unheard, topics, arguments.wait)
         while not player.stopped:
@@ -79,13 +80,13 @@ def run(arguments: argparse.Namespace) -> int:
     return 0
 
 
-def _open_bag(model: Model, path: Path, wiring: Wiring, stack: ExitStack) -> _Source:
+def _open_bag(model: Model, path: Path, address: Address, stack: ExitStack) -> _Source:
     from rmpis_ros.bags.bag import open_bag
     from rmpis_ros.bags.playback import BagPlayback
     from rmpis_ros.ros.player import local_fields
 
     bag = stack.enter_context(open_bag(path))
-    routes, lacks = match_routes(model, wiring, bag.channels)
+    routes, lacks = match_routes(model, address, bag.channels)
     told = [*bag.warnings, *lacks]
     for warning in told:
         warn(warning)
@@ -99,12 +100,13 @@ def _open_bag(model: Model, path: Path, wiring: Wiring, stack: ExitStack) -> _So
     return _Source(list(routes.values()), bag.start, BagPlayback(bag, routes, local_fields))
 
 
-def _open_table(model: Model, path: Path, wiring: Wiring, encoding: str | None) -> _Source:
+def _open_table(model: Model, path: Path, address: Address, encoding: str | None) -> _Source:
     from rmpis_ros.ros.message_types import sensor_class
 
     for sensor in model.sensors:
         sensor_class(sensor)  # raises if a field path does not fit its type
-    routes = [route for route in plan_routes(model, wiring) if route.sensors]
+    planned = plan_routes(model, address.diagnostics_topic, address.resolve)
+    routes = [route for route in planned if route.sensors]
     return _Source(routes, EPOCH, TablePlayback(model, path, routes, encoding, warn))
 
 

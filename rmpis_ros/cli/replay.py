@@ -14,8 +14,8 @@ from typing import TYPE_CHECKING
 from rmpis_ros.bags.expectations import read_expectations
 from rmpis_ros.bags.history import BeliefSamples
 from rmpis_ros.bags.verdicts import Verdict, difference, judge
+from rmpis_ros.cli.address import add_address, address_of
 from rmpis_ros.cli.common import add_json, add_model, checked, open_model, print_json, warn
-from rmpis_ros.cli.wiring import add_wiring, wiring_of
 from rmpis_ros.errors import InputError
 from rmpis_ros.files.atomic import write_text
 from rmpis_ros.report.replay_page import replay_page
@@ -40,7 +40,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--expect", metavar="FILE", type=Path, help="what must hold, as YAML")
     parser.add_argument("--report", metavar="FILE.html", type=Path, help="write a page of charts")
     add_json(parser)
-    add_wiring(parser)
+    add_address(parser)
     overrides = parser.add_argument_group("overrides, as the node's parameters of the same names")
     for key in SETTING_KEYS:
         if key.name in _SINGLE and key.kind is not None:
@@ -65,7 +65,7 @@ def run(arguments: argparse.Namespace) -> int:
     beliefs = BeliefSamples()
     with progress("replaying") as advance:
         observers = Observers(advance, beliefs if report else None)
-        result = run_replay(engine, arguments.bag, wiring_of(arguments), observers)
+        result = run_replay(engine, arguments.bag, address_of(arguments), observers)
     for warning in result.warnings:
         warn(warning)
     verdicts = [judge(each, result.history, result.duration) for each in expectations]

@@ -44,6 +44,13 @@ class Sensor:
     warmup: float
     enable_topic: str | None
 
+    @property
+    def paths(self) -> dict[str, FieldPath]:
+        """The paths that it reads in a message, by key."""
+        return {"field": self.field} | (
+            {"track_field": self.track_field} if self.track_field else {}
+        )
+
 
 @dataclass(frozen=True, eq=False)
 class Model:

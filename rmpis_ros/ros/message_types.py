@@ -1,17 +1,17 @@
 """Importing the message types that a model names, and nothing else."""
 
-import re
+from functools import cache
 from importlib import import_module
 from importlib.util import find_spec
 from pathlib import Path
 from typing import Any
 
+from rosidl_parser.definition import AbstractNestedType, NamespacedType
+
 from rmpis_ros.errors import InputError, quoted, unknown
-from rmpis_ros.model.field_path import FieldPath
+from rmpis_ros.model.field_check import Slot, check_fields
 from rmpis_ros.model.ros_names import message_type
 from rmpis_ros.model.types import Sensor
-
-_ARRAY = re.compile(r"sequence<(.+?)(?:, \d+)?>|(.+)\[(\d+)\]")
 
 
 def message_class(name: str) -> Any:
@@ -34,15 +34,27 @@ def message_class(name: str) -> Any:
 
 def sensor_class(sensor: Sensor) -> Any:
     """The class of a sensor's messages, once its field paths are known to fit it."""
-    key = "type"
     try:
         found = message_class(sensor.type)
-        for key, path in (("field", sensor.field), ("track_field", sensor.track_field)):
-            if path is not None:
-                _check_path(found, path, allow_uuid=key == "track_field")
     except InputError as error:
-        raise InputError(f"sensors[{sensor.name}].{key}: {error}") from None
+        raise InputError(f"sensors[{sensor.name}].type: {error}") from None
+    check_fields(sensor, slots_of)
     return found
+
+
+@cache
+def slots_of(name: str) -> dict[str, Slot]:
+    """The fields of a type in this ROS, in order."""
+    found = message_class(name)
+    return dict(zip(found.get_fields_and_field_types(), map(_slot, found.SLOT_TYPES), strict=True))
+
+
+def _slot(described: Any) -> Slot:
+    if isinstance(described, AbstractNestedType):
+        return Slot(_slot(described.value_type).kind, True, getattr(described, "size", None))
+    if isinstance(described, NamespacedType):
+        return Slot("/".join(described.namespaced_name()))
+    return Slot(getattr(described, "typename", "string"))
 
 
 def _is_message_package(package: str) -> bool:
@@ -56,32 +68,3 @@ def _is_message_package(package: str) -> bool:
         (folder / "msg").is_dir() and any(folder.glob(f"{package}_s__rosidl_typesupport*"))
         for folder in folders
     )
-
-
-def _check_path(found: Any, path: FieldPath, allow_uuid: bool) -> None:
-    kind = f"{found.__module__.partition('.')[0]}/{found.__name__}"
-    for step in path.steps:
-        array = _ARRAY.fullmatch(kind)
-        if not isinstance(step, str):
-            if array is None:
-                raise InputError(f"{quoted(path)} indexes a {kind}, which is no array")
-            if array[3] and step is not None and not -int(array[3]) <= step < int(array[3]):
-                raise InputError(f"{quoted(path)} indexes past the end of a {kind}")
-            kind = array[1] or array[2]
-        elif array is not None:
-            raise InputError(
-                f"{quoted(path)} passes through an array; add [0] or [] before .{step}"
-            )
-        elif "/" not in kind:
-            raise InputError(f"{quoted(path)} goes on past a {kind}; remove .{step}")
-        else:
-            fields = message_class(kind).get_fields_and_field_types()
-            if step not in fields:
-                raise InputError(unknown(f"{kind} field", step, fields))
-            kind = fields[step]
-    if _ARRAY.fullmatch(kind):
-        if not (allow_uuid and kind == "uint8[16]"):
-            raise InputError(f"{quoted(path)} is an array; add [0] for one element or [] for each")
-    elif "/" in kind:
-        fields = ", ".join(message_class(kind).get_fields_and_field_types())
-        raise InputError(f"{quoted(path)} is a whole {kind}; add one of its fields: {fields}")

@@ -10,12 +10,13 @@ from rmpis_ros.errors import InputError, printable
 from rmpis_ros.files.document import Key
 from rmpis_ros.files.scalars import Flag, Text
 from rmpis_ros.model.ros_names import topic_name
+from rmpis_ros.runtime.routes import DIAGNOSTICS_TOPIC
 from rmpis_ros.runtime.settings import SETTING_KEYS, Settings, check_key, check_setting
 
 WIRING_KEYS = (
     Key("model", Text(), None, "The model file's path, or a shipped name such as `maritime`."),
     Key("autostart", Flag(), True, "Configure and activate without a lifecycle manager."),
-    Key("diagnostics_topic", topic_name, "/diagnostics", "Where statuses come in and go out."),
+    Key("diagnostics_topic", topic_name, DIAGNOSTICS_TOPIC, "Where statuses come in and go out."),
     Key("marker_frame", Text(), "map", "The frame in which `~/markers` are drawn."),
 )
 """The parameters that are read when the node is configured."""

@@ -8,11 +8,10 @@ from typing import Any
 import rclpy
 from diagnostic_msgs.msg import DiagnosticArray
 from rosgraph_msgs.msg import Clock
-from rosidl_parser.definition import NamespacedType
 
 from rmpis_ros.errors import InputError
 from rmpis_ros.ros import qos, signals
-from rmpis_ros.ros.message_types import message_class
+from rmpis_ros.ros.message_types import message_class, slots_of
 from rmpis_ros.ros.messages import build
 from rmpis_ros.ros.process import ros_running
 from rmpis_ros.simulation.messages import Fields
@@ -125,10 +124,8 @@ def open_player(types: Mapping[str, str], speed: float) -> Iterator[Player]:
 
 def local_fields(name: str) -> dict[str, list[str]]:
     """The names of the fields that a type, and each type within it, has in this ROS."""
-    kind = message_class(name)
-    names = {name: list(kind.get_fields_and_field_types())}
-    for slot in kind.SLOT_TYPES:
-        inner = getattr(slot, "value_type", slot)
-        if isinstance(inner, NamespacedType):
-            names |= local_fields("/".join(inner.namespaced_name()))
+    names = {name: list(slots_of(name))}
+    for slot in slots_of(name).values():
+        if "/" in slot.kind:
+            names |= local_fields(slot.kind)
     return names

@@ -16,6 +16,7 @@ from rmpis_ros.ros import process
 from rmpis_ros.ros.parameters import Parameters
 from rmpis_ros.ros.station import Station
 from rmpis_ros.runtime.engine import Engine
+from rmpis_ros.runtime.routes import NODE_NAME
 
 
 class Selector(LifecycleNode):
@@ -23,7 +24,7 @@ class Selector(LifecycleNode):
 
     def __init__(self) -> None:
         self._station: Station | None = None
-        super().__init__("sensor_selector")
+        super().__init__(NODE_NAME)
         self._chosen = Parameters(self)
         for service in self.services:
             if service.srv_name.endswith("/change_state"):

@@ -23,13 +23,13 @@ from rmpis_ros.ros import process, qos
 from rmpis_ros.ros.clock import EngineClock
 from rmpis_ros.ros.message_types import message_class, sensor_class
 from rmpis_ros.ros.messages import build
+from rmpis_ros.runtime.routes import DIAGNOSTICS_TOPIC, spelled_out
 from rmpis_ros.runtime.settings import check_key
 from rmpis_ros.simulation.messages import GROUND_TRUTH_TOPIC, reading_fields
 from rmpis_ros.simulation.playback import Playback
 from rmpis_ros.simulation.reader import load_scenario
 from rmpis_ros.simulation.scenario import Scenario, default_scenario
 from rmpis_ros.simulation.sensors import SyntheticSensor
-from rmpis_ros.simulation.simulation import DIAGNOSTICS_TOPIC
 
 PARAMETER_KEYS = (
     Key(
@@ -40,7 +40,6 @@ PARAMETER_KEYS = (
     Key("diagnostics_topic", topic_name, DIAGNOSTICS_TOPIC, "Where the drivers' statuses go."),
 )
 
-_SELECTOR = "sensor_selector"
 _STEP = 0.02  # seconds between two looks at the clock
 _POSE_PATIENCE = 5.0  # seconds
 
@@ -59,7 +58,7 @@ class Simulator(Node):
         self._outlets = {
             topic: self.create_publisher(
                 message_class(kind),
-                _as_the_selector_means(topic),
+                spelled_out(topic),
                 qos.LATCHED if topic == GROUND_TRUTH_TOPIC else qos.RELIABLE,
             )
             for topic, kind in self._playback.topics.items()
@@ -78,11 +77,11 @@ class Simulator(Node):
         return key.default if value == "" else check_key(key, value)
 
     def _listen(self, model: Model, scenario: Scenario) -> None:
-        active = f"{_SELECTOR}/active_sensors"
+        active = spelled_out("~/active_sensors")
         self.create_subscription(DiagnosticArray, active, self._on_active, qos.LATCHED)
         for topic in {sensor.enable_topic for sensor in model.sensors if sensor.enable_topic}:
             on_enable = partial(self._on_enable, topic)
-            self.create_subscription(Bool, _as_the_selector_means(topic), on_enable, qos.LATCHED)
+            self.create_subscription(Bool, spelled_out(topic), on_enable, qos.LATCHED)
         for topic in scenario.pose_topics:
             self.create_subscription(
                 PoseStamped, topic, partial(self._on_pose, topic), qos.READINGS
@@ -140,11 +139,6 @@ def _check_sendable(model: Model, scenario: Scenario) -> None:
                 f"sensors[{printable(sensor.name)}] cannot be simulated: {error}; "
                 "change the model's symbols or bins, or the scenario's tracks, to fit the field"
             ) from None
-
-
-def _as_the_selector_means(topic: str) -> str:
-    """In a model, `~` is the selector."""
-    return _SELECTOR + topic[1:] if topic.startswith("~") else topic
 
 
 def main() -> int:

@@ -10,14 +10,13 @@ from rmpis_ros.ros.logbook import Logbook
 from rmpis_ros.ros.overload import Overload
 from rmpis_ros.ros.publishers import Publishers
 from rmpis_ros.ros.subscriptions import subscribe
-from rmpis_ros.runtime.engine import TICK, Engine
+from rmpis_ros.runtime.engine import DISCOVERY, TICK, Engine
 from rmpis_ros.runtime.events import HealthChange, LabelChange, Output, SetChange
 from rmpis_ros.runtime.jobs import Answer, Job
 from rmpis_ros.runtime.readers import read_statuses
 from rmpis_ros.runtime.self_report import NodeState
 from rmpis_ros.runtime.solver_process import SolverProcess
 
-_DISCOVERY = 2.0  # seconds that DDS may need to connect a publisher which is already there
 _TICKS_TO_A_REPORT = 10
 _TICKS_TO_A_PICTURE = 5
 
@@ -52,7 +51,7 @@ class Station:
     def start(self) -> None:
         """Begin afresh, and publish the first set."""
         self.running = True
-        self._act(self.engine.start(self._clock.now(), grace=_DISCOVERY))
+        self._act(self.engine.start(self._clock.now(), grace=DISCOVERY))
         if self._clock.waiting:
             self._node.get_logger().info("use_sim_time is set: waiting for /clock")
 

@@ -7,10 +7,11 @@ from typing import Any
 from diagnostic_msgs.msg import DiagnosticArray
 from rclpy.serialization import deserialize_message
 
-from rmpis_ros.errors import InputError, quoted
-from rmpis_ros.model.types import Model, Sensor
+from rmpis_ros.errors import InputError
+from rmpis_ros.model.types import Model
 from rmpis_ros.ros import qos
 from rmpis_ros.ros.message_types import sensor_class
+from rmpis_ros.runtime.routes import plan_routes
 
 OnReading = Callable[[Sequence[str], Callable[[bytes], Any], bytes], None]
 """Takes the names of a topic's sensors, its decoder, and a serialised message."""
@@ -27,38 +28,32 @@ def subscribe(
     on_statuses: OnStatuses,
 ) -> tuple[list[Any], list[Any]]:
     """Subscribe to statuses, and to readings. Nothing is created unless all types are sound."""
-    readers: dict[str, list[Sensor]] = {}
-    for sensor in model.sensors:
-        sharing = readers.setdefault(node.resolve_topic_name(sensor.topic), [])
-        if sharing and sharing[0].type != sensor.type:
+    routes = plan_routes(model, diagnostics_topic, node.resolve_topic_name)
+    classes = {sensor.type: sensor_class(sensor) for sensor in model.sensors}
+    types = {route.topic: route.type for route in routes}
+    for route in routes:
+        if types[route.topic] != route.type:
             raise InputError(
-                f"sensors[{sensor.name}].topic: resolves to that of {quoted(sharing[0].name)}, "
-                "which has another type; change either"
+                f"the topic {route.topic} would be both a {route.type} and a {types[route.topic]}; "
+                "change one sensor's `topic`"
             )
-        sharing.append(sensor)
-    classes = {sensor.name: sensor_class(sensor) for sensor in model.sensors}
-
-    reporters: dict[str, list[str | None]] = {}
-    for topic in dict.fromkeys(sensor.diagnostics_topic for sensor in model.sensors):
-        reporters.setdefault(node.resolve_topic_name(topic or diagnostics_topic), []).append(topic)
-
-    to_statuses = [
-        node.create_subscription(
-            DiagnosticArray,
-            topics[0] or diagnostics_topic,
-            partial(on_statuses, topics),
-            qos.STATUSES,
-        )
-        for topics in reporters.values()
-    ]
-    to_readings = []
-    for sensors in readers.values():
-        kind = classes[sensors[0].name]
-        callback = partial(on_reading, [sensor.name for sensor in sensors], _Decoder(kind).decode)
-        # Raw, so that an inactive sensor's messages, which may be images, are never converted.
-        to_readings.append(
-            node.create_subscription(kind, sensors[0].topic, callback, qos.READINGS, raw=True)
-        )
+    # Each is given a name as the model spells it, or it would be remapped a second time.
+    to_statuses, to_readings = [], []
+    for route in routes:
+        if route.diagnostics:
+            topic = route.diagnostics[0] or diagnostics_topic
+            on_message = partial(on_statuses, route.diagnostics)
+            to_statuses.append(
+                node.create_subscription(DiagnosticArray, topic, on_message, qos.STATUSES)
+            )
+        if route.sensors:
+            kind, topic = classes[route.type], route.sensors[0].topic
+            names = [sensor.name for sensor in route.sensors]
+            on_message = partial(on_reading, names, _Decoder(kind).decode)
+            # Raw, so that an inactive sensor's messages, which may be images, are never converted.
+            to_readings.append(
+                node.create_subscription(kind, topic, on_message, qos.READINGS, raw=True)
+            )
     return to_statuses, to_readings
 
 

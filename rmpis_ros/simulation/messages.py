@@ -13,7 +13,6 @@ from rmpis_ros.errors import InputError, quoted
 from rmpis_ros.model.field_path import FieldPath
 from rmpis_ros.model.types import Sensor
 
-DIAGNOSTIC_ARRAY = "diagnostic_msgs/msg/DiagnosticArray"
 GROUND_TRUTH_TOPIC = "ground_truth"
 
 BLANK = math.nan

@@ -3,12 +3,13 @@
 import math
 from collections.abc import Iterator
 
-from rmpis_ros.runtime.engine import TICK, Engine
+from rmpis_ros.runtime.engine import DISCOVERY, TICK, Engine
 from rmpis_ros.runtime.events import Output, SetChange
 from rmpis_ros.runtime.readers import read_statuses
+from rmpis_ros.runtime.routes import DIAGNOSTICS_TOPIC, Address, plan_routes
 from rmpis_ros.simulation.messages import Message
 from rmpis_ros.simulation.scenario import Scenario
-from rmpis_ros.simulation.simulation import DIAGNOSTICS_TOPIC, Simulation
+from rmpis_ros.simulation.simulation import Simulation
 
 
 class Mission:
@@ -22,18 +23,16 @@ class Mission:
         self.engine = engine
         self.simulation = Simulation(engine.model, scenario)
         self._duration = scenario.duration
-        self._readers: dict[str, list[str]] = {}
+        self._resolve = Address().resolve
+        routes = plan_routes(engine.model, DIAGNOSTICS_TOPIC, self._resolve)
+        self._routes = {(route.topic, route.type): route for route in routes}
         self._switches: dict[str, set[str]] = {}
-        self._diagnostics: dict[str, list[str | None]] = {DIAGNOSTICS_TOPIC: [None]}
         for sensor in engine.model.sensors:
-            self._readers.setdefault(sensor.topic, []).append(sensor.name)
             if sensor.enable_topic is not None:
                 self._switches.setdefault(sensor.enable_topic, set()).add(sensor.name)
-        for topic in {sensor.diagnostics_topic for sensor in engine.model.sensors} - {None}:
-            self._diagnostics.setdefault(str(topic), []).append(topic)
 
     def __iter__(self) -> Iterator[Message | Output]:
-        yield from self._follow(self.engine.start(0.0))
+        yield from self._follow(self.engine.start(0.0, grace=DISCOVERY))
         for tick in range(1, math.ceil(self._duration / TICK) + 1):
             time = min(tick * TICK, self._duration)
             for message in self.simulation.until(time):
@@ -43,12 +42,13 @@ class Mission:
             yield from self._follow(self.engine.tick(time))
 
     def _feed(self, message: Message) -> list[Output]:
-        time, topic, _, fields = message
+        time, topic, type_name, fields = message
         outputs: list[Output] = []
-        for declared in self._diagnostics.get(topic, ()):
-            outputs += self.engine.report(time, read_statuses(fields), declared)
-        for sensor in self._readers.get(topic, ()):
-            outputs += self.engine.message(time, sensor, fields)
+        if route := self._routes.get((self._resolve(topic), type_name)):
+            for declared in route.diagnostics:
+                outputs += self.engine.report(time, read_statuses(fields), declared)
+            for sensor in route.sensors:
+                outputs += self.engine.message(time, sensor.name, fields)
         return outputs
 
     def _follow(self, outputs: list[Output]) -> list[Output]:

@@ -9,9 +9,9 @@ from itertools import count
 
 from rmpis_ros.errors import InputError, quoted
 from rmpis_ros.model.types import Model
+from rmpis_ros.runtime.routes import DIAGNOSTIC_ARRAY, DIAGNOSTICS_TOPIC
 from rmpis_ros.simulation.faults import Faults
 from rmpis_ros.simulation.messages import (
-    DIAGNOSTIC_ARRAY,
     GROUND_TRUTH_TOPIC,
     Message,
     reading_fields,
@@ -19,8 +19,6 @@ from rmpis_ros.simulation.messages import (
 from rmpis_ros.simulation.scenario import Fault, Scenario, Target
 from rmpis_ros.simulation.sensors import Position, SyntheticSensor
 from rmpis_ros.simulation.statuses import Drivers
-
-DIAGNOSTICS_TOPIC = "/diagnostics"
 
 HIGHEST_RATE = 10_000.0
 """The most readings a second that one sensor can be simulated at."""

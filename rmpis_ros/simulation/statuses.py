@@ -7,7 +7,8 @@ from fnmatch import fnmatchcase
 
 from rmpis_ros.model.types import Model
 from rmpis_ros.runtime.events import ERROR, OK
-from rmpis_ros.simulation.messages import DIAGNOSTIC_ARRAY, Fields, Message
+from rmpis_ros.runtime.routes import DIAGNOSTIC_ARRAY
+from rmpis_ros.simulation.messages import Fields, Message
 from rmpis_ros.simulation.scenario import Fault
 
 _WILDCARD = re.compile(r"\[(?:!.|[^!])[^\]]*\]|\?|\*", re.DOTALL)

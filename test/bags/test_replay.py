@@ -25,9 +25,9 @@ from rosbags.typesys import Stores, get_types_from_msg, get_typestore
 
 from rmpis_ros.bags.feed import Observers
 from rmpis_ros.bags.replay import replay, run_replay
-from rmpis_ros.bags.routes import Wiring
 from rmpis_ros.errors import InputError
 from rmpis_ros.runtime.engine import Engine
+from rmpis_ros.runtime.routes import Address
 from support.models import ROOT, make_model, reference_data, write_model
 
 # Near, then far twice: .2*.8*.8, .5*.5*.5 and .9*.1*.1.
@@ -158,7 +158,7 @@ def test_a_custom_type_with_no_definition_is_named_until_it_is_installed(
     [("rnge", "did you mean 'range'"), ("range[0]", "remove the brackets"), ("range.x", "past")],
 )
 def test_a_field_that_the_type_lacks(tmp_path, field, message):
-    with pytest.raises(InputError, match=f"sensor 'ranger': field: .*{message}"):
+    with pytest.raises(InputError, match=rf"sensors\[ranger\].field: .*{message}"):
         replay(ranger(tmp_path, field=field), write_bag(tmp_path / "bag", ranges()))
 
 
@@ -256,7 +256,7 @@ def test_memory_does_not_grow_with_the_bag(tmp_path, storage):
     replay(engine.model, write_bag(tmp_path / "warm_up", failover(1), storage))
     gc.collect()
     before = sys.getallocatedblocks()
-    assert run_replay(engine, bag, Wiring(), Observers(count_live_objects)).used == 8000
+    assert run_replay(engine, bag, Address(), Observers(count_live_objects)).used == 8000
     # One count a second. Reading ahead would show in the first, and hoarding in the last.
     assert blocks[0] < before + 12_000
     assert max(blocks[60:]) < max(blocks[10:30]) + 2000

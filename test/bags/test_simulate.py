@@ -118,3 +118,15 @@ def test_it_fills_an_empty_folder_but_never_overwrites(rmpis, tmp_path):
     assert run.code == 2
     assert "exists already" in run.err
     assert (tmp_path / "bag" / "bag.mcap").read_bytes() == before
+
+
+def test_a_track_field_may_be_a_uuid(rmpis, tmp_path, monkeypatch):
+    folder = tmp_path / "share" / "acme_msgs" / "msg"
+    folder.mkdir(parents=True)
+    (folder / "Contact.msg").write_text("uint8[16] id\nfloat32 range\n")
+    monkeypatch.setenv("AMENT_PREFIX_PATH", str(tmp_path))
+    sensor = RANGER | {"type": "acme_msgs/msg/Contact", "track_field": "id"}
+    model = write_model(tmp_path, sensors=[sensor], horizon=1)
+    scenario = write_scenario(tmp_path, targets=[{"track": "c0ffee", "class": "cargo"}])
+    assert rmpis("simulate", model, scenario, "-o", tmp_path / "bag").code == 0
+    assert [each.track for each in replay(model, tmp_path / "bag").final] == ["c0ffee".zfill(32)]

@@ -114,7 +114,7 @@ def test_track_identifiers_never_repeat(ros, tmp_path):
     ("sensor", "parameters", "cause"),
     [
         ({"rate": -1}, {}, "sensors[a].rate: expected a number above 0"),
-        ({"field": "dta"}, {}, "model.yaml: sensors[a].field: unknown std_msgs/String field"),
+        ({"field": "dta"}, {}, "model.yaml: sensors[a].field: unknown std_msgs/msg/String field"),
         ({}, {"budget": "many"}, "budget: expected a number"),
         ({}, {"exclude": "[aa]"}, "exclude: unknown sensor 'aa'"),
     ],

@@ -1,79 +1,36 @@
 """Which of a bag's topics a selector would listen to, and for which sensors."""
 
 from collections.abc import Iterable
-from dataclasses import dataclass, field
 
 from rmpis_ros.bags.records import Channel
 from rmpis_ros.errors import InputError, nearest, quoted
-from rmpis_ros.model.ros_names import topic_name
-from rmpis_ros.model.types import Model, Sensor
-from rmpis_ros.simulation.messages import DIAGNOSTIC_ARRAY, GROUND_TRUTH_TOPIC
-from rmpis_ros.simulation.simulation import DIAGNOSTICS_TOPIC
+from rmpis_ros.model.types import Model
+from rmpis_ros.runtime.routes import (
+    DIAGNOSTIC_ARRAY,
+    DIAGNOSTICS_TOPIC,
+    Address,
+    Route,
+    plan_routes,
+)
+from rmpis_ros.simulation.messages import GROUND_TRUTH_TOPIC
 
-_NODE = "sensor_selector"
 _MOST_NAMED = 50  # topics that the bag lacks; each takes a search for the nearest
 
 
-def namespace_name(value: object) -> str:
-    """A namespace in its full spelling, such as `/` or `/boat1`."""
-    text = str(value).strip("/")
-    return topic_name(f"/{text}") if text else "/"
-
-
-@dataclass(frozen=True)
-class Wiring:
-    """Where the selector is, as its launch arguments of the same names say."""
-
-    namespace: str = "/"
-    diagnostics_topic: str = DIAGNOSTICS_TOPIC
-
-    def resolve(self, topic: str) -> str:
-        """The full name of a topic, as the node would resolve it."""
-        if topic.startswith("/"):
-            return topic
-        return f"{self.namespace.rstrip('/')}/{topic.replace('~', _NODE)}"
-
-
-@dataclass
-class Route:
-    """What a selector does with one topic of one type."""
-
-    topic: str
-    type: str
-    sensors: list[Sensor] = field(default_factory=list)
-    diagnostics: list[str | None] = field(default_factory=list)
-    """Each `diagnostics_topic` that resolves to it, spelt as in the model."""
-    is_truth: bool = False
-
-
-def plan_routes(model: Model, wiring: Wiring) -> list[Route]:
-    """A route for each topic that matters to this model."""
-    routes: dict[tuple[str, str], Route] = {}
-
-    def route(topic: str, type_name: str) -> Route:
-        key = wiring.resolve(topic), type_name
-        return routes.setdefault(key, Route(*key))
-
-    for sensor in model.sensors:
-        route(sensor.topic, sensor.type).sensors.append(sensor)
-    for topic in dict.fromkeys(sensor.diagnostics_topic for sensor in model.sensors):
-        route(topic or wiring.diagnostics_topic, DIAGNOSTIC_ARRAY).diagnostics.append(topic)
-    route(GROUND_TRUTH_TOPIC, DIAGNOSTIC_ARRAY).is_truth = True
-    return list(routes.values())
-
-
 def match_routes(
-    model: Model, wiring: Wiring, channels: list[Channel]
+    model: Model, address: Address, channels: list[Channel]
 ) -> tuple[dict[Channel, Route], list[str]]:
     """The route of each channel that has one, and a warning for each topic that the bag lacks.
 
     It is an error if the bag has no sensor's topic at all.
     """
-    routes = {(route.topic, route.type): route for route in plan_routes(model, wiring)}
+    truth = Route(address.resolve(GROUND_TRUTH_TOPIC), DIAGNOSTIC_ARRAY)
+    planned = plan_routes(model, address.diagnostics_topic, address.resolve)
+    routes = {(route.topic, route.type): route for route in [truth, *planned]}
     matched = {each: routes[key] for each in channels if (key := _key(each)) in routes}
     found = set(map(_key, matched))
     missing = [route for key, route in routes.items() if key not in found]
-    topics = _Topics(channels, {topic for topic, _ in routes}, wiring)
+    topics = _Topics(channels, {topic for topic, _ in routes}, address)
     sensors = [route for route in missing if route.sensors]
     if not any(route.sensors for route in matched.values()):
         causes = "; ".join(map(topics.lacking, sensors[:3]))
@@ -101,10 +58,10 @@ def _key(channel: Channel) -> tuple[str, str]:
 class _Topics:
     """The topics that a bag does have, for saying what may have been meant."""
 
-    def __init__(self, channels: Iterable[Channel], taken: set[str], wiring: Wiring) -> None:
+    def __init__(self, channels: Iterable[Channel], taken: set[str], address: Address) -> None:
         self._types = dict(map(_key, channels))
         self._free = sorted(self._types.keys() - taken)
-        self._namespace = wiring.namespace.rstrip("/")
+        self._namespace = address.namespace.rstrip("/")
 
     def lacking(self, route: Route) -> str:
         owner = f"sensor {quoted(route.sensors[0].name)}" if route.sensors else "diagnostics"

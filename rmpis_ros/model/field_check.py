@@ -1,0 +1,64 @@
+"""Whether a sensor's field paths fit its message type, whoever describes that type."""
+
+from collections.abc import Callable, Mapping
+from typing import NamedTuple
+
+from rmpis_ros.errors import InputError, quoted, unknown
+from rmpis_ros.model.field_path import FieldPath
+from rmpis_ros.model.types import Sensor
+
+
+class Slot(NamedTuple):
+    """One field of a message type."""
+
+    kind: str
+    """Its type, or that of its elements. Only a message type has a `/` in it."""
+    is_array: bool = False
+    size: int | None = None
+    """The length of an array, if that is fixed."""
+
+
+UUID = Slot("uint8", is_array=True, size=16)
+
+SlotsOf = Callable[[str], Mapping[str, Slot]]
+"""Gives the fields of a message type."""
+
+
+def check_fields(sensor: Sensor, slots_of: SlotsOf) -> None:
+    """Raise `InputError`, naming the key, unless each path leads to a plain value."""
+    for key, path in sensor.paths.items():
+        try:
+            end = _follow(Slot(sensor.type), path, slots_of)
+            if end.is_array and not (key == "track_field" and end == UUID):
+                raise InputError(
+                    f"{quoted(path)} is an array; add [0] for one element or [] for each"
+                )
+            if "/" in end.kind:
+                fields = ", ".join(slots_of(end.kind))
+                raise InputError(
+                    f"{quoted(path)} is a whole {end.kind}; add one of its fields: {fields}"
+                )
+        except InputError as error:
+            raise InputError(f"sensors[{sensor.name}].{key}: {error}") from None
+
+
+def _follow(slot: Slot, path: FieldPath, slots_of: SlotsOf) -> Slot:
+    for step in path.steps:
+        if not isinstance(step, str):
+            if not slot.is_array:
+                raise InputError(f"{quoted(path)} indexes what is no array; remove the brackets")
+            if slot.size is not None and not -slot.size <= (step or 0) < slot.size:
+                raise InputError(f"{quoted(path)} indexes past the end of an array of {slot.size}")
+            slot = Slot(slot.kind)
+        elif slot.is_array:
+            raise InputError(
+                f"{quoted(path)} passes through an array; add [0] or [] before .{step}"
+            )
+        elif "/" not in slot.kind:
+            raise InputError(f"{quoted(path)} goes on past a {slot.kind}; remove .{step}")
+        else:
+            slots = slots_of(slot.kind)
+            if step not in slots:
+                raise InputError(unknown(f"{slot.kind} field", step, slots))
+            slot = slots[step]
+    return slot
