@@ -41,3 +41,6 @@ COLUMNS = 20_000
 
 TABLE_CELLS = 250_000_000
 """Cells that fitting or evaluation holds in memory."""
+
+BAG_BLOCK = 2**30
+"""Bytes that one chunk or message of a bag may unpack to."""

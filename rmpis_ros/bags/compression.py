@@ -13,15 +13,14 @@ if sys.version_info >= (3, 14):
 else:
     from backports import zstd
 
-ZSTD_MAGIC = b"\x28\xb5\x2f\xfd"
+from rmpis_ros import limits
 
-LARGEST_BLOCK = 2**30
-"""The most bytes that one chunk or message may unpack to."""
+ZSTD_MAGIC = b"\x28\xb5\x2f\xfd"
 
 _DECOMPRESSORS = {"zstd": zstd.ZstdDecompressor, "lz4": lz4.frame.LZ4FrameDecompressor}
 
 
-def unpack(data: bytes, method: str, most: int = LARGEST_BLOCK) -> bytes:
+def unpack(data: bytes, method: str, most: int = limits.BAG_BLOCK) -> bytes:
     """Up to `most` bytes of a frame, which may be cut short. `ValueError` if it is corrupt."""
     if not method:
         return data

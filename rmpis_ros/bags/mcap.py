@@ -12,7 +12,8 @@ from functools import cache
 from pathlib import Path
 from typing import BinaryIO
 
-from rmpis_ros.bags.compression import LARGEST_BLOCK, unpack
+from rmpis_ros import limits
+from rmpis_ros.bags.compression import unpack
 from rmpis_ros.bags.records import BATCH_BYTES, Channel, Record, T, merged, record_time
 
 MCAP_MAGIC = b"\x89MCAP0\r\n"
@@ -88,7 +89,7 @@ class McapFile:
                 (time,) = struct.unpack("<6xQ", stream.read(14))
                 self._add_loose_message(position, body + length, time)
             elif opcode in (_SCHEMA, _CHANNEL):
-                self._declare(opcode, stream.read(min(length, LARGEST_BLOCK)))
+                self._declare(opcode, stream.read(min(length, limits.BAG_BLOCK)))
             position = body + length
         raise ValueError(_CUT_SHORT)
 
@@ -130,12 +131,12 @@ class McapFile:
     def _load(self, block: _Block) -> bytes:
         with self._path.open("rb") as stream:
             stream.seek(block.offset)
-            data = stream.read(min(block.size, LARGEST_BLOCK))
+            data = stream.read(min(block.size, limits.BAG_BLOCK))
         if not block.is_chunk:
             return data
         _, _, size, checksum = _CHUNK_HEAD.unpack_from(data)
-        if size > LARGEST_BLOCK:
-            raise ValueError(f"a chunk is over the limit of {LARGEST_BLOCK // 2**20} MiB")
+        if size > limits.BAG_BLOCK:
+            raise ValueError(f"a chunk is over the limit of {limits.BAG_BLOCK // 2**20} MiB")
         (method,) = _strings(data, _CHUNK_HEAD.size, 1)
         first = _CHUNK_HEAD.size + 4 + len(method) + 8
         (packed,) = struct.unpack_from("<Q", data, first - 8)

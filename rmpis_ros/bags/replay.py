@@ -13,7 +13,6 @@ from rmpis_ros.bags.verdicts import difference, judge
 from rmpis_ros.errors import InputError, quoted
 from rmpis_ros.model.reader import load_model
 from rmpis_ros.model.ros_names import topic_name
-from rmpis_ros.model.shipped import locate
 from rmpis_ros.model.types import Model
 from rmpis_ros.runtime.engine import Engine
 from rmpis_ros.runtime.events import Classification, LabelChange, SetChange
@@ -70,7 +69,7 @@ def replay(
     `failures` and `exclude`. Bad input raises `InputError`.
     """
     if not isinstance(model, Model):
-        model = load_model(locate(os.fspath(model)))
+        model = load_model(model)
     address = Address(namespace_name(namespace), topic_name(diagnostics_topic))
     return run_replay(Engine(model, background=False, **overrides), Path(bag), address, Observers())
 

@@ -57,16 +57,13 @@ class Scorer:
     def labels(self, log_beliefs: FloatArray) -> IntArray:
         """Each row's label.
 
-        The Decider is slow for many rows, so it gets only those on which rules can differ. All
+        For speed, the Decider gets only the rows on which rules can differ. All of them
         agree where one class alone is plausible, or where every mistake costs the same.
         """
         labels: IntArray = log_beliefs.argmax(axis=1)
         top = np.take_along_axis(log_beliefs, labels[:, None], axis=1)
         close = np.flatnonzero((log_beliefs >= top - self._lead).sum(axis=1) > 1)
-        if len(close):
-            # Rows of symbols repeat, above all when few sensors are left.
-            distinct, rows = np.unique(log_beliefs[close], axis=0, return_inverse=True)
-            labels[close] = self._decider.labels(distinct)[rows.ravel()]
+        labels[close] = self._decider.labels(log_beliefs[close])
         return labels
 
     def score(self, selected: Sequence[int], failures: int) -> Score:

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from rmpis_ros.arrays import FloatArray, IntArray
+from rmpis_ros.arrays import BoolArray, FloatArray, IntArray
 from rmpis_ros.model.types import DecisionRule
 
 _TIE = 1e-9  # relative: closer values differ only by rounding
@@ -56,9 +56,24 @@ class Decider:
         return options[0]
 
     def labels(self, log_beliefs: FloatArray) -> IntArray:
-        """The label for each row of log beliefs, which need not be normalised."""
+        """The label that `decide` gives for each row of log beliefs, for all rows at once."""
         beliefs = np.exp(log_beliefs - log_beliefs.max(axis=1, keepdims=True))
-        return np.array([self.decide(row.tolist()).label for row in beliefs], dtype=np.intp)
+        options = beliefs >= self._ratio
+
+        def cheapest(costs: FloatArray) -> BoolArray:
+            costs = np.where(options, costs, np.inf)
+            return np.asarray(costs <= costs.min(axis=1, keepdims=True) * (1 + _TIE))
+
+        if self._rule == "minimax":
+            worst = np.zeros(beliefs.shape)
+            for rows, penalties in zip(options.T, self._penalties, strict=True):
+                worst[rows] = np.maximum(worst[rows], penalties)
+            options = cheapest(worst)
+        if self._rule != "most_likely":
+            options = cheapest(np.einsum("rp,pq->rq", beliefs, self._penalties))
+        beliefs *= options
+        likeliest = beliefs >= beliefs.max(axis=1, keepdims=True) * (1 - _TIE)
+        return np.asarray((options & likeliest).argmax(axis=1))
 
     def _shortlist(self, plausible: tuple[bool, ...]) -> list[Decision]:
         """The labels that the plausible set alone leaves in the running.

@@ -14,14 +14,18 @@ from rmpis_ros.model.matrix_files import MatrixFiles
 from rmpis_ros.model.penalties import read_penalties
 from rmpis_ros.model.per_class import per_class
 from rmpis_ros.model.sensors import read_sensors
+from rmpis_ros.model.shipped import locate
 from rmpis_ros.model.types import Model, Sensor
 
 _NEARLY_ALL = 0.9
 
 
 def load_model(path: str | os.PathLike[str]) -> Model:
-    """Read and check a model file. `InputError` names the file, key and remedy of a mistake."""
-    return _read_model(open_document(Path(path)))
+    """Read and check a model file, or the shipped model of this name.
+
+    `InputError` names the file, key and remedy of a mistake.
+    """
+    return _read_model(open_document(locate(path) if isinstance(path, str) else Path(path)))
 
 
 def parse_model(text: str, path: Path) -> Model:

@@ -41,4 +41,6 @@ def test_each_rule_agrees_with_its_definition_in_whole_numbers(rule, ratio):
             ]
             first = ["minimax", "expected", "most_likely"].index(rule)
             expected.append(min(score[first:] for score in scores)[-1])
-        assert Decider(penalties / 7, rule, ratio).labels(np.log(weights)).tolist() == expected
+        decider = Decider(penalties / 7, rule, ratio)
+        assert [decider.decide(row).label for row in weights.tolist()] == expected
+        assert decider.labels(np.log(weights)).tolist() == expected
