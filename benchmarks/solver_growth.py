@@ -1,8 +1,9 @@
 """How the time and memory of `rmpis select` grow from 100 to 1,000 sensors, with 50 classes.
 
-Each row is a process of its own, with K = 14, A = 3 and a work limit of 1.
+Each figure is of a whole command, reading the model included, with K = 14, A = 3 and a work
+limit of 1.
 
-    OPENBLAS_NUM_THREADS=1 python benchmarks/solver_growth.py
+    python benchmarks/solver_growth.py
 """
 
 import json
@@ -55,19 +56,17 @@ def rows(folder: Path) -> Iterator[list[object]]:
     path = folder / "model.yaml"
     for horizon, sensors in product((None, 2.0), (100, 200, 500, 1000)):
         write_model(path, sensors, horizon)
-        ours, seconds, memory = run(path, "auto")
-        greedy = run(path, "robust-greedy")[0]
-        yield [
-            *(f"{horizon:g}" if horizon else "none", sensors, f"{seconds:.1f}", round(memory)),
-            *(greedy["seconds"], f"{greedy['worst_penalty']:.3g}"),
-            *(ours["seconds"], f"{ours['worst_penalty']:.3g}"),
-        ]
+        row: list[object] = [f"{horizon:g}" if horizon else "none", sensors]
+        for solver in ("robust-greedy", "auto"):
+            result, seconds, memory = run(path, solver)
+            row += [f"{seconds:.1f}", f"{result['worst_penalty']:.3g}"]
+        yield [*row, round(memory)]
 
 
 def main() -> None:
     """Print the table."""
-    header = ("horizon", "sensors", "whole command, CPU s", "peak MB")
-    header += ("Algorithm 1, s", "its penalty", "auto, s", "its penalty")
+    header = ("horizon", "sensors", "Algorithm 1, CPU s", "its penalty")
+    header += ("`auto`, CPU s", "its penalty", "`auto`, peak MB")
     with tempfile.TemporaryDirectory() as folder:
         print_table("Growth (target: 300 MB)", header, rows(Path(folder)))
 

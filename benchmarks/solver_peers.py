@@ -11,7 +11,7 @@ each worst attack from this package. `--strengthen` adds that a pair separated b
 chosen sensors costs its penalty. Each peer has 20 s, and at most three times what the other took.
 
     pip install ortools
-    OPENBLAS_NUM_THREADS=1 python benchmarks/solver_peers.py [--strengthen]
+    python benchmarks/solver_peers.py [--strengthen]
 """
 
 import math

@@ -1,6 +1,6 @@
 """What `exact` proves and `auto` finds on the reference instances, and how hard attacks are.
 
-OPENBLAS_NUM_THREADS=1 python benchmarks/solver_quality.py
+python benchmarks/solver_quality.py
 """
 
 from collections.abc import Iterator
@@ -15,6 +15,7 @@ from rmpis_ros.selection.problem import Confusion, Problem
 from rmpis_ros.selection.solvers import assess, repair, solve
 from rmpis_ros.selection.study import random_confusion, random_penalties
 
+KINDS = ("groups", "groups, horizon", "Gaussian, horizon")
 FAMILIES = ("small", "medium", "large", "fleet")
 
 
@@ -38,43 +39,49 @@ def anytime(instances: list[Instance]) -> Iterator[list[object]]:
         yield [f"{limit:g}", f"{sum(found)} of {len(found)}", f"{left / greedy:.1%}", longest]
 
 
-def generated(sensors: int, classes: int, graded: bool) -> Problem:
-    """The study's random sensors; with a horizon, each gives evidence of 0.3 to 1.5."""
+def generated(sensors: int, classes: int, kind: str) -> Problem:
+    """Random sensors of one of `KINDS`, with K = 30 and A = 8."""
     chance = np.random.RandomState(0)
     plain = random_confusion(chance, random_penalties(chance, classes), sensors)
-    evidence = plain.evidence * (chance.uniform(0.3, 1.5, (sensors, 1)) if graded else 1)
+    means = chance.normal(size=(sensors, classes))[:, plain.pairs]
+    evidence = {
+        "groups": plain.evidence,
+        "groups, horizon": plain.evidence * chance.uniform(0.3, 1.5, (sensors, 1)),
+        "Gaussian, horizon": np.ascontiguousarray(means[..., 0] - means[..., 1]) ** 2 / 8,
+    }[kind]
+    graded = kind != "groups"
     confusion = Confusion.of_arrays(evidence, plain.xi, graded, plain.costs, plain.platforms)
     return Problem(confusion, 30, 8, "max", frozenset(range(sensors)))
 
 
 def attacks() -> Iterator[list[object]]:
     """The time to prove the worst of the 5,852,925 ways to lose 8 of 30 sensors."""
-    for graded, objective in product((False, True), ("max", "total")):
-        row: list[object] = ["yes" if graded else "no", objective]
+    for kind, objective in product(KINDS, ("total", "max")):
+        row: list[object] = [kind, objective]
         for classes in (10, 30, 50):
-            problem = replace(generated(30, classes, graded), objective=objective)
+            problem = replace(generated(30, classes, kind), objective=objective)
             solution, seconds = timed(assess, problem, range(30), work_limit=60)
-            row.append(seconds if solution.attack_exact else "not proven")
+            row.append(seconds if solution.attack_exact else f"not in {seconds:.0f}")
         yield row
 
 
 def failover() -> Iterator[list[object]]:
     """The time that `repair` takes to replace one of 12 sensors, out of 200 with 10 classes."""
-    for graded in (False, True):
-        problem = replace(generated(200, 10, graded), budget=12, failures=3)
+    for kind in KINDS:
+        problem = replace(generated(200, 10, kind), budget=12, failures=3)
         active = repair(problem)
         changes = {"current": frozenset(active), "usable": problem.usable - {active[0]}}
         _, seconds = timed(
             lambda p=problem, c=changes: [repair(replace(p, **c)) for _ in range(1000)]
         )
-        yield ["yes" if graded else "no", seconds]
+        yield [kind, seconds]
 
 
 def main() -> None:
     """Print the tables."""
-    header = ("horizon", "objective", "10 classes", "30 classes", "50 classes")
+    header = ("sensors", "objective", "10 classes", "30 classes", "50 classes")
     print_table("The worst loss of 8 of 30 sensors, CPU seconds", header, attacks())
-    print_table("repair", ("horizon", "CPU milliseconds"), failover())
+    print_table("repair", ("sensors", "CPU milliseconds"), failover())
     instances = reference_instances(*FAMILIES)
     print_table("exact", ("instances", "proven", "longest, CPU seconds"), proofs(instances))
     header = ("time limit, s", "optima found", "fleet penalty left", "longest, s")

@@ -67,6 +67,10 @@ def check_against_brute_force(folder, seed):
     assert found.optimal
     assert found.worst_penalty == close(known.worst_penalty)
     assert found.nominal_penalty == close(known.nominal_penalty)
+    if problem.current:
+        assert len(problem.current ^ set(found.selected)) == len(
+            problem.current ^ set(known.selected)
+        )
 
 
 @pytest.mark.parametrize("seed", range(max(8, PROBLEMS // 30)))
