@@ -12,7 +12,7 @@ from typing import Any
 
 _BEHIND = 0.2  # seconds without a tick
 _SLICE = 0.002  # seconds of reading before the executor gets its turn
-_IN_A_ROW = 4  # messages from one topic
+_IN_A_ROW = 16  # messages from one topic
 
 
 class Overload:
@@ -31,7 +31,7 @@ class Overload:
 
     def on_message(self) -> None:
         """Take the subscriptions over if ticks no longer get through."""
-        if time.monotonic() > self._behind_at and not self.hidden:
+        if not self.hidden and time.monotonic() > self._behind_at:
             self._quiet = 0
             self._hide(frozenset([*self._urgent, *self._others]))
             self._node.executor.create_task(self._read_in_turn)
@@ -68,9 +68,10 @@ class Overload:
 
 def _read(subscription: Any) -> bool:
     """Deliver a few waiting messages, as an executor would. Say whether more may wait."""
-    with subscription.handle:
+    handle, kind, raw = subscription.handle, subscription.msg_type, subscription.raw
+    with handle:
         for _ in range(_IN_A_ROW):
-            taken = subscription.handle.take_message(subscription.msg_type, subscription.raw)
+            taken = handle.take_message(kind, raw)
             if taken is None:
                 return False
             subscription.callback(taken[0])

@@ -20,10 +20,14 @@ class _StatusMatcher:
     """Finds the sensors that a status speaks for."""
 
     def __init__(self, model: Model) -> None:
-        self._patterns = [
-            (sensor.diagnostics_topic, _glob(sensor.health), _glob(sensor.hardware_id or "*"))
-            for sensor in model.sensors
-        ]
+        self._sensors = model.sensors
+        self._by_name: dict[str, list[int]] = {}
+        self._by_glob: list[tuple[re.Pattern[str], int]] = []
+        for index, sensor in enumerate(model.sensors):
+            if set(sensor.health).isdisjoint("*?["):
+                self._by_name.setdefault(sensor.health, []).append(index)
+            else:
+                self._by_glob.append((re.compile(fnmatch.translate(sensor.health)), index))
         self._remembered = lru_cache(_REMEMBERED_NAMES)(self._search)
 
     def sensors(self, topic: str | None, status: Status) -> tuple[int, ...]:
@@ -34,15 +38,13 @@ class _StatusMatcher:
         return self._remembered(topic, status.name[:length], status.hardware_id[:length])
 
     def _search(self, topic: str | None, name: str, hardware_id: str) -> tuple[int, ...]:
+        globbed = [index for pattern, index in self._by_glob if pattern.match(name)]
         return tuple(
             index
-            for index, (own_topic, names, hardware_ids) in enumerate(self._patterns)
-            if own_topic == topic and names.match(name) and hardware_ids.match(hardware_id)
+            for index in (*self._by_name.get(name, ()), *globbed)
+            if (sensor := self._sensors[index]).diagnostics_topic == topic
+            and (not sensor.hardware_id or fnmatch.fnmatchcase(hardware_id, sensor.hardware_id))
         )
-
-
-def _glob(pattern: str) -> re.Pattern[str]:
-    return re.compile(fnmatch.translate(pattern))
 
 
 class Health:

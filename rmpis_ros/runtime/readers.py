@@ -4,6 +4,7 @@ import math
 from bisect import bisect_right
 from collections.abc import Iterable
 from enum import Enum
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -147,17 +148,18 @@ class _Getter:
         self.is_array = path.is_array
         split = path.steps.index(None) if path.is_array else len(path.steps)
         self._outer, self._inner = path.steps[:split], path.steps[split + 1 :]
+        self.get = self._elements if path.is_array else partial(_follow, self._outer)
 
-    def get(self, message: Any) -> Any:
-        value = _follow(message, self._outer)
-        if not self.is_array or value is Drop.EMPTY:
+    def _elements(self, message: Any) -> Any:
+        value = _follow(self._outer, message)
+        if value is Drop.EMPTY:
             return value
         if len(value) > limits.TRACKS:
             return Drop.TOO_MANY
-        return [_follow(element, self._inner) for element in value] or Drop.EMPTY
+        return [_follow(self._inner, element) for element in value] or Drop.EMPTY
 
 
-def _follow(value: Any, steps: tuple[Step, ...]) -> Any:
+def _follow(steps: tuple[Step, ...], value: Any) -> Any:
     try:
         for step in steps:
             is_attribute = type(step) is str and type(value) is not dict
