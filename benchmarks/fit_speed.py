@@ -14,7 +14,7 @@ from pathlib import Path
 
 import numpy as np
 import pandas as pd
-from labelled_data import print_table
+from common import print_table
 
 ROWS, COLUMNS, CLASSES = 1_000_000, 50, 10
 DISTINCT_ROWS = 50_000  # written over and over, which is quicker and no easier to parse

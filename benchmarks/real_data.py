@@ -16,7 +16,8 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
-from labelled_data import print_table, reference_table, rmpis
+from common import print_table
+from labelled_data import reference_table, rmpis
 
 from rmpis_ros.arrays import FloatArray, IntArray
 from rmpis_ros.evaluation.comparison import without_weights

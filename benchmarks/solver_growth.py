@@ -16,7 +16,7 @@ from collections.abc import Iterator
 from itertools import product
 from pathlib import Path
 
-from labelled_data import print_table
+from common import print_table
 
 CLASSES = [f"c{index}" for index in range(50)]
 

@@ -1,12 +1,12 @@
 """What the solver benchmarks share: the reference instances, and a CPU stopwatch."""
 
 import json
-import os
-import sys
 import time
 from collections.abc import Callable
 from pathlib import Path
 from typing import NamedTuple, TypeVar
+
+from common import reference_file
 
 from rmpis_ros.model.reader import load_model
 from rmpis_ros.selection.problem import Problem
@@ -25,11 +25,7 @@ class Instance(NamedTuple):
 
 def reference_instances(*families: str) -> list[Instance]:
     """The instances whose names start so. Ends the benchmark, saying so, if they are absent."""
-    root = Path(os.environ.get("RMPIS_DATA", Path(__file__).resolve().parents[2] / "shared"))
-    index = root / "instances" / "expected.json"
-    if not index.is_file():
-        print("skipped: the reference data has no instances/expected.json; set RMPIS_DATA")
-        sys.exit(0)
+    index = reference_file("instances/expected.json")
     return [
         Instance(Path(name).stem, Problem.of(load_model(index.with_name(name))), **known)
         for name, known in json.loads(index.read_text()).items()

@@ -21,7 +21,7 @@ from collections.abc import Callable, Iterator
 from statistics import geometric_mean, median
 
 import numpy as np
-from labelled_data import print_table
+from common import print_table
 from ortools.sat.python import cp_model
 from scipy import optimize, sparse
 from solver_instances import Instance, reference_instances, timed

@@ -8,7 +8,7 @@ from dataclasses import replace
 from itertools import product
 
 import numpy as np
-from labelled_data import print_table
+from common import print_table
 from solver_instances import Instance, reference_instances, timed
 
 from rmpis_ros.selection.problem import Confusion, Problem

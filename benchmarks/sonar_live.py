@@ -26,8 +26,9 @@ from tempfile import TemporaryDirectory
 from typing import Any
 
 import rclpy
+from common import print_table
 from diagnostic_msgs.msg import DiagnosticArray, DiagnosticStatus
-from labelled_data import print_table, reference_table, rmpis
+from labelled_data import reference_table, rmpis
 
 from rmpis_ros.bags.records import EPOCH
 from rmpis_ros.model.reader import load_model

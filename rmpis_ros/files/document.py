@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import Any, TypeVar
 
 from rmpis_ros.errors import InputError, printable, quoted, unknown
-from rmpis_ros.files.scalars import Number, Text
+from rmpis_ros.files.scalars import Number, Text, named
 from rmpis_ros.files.yaml_tree import Node, parse_yaml
 
 T = TypeVar("T")
@@ -30,6 +30,10 @@ class Key:
     kind: Callable[[object], Any] | None
     default: Any
     text: str
+
+    def check(self, value: object) -> Any:
+        """A value that came as a parameter and not from a file, converted and checked."""
+        return named(self.name, self.kind, value) if self.kind else value
 
 
 @dataclass(frozen=True)

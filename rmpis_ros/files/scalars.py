@@ -5,6 +5,7 @@ Each takes text or a Python value, and raises `InputError` with the reason if it
 
 import math
 import re
+from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
@@ -16,6 +17,14 @@ from rmpis_ros.files.cells import fold
 _DECIMAL = re.compile(r"[-+]?(\d+(\.\d*)?|\.\d+)([eE][-+]?\d+)?", re.ASCII)
 _FLAGS = {"true": True, "yes": True, "on": True, "false": False, "no": False, "off": False}
 _LARGEST = 1e15
+
+
+def named(name: str, kind: Callable[[object], Any], value: object) -> Any:
+    """An argument or parameter converted by `kind`. An error begins with its name."""
+    try:
+        return kind(value)
+    except InputError as error:
+        raise InputError(f"{name}: {error}") from None
 
 
 @dataclass(frozen=True)

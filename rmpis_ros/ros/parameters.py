@@ -11,7 +11,7 @@ from rmpis_ros.files.document import Key
 from rmpis_ros.files.scalars import Flag, Text
 from rmpis_ros.model.ros_names import topic_name
 from rmpis_ros.runtime.routes import DIAGNOSTICS_TOPIC
-from rmpis_ros.runtime.settings import SETTING_KEYS, Settings, check_key, check_setting
+from rmpis_ros.runtime.settings import SETTING_KEYS, Settings, check_setting
 
 WIRING_KEYS = (
     Key("model", Text(), None, "The model file's path, or a shipped name such as `maritime`."),
@@ -81,7 +81,7 @@ class Parameters:
         self.overrides |= settings
 
     def _check_wiring(self, name: str, value: object) -> object:
-        checked = check_key(_WIRING[name], value)
+        checked = _WIRING[name].check(value)
         if self.apply is not None and checked != self.wiring[name]:
             raise InputError(f"{name}: is read on configure; clean the node up before changing it")
         return checked

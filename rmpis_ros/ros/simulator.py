@@ -24,7 +24,6 @@ from rmpis_ros.ros.clock import EngineClock
 from rmpis_ros.ros.message_types import message_class, sensor_class
 from rmpis_ros.ros.messages import build
 from rmpis_ros.runtime.routes import DIAGNOSTICS_TOPIC, spelled_out
-from rmpis_ros.runtime.settings import check_key
 from rmpis_ros.simulation.messages import GROUND_TRUTH_TOPIC, reading_fields
 from rmpis_ros.simulation.playback import Playback
 from rmpis_ros.simulation.reader import load_scenario
@@ -74,7 +73,7 @@ class Simulator(Node):
     def _parameter(self, key: Key) -> Any:
         descriptor = ParameterDescriptor(description=key.text, dynamic_typing=True, read_only=True)
         value = self.declare_parameter(key.name, key.default or "", descriptor).value
-        return key.default if value == "" else check_key(key, value)
+        return key.default if value == "" else key.check(value)
 
     def _listen(self, model: Model, scenario: Scenario) -> None:
         active = spelled_out("~/active_sensors")

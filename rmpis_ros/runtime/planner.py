@@ -10,6 +10,7 @@ from rmpis_ros.selection.problem import Confusion, Problem, Solution
 from rmpis_ros.selection.solvers import repair, solve
 
 _FIRST_WORK = 0.02  # about 20 ms: enough to prove a small model, too little to stall a node
+_PLAN_SHARE = 0.1  # of the time limit: there are many plans, and each is needed soon or never
 _NEGLIGIBLE = 1e-9  # of the largest penalty: no gain this small is worth a change of sensors
 _ROUNDING = 1 + 1e-12
 
@@ -19,6 +20,8 @@ class _Solved(NamedTuple):
 
     usable: frozenset[int]
     solution: Solution | None
+    final: bool = True
+    """False if more work might find a better set."""
 
 
 class Planner:
@@ -62,7 +65,8 @@ class Planner:
     @property
     def settled(self) -> bool:
         """Whether the solver has had its say on the sensors now usable."""
-        return not self._provisional and self._solved is not None and self._holds(self._solved)
+        solved = self._solved
+        return not self._provisional and solved is not None and solved.final and self._holds(solved)
 
     @property
     def plans_ready(self) -> int:
@@ -138,7 +142,7 @@ class Planner:
         if job.epoch != self.epoch:
             return
         if job.loss:
-            self._plans[job.loss] = _Solved(job.problem.usable, best)
+            self._plans[job.loss] = _Solved(job.problem.usable, best, bool(best and best.optimal))
             return
         if best is not None and not self._is_valid(best):
             return
@@ -172,7 +176,7 @@ class Planner:
         )
 
     def _holds(self, solved: _Solved) -> bool:
-        """Whether solving again could find nothing new.
+        """Whether the sensors now usable offer nothing that this solve did not consider.
 
         Losing sensors that were passed over changes nothing, unless it lowers the number of
         failures that can be planned for. It cannot if the set itself spans more platforms.
@@ -212,7 +216,7 @@ class Planner:
 
     def _plan_job(self, loss: frozenset[int]) -> Job:
         problem = replace(self._problem, usable=self._problem.usable - loss)
-        return Job(problem, self.settings.solver, self._limit, self.epoch, loss)
+        return Job(problem, self.settings.solver, self._limit * _PLAN_SHARE, self.epoch, loss)
 
     def _plan_for(self, lost: frozenset[int]) -> _Solved | None:
         """The valid plan for this loss, best of all one made for just the sensors now usable."""

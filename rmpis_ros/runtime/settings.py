@@ -8,7 +8,7 @@ from typing import Any
 
 from rmpis_ros.errors import InputError, quoted, unknown
 from rmpis_ros.files.document import Key
-from rmpis_ros.files.scalars import POSITIVE, Text
+from rmpis_ros.files.scalars import POSITIVE, Text, named
 from rmpis_ros.model.keys import MODEL_KEYS
 from rmpis_ros.model.types import DecisionRule, Model, Objective
 from rmpis_ros.selection.solvers import SOLVER
@@ -35,20 +35,12 @@ SETTING_KEYS = (
 """A default of None means the model's own value."""
 
 
-def check_key(key: Key, value: object) -> Any:
-    """A parameter's value, converted and checked. An error names the parameter."""
-    try:
-        return key.kind(value) if key.kind else value
-    except InputError as error:
-        raise InputError(f"{key.name}: {error}") from None
-
-
 def check_setting(name: str, value: object) -> Any:
     """One setting's value, checked as far as it can be without a model."""
     keys = {key.name: key for key in SETTING_KEYS}
     if name not in keys:
         raise InputError(unknown("setting", name, keys))
-    return check_key(keys[name], value)
+    return keys[name].check(value)
 
 
 @dataclass(frozen=True)
@@ -82,10 +74,7 @@ class Settings:
     def _check_against(self, model: Model) -> None:
         for key, names in (("exclude", self.exclude), ("require", self.require)):
             for name in names:
-                try:
-                    model.index(name)
-                except InputError as error:
-                    raise InputError(f"{key}: {error}") from None
+                named(key, lambda each: model.index(str(each)), name)
         for name in self.require:
             if name in self.exclude:
                 raise InputError(f"{quoted(name)} is in both require and exclude; choose one")

@@ -6,7 +6,7 @@ from typing import Literal, TypeVar, cast
 from weakref import WeakKeyDictionary
 
 from rmpis_ros.errors import InputError, quoted
-from rmpis_ros.files.scalars import COUNT, POSITIVE
+from rmpis_ros.files.scalars import COUNT, POSITIVE, named
 from rmpis_ros.model.keys import OBJECTIVE
 from rmpis_ros.model.types import Model, Objective
 from rmpis_ros.selection.effort import Effort
@@ -144,7 +144,4 @@ def _sensors(model: Model, names: Iterable[str]) -> frozenset[int]:
 
 
 def _checked(name: str, kind: Callable[[object], object], value: T | None, default: T) -> T:
-    try:
-        return default if value is None else cast(T, kind(value))
-    except InputError as error:
-        raise InputError(f"{name}: {error}") from None
+    return default if value is None else cast(T, named(name, kind, value))

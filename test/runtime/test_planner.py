@@ -11,7 +11,7 @@ from rmpis_ros.runtime import jobs, planner
 from rmpis_ros.runtime.engine import Engine
 from rmpis_ros.runtime.events import ERROR, OK, SetChange
 from rmpis_ros.runtime.self_report import NodeState, self_report
-from support.engines import finish_solving, only, report
+from support.engines import finish_solving, hard_model_keys, only, report
 from support.models import make_model
 
 
@@ -194,3 +194,15 @@ def test_new_settings_give_a_valid_set_at_once(tmp_path):
     assert len(change.selected) == 2
     assert dropped not in change.selected
     assert change.reason == "budget, exclude changed"
+
+
+def test_a_plan_that_is_not_proven_is_solved_in_full_once_it_is_used(tmp_path):
+    model = make_model(tmp_path, **hard_model_keys() | {"budget": 6, "failures": 1})
+    engine = settled(model, solve_time_limit=0.05)
+    report(engine, 1, **{engine.active[0]: ERROR})
+    planned = engine.planner.solution
+    job = engine.planner.next_job()
+    assert (planned.optimal, job.loss, job.limit) == (False, frozenset(), 0.05)
+    engine.answer(1, job, job.run())
+    assert engine.planner.settled
+    assert engine.planner.solution.worst_penalty <= planned.worst_penalty
