@@ -10,7 +10,8 @@ from rosbags.typesys import Stores, get_typestore
 from rosbags.typesys.store import Typestore
 
 from rmpis_ros.bags.compression import unpack_message
-from rmpis_ros.bags.layouts import Layout, field_names, layouts
+from rmpis_ros.bags.layouts import Layout, field_names, layouts, slots_in
+from rmpis_ros.model.field_check import Slot
 from rmpis_ros.simulation.messages import Fields
 
 
@@ -41,10 +42,9 @@ class Decoder:
         self.layouts = layouts(name, definition)
         self._candidates = [_Candidate(layout) for layout in self.layouts]
 
-    @property
-    def layout(self) -> Layout:
-        """The layout that the latest message fitted."""
-        return self._candidates[0].layout
+    def slots_of(self, name: str) -> dict[str, Slot]:
+        """The fields of a type, in the layout that the latest message fitted."""
+        return slots_in(self._candidates[0].layout, name)
 
     def decode(self, raw: bytes) -> Any:
         """The message, or `ValueError`."""

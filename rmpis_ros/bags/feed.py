@@ -11,10 +11,10 @@ from rmpis_ros.bags.history import BeliefSamples, History
 from rmpis_ros.bags.layouts import NO_DEFINITION, check_sensor
 from rmpis_ros.bags.matching import match_routes
 from rmpis_ros.bags.records import Channel
-from rmpis_ros.bags.shortcut import FieldPicker
 from rmpis_ros.errors import InputError, quoted
 from rmpis_ros.model.types import DEFAULT_TRACK, Sensor
 from rmpis_ros.runtime.engine import DISCOVERY, TICK, Engine
+from rmpis_ros.runtime.picker import FieldPicker
 from rmpis_ros.runtime.readers import read_statuses
 from rmpis_ros.runtime.routes import DIAGNOSTIC_ARRAY, Address, Route
 from rmpis_ros.simulation.messages import GROUND_TRUTH_TOPIC
@@ -90,8 +90,9 @@ class Feed:
             is_truth = (route.topic, route.type) == (self._truth, DIAGNOSTIC_ARRAY)
             statuses = route if route.diagnostics or is_truth else None
             names = [sensor.name for sensor in route.sensors]
-            paths = [path for sensor in route.sensors for path in sensor.paths.values()]
-            reader = decoders[key] if statuses else FieldPicker(decoders[key], paths)
+            decoder = decoders[key]
+            picker = FieldPicker(route.type, route.paths, decoder.decode, decoder.slots_of)
+            reader = decoder if statuses else picker
             inlets[channel] = _Inlet(names, reader.decode, statuses)
         return inlets
 

@@ -56,8 +56,8 @@ def check_sensor(candidates: list[Layout], sensor: Sensor) -> None:
     """Raise `InputError` unless the sensor's paths fit some layout of its type."""
     for layout in candidates[1:]:
         with suppress(InputError):
-            return check_fields(sensor, partial(_slots, layout))
-    return check_fields(sensor, partial(_slots, candidates[0]))
+            return check_fields(sensor, partial(slots_in, layout))
+    return check_fields(sensor, partial(slots_in, candidates[0]))
 
 
 def slot_of(described: Any) -> Slot:
@@ -68,7 +68,8 @@ def slot_of(described: Any) -> Slot:
     return Slot(detail if kind == Nodetype.NAME else detail[0])
 
 
-def _slots(layout: Layout, name: str) -> dict[str, Slot]:
+def slots_in(layout: Layout, name: str) -> dict[str, Slot]:
+    """The fields of one of a layout's types."""
     return {field: slot_of(described) for field, described in layout[name][1]}
 
 
@@ -118,5 +119,5 @@ def _gather(name: str, sources: tuple[Callable[[str], Any], ...]) -> Layout | No
         layout[each] = next(filter(None, (source(each) for source in sources)), None)
         if layout[each] is None:
             return None
-        wanted += [slot.kind for slot in _slots(layout, each).values() if "/" in slot.kind]
+        wanted += [slot.kind for slot in slots_in(layout, each).values() if "/" in slot.kind]
     return layout

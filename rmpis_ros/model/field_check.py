@@ -12,7 +12,7 @@ class Slot(NamedTuple):
     """One field of a message type."""
 
     kind: str
-    """Its type, or that of its elements. Only a message type has a `/` in it."""
+    """Its type, or that of its elements, as a .msg file spells it. Only a message has a `/`."""
     is_array: bool = False
     size: int | None = None
     """The length of an array, if that is fixed."""

@@ -6,12 +6,14 @@ from importlib.util import find_spec
 from pathlib import Path
 from typing import Any
 
-from rosidl_parser.definition import AbstractNestedType, NamespacedType
+from rosidl_parser.definition import AbstractNestedType, AbstractString, BasicType, NamespacedType
 
 from rmpis_ros.errors import InputError, quoted, unknown
 from rmpis_ros.model.field_check import Slot, check_fields
 from rmpis_ros.model.ros_names import message_type
 from rmpis_ros.model.types import Sensor
+
+_MSG_SPELLINGS = {"boolean": "bool", "octet": "byte", "float": "float32", "double": "float64"}
 
 
 def message_class(name: str) -> Any:
@@ -54,7 +56,9 @@ def _slot(described: Any) -> Slot:
         return Slot(_slot(described.value_type).kind, True, getattr(described, "size", None))
     if isinstance(described, NamespacedType):
         return Slot("/".join(described.namespaced_name()))
-    return Slot(getattr(described, "typename", "string"))
+    if isinstance(described, BasicType):
+        return Slot(_MSG_SPELLINGS.get(described.typename, described.typename))
+    return Slot("string" if isinstance(described, AbstractString) else "wstring")
 
 
 def _is_message_package(package: str) -> bool:

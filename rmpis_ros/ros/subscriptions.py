@@ -10,7 +10,8 @@ from rclpy.serialization import deserialize_message
 from rmpis_ros.errors import InputError
 from rmpis_ros.model.types import Model
 from rmpis_ros.ros import qos
-from rmpis_ros.ros.message_types import sensor_class
+from rmpis_ros.ros.message_types import sensor_class, slots_of
+from rmpis_ros.runtime.picker import FieldPicker
 from rmpis_ros.runtime.routes import plan_routes
 
 OnReading = Callable[[Sequence[str], Callable[[bytes], Any], bytes], None]
@@ -49,22 +50,11 @@ def subscribe(
         if route.sensors:
             kind, topic = classes[route.type], route.sensors[0].topic
             names = [sensor.name for sensor in route.sensors]
-            on_message = partial(on_reading, names, _Decoder(kind).decode)
-            # Raw, so that an inactive sensor's messages, which may be images, are never converted.
+            decode = partial(deserialize_message, message_type=kind)
+            picker = FieldPicker(route.type, route.paths, decode, slots_of)
+            on_message = partial(on_reading, names, picker.decode)
+            # Raw, as converting a whole message costs more than all else that is done with it.
             to_readings.append(
                 node.create_subscription(kind, topic, on_message, qos.READINGS, raw=True)
             )
     return to_statuses, to_readings
-
-
-class _Decoder:
-    """Converts a message once, however many sensors read it."""
-
-    def __init__(self, kind: Any) -> None:
-        self._kind = kind
-        self._last: tuple[bytes | None, Any] = None, None
-
-    def decode(self, raw: bytes) -> Any:
-        if raw is not self._last[0]:
-            self._last = raw, deserialize_message(raw, self._kind)
-        return self._last[1]

@@ -3,6 +3,7 @@
 from collections.abc import Callable
 from dataclasses import dataclass, field
 
+from rmpis_ros.model.field_path import FieldPath
 from rmpis_ros.model.ros_names import topic_name
 from rmpis_ros.model.types import Model, Sensor
 
@@ -45,6 +46,11 @@ class Route:
     sensors: list[Sensor] = field(default_factory=list)
     diagnostics: list[str | None] = field(default_factory=list)
     """Each `diagnostics_topic` that resolves to it, spelt as in the model."""
+
+    @property
+    def paths(self) -> list[FieldPath]:
+        """All that its sensors read in a message."""
+        return [path for sensor in self.sensors for path in sensor.paths.values()]
 
 
 def plan_routes(model: Model, diagnostics_topic: str, resolve: Callable[[str], str]) -> list[Route]:

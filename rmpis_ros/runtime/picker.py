@@ -6,16 +6,12 @@ measured, and from the later ones the fields are picked directly, several times 
 """
 
 import struct
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from contextlib import suppress
 from itertools import takewhile
 from typing import Any
 
-from rosbags.interfaces import Nodetype
-
-from rmpis_ros.bags.compression import unpack_message
-from rmpis_ros.bags.decoding import Decoder
-from rmpis_ros.bags.layouts import Layout
+from rmpis_ros.model.field_check import Slot, SlotsOf
 from rmpis_ros.model.field_path import FieldPath, Step
 
 _MOST_SHAPES = 64
@@ -30,29 +26,35 @@ _CODES = {
 
 
 class FieldPicker:
-    """Decodes a channel's messages as far as some paths need."""
+    """Decodes one topic's messages as far as some paths need."""
 
-    def __init__(self, decoder: Decoder, paths: Sequence[FieldPath]) -> None:
-        self._decoder, self._paths = decoder, paths
+    def __init__(
+        self,
+        name: str,
+        paths: Sequence[FieldPath],
+        decode: Callable[[bytes], Any],
+        slots_of: SlotsOf,
+    ) -> None:
+        """`decode` reads a whole message of the type `name`, and `slots_of` describes that."""
+        self._name, self._paths, self._decode, self._slots_of = name, paths, decode, slots_of
         self._shapes: dict[int, list[_Shape]] = {}
         self._attempts = 0 if any(path.is_array for path in paths) else _MOST_SHAPES
         self._raw: bytes | None = None
         self._message: Any = None
 
     def decode(self, raw: bytes) -> Any:
-        """A message that has those paths and holds until the next call; or `ValueError`.
+        """A message that has those paths, and holds until the next call. It may raise.
 
         Sensors that share a topic share one decoding.
         """
         if raw is not self._raw:
-            plain = unpack_message(raw)
-            for shape in self._shapes.get(len(plain), ()):
-                if shape.lengths(plain) == shape.expected:
-                    self._message = shape.pick(plain)
+            for shape in self._shapes.get(len(raw), ()):
+                if shape.lengths(raw) == shape.expected:
+                    self._message = shape.pick(raw)
                     break
             else:
-                self._message = self._decoder.decode(plain)
-                self._learn(plain)
+                self._message = self._decode(raw)
+                self._learn(raw)
             self._raw = raw
         return self._message
 
@@ -60,7 +62,7 @@ class FieldPicker:
         if self._attempts and raw.startswith(_LITTLE_ENDIAN):
             self._attempts -= 1
             with suppress(LookupError, struct.error):
-                shape = _Shape(self._decoder.layout, self._decoder.name, self._paths, raw)
+                shape = _Shape(self._slots_of, Slot(self._name), self._paths, raw)
                 self._shapes.setdefault(len(raw), []).append(shape)
 
 
@@ -68,12 +70,12 @@ class _Shape:
     """Where the wanted fields lie in messages like a sample. `LookupError` if it cannot say."""
 
     def __init__(
-        self, layout: Layout, name: str, paths: Sequence[FieldPath], sample: bytes
+        self, slots_of: SlotsOf, message: Slot, paths: Sequence[FieldPath], sample: bytes
     ) -> None:
-        self._layout, self._sample = layout, sample
+        self._slots_of, self._sample = slots_of, sample
         self._length_offsets: set[int] = set()
-        message = Nodetype.NAME, name
-        self._skip(message, _HEAD)
+        if not 0 <= len(sample) - self._skip(message, _HEAD) < _HEAD:
+            raise LookupError("the writer pads or aligns in some other way")
         pattern, covered = "<2s", len(_LITTLE_ENDIAN)
         for offset in sorted(self._length_offsets):
             pattern, covered = f"{pattern}{offset - covered}xI", offset + 4
@@ -97,54 +99,50 @@ class _Shape:
             holder[step] = value.decode() if type(value) is bytes else value
         return self._message
 
-    def _locate(self, described: Any, steps: Sequence[Step]) -> tuple[int, str]:
+    def _locate(self, slot: Slot, steps: Sequence[Step]) -> tuple[int, str]:
         """The offset and the `struct` code of the value at a path."""
         position = _HEAD
         for step in steps:
-            kind = described[0]
-            if isinstance(step, int) and kind in (Nodetype.ARRAY, Nodetype.SEQUENCE):
-                described, count, position = self._open_array(described, position)
-                position = self._skip(described, position, range(count)[step])
-            elif isinstance(step, str) and kind == Nodetype.NAME:
-                fields = dict(self._layout[described[1]][1])
-                described = fields[step]
-                for name in takewhile(step.__ne__, fields):
-                    position = self._skip(fields[name], position)
+            if isinstance(step, int) and slot.is_array:
+                slot, count, position = self._open_array(slot, position)
+                position = self._skip(slot, position, range(count)[step])
+            elif isinstance(step, str) and not slot.is_array and "/" in slot.kind:
+                slots = self._slots_of(slot.kind)
+                slot = slots[step]
+                for name in takewhile(step.__ne__, slots):
+                    position = self._skip(slots[name], position)
             else:
                 raise LookupError(step)
-        if described[0] != Nodetype.BASE:
+        if slot.is_array:
             raise LookupError("the path ends at no plain value")
-        if described[1][0] == "string":
+        if slot.kind == "string":
             length, position = self._length(position)
             return position, f"{length - 1}s"
-        code = _CODES[described[1][0]]
+        code = _CODES[slot.kind]
         return _aligned(position, struct.calcsize(code)), code
 
-    def _skip(self, described: Any, position: int, count: int = 1) -> int:
+    def _skip(self, slot: Slot, position: int, count: int = 1) -> int:
         """The position after `count` values of a type."""
-        kind, detail = described
-        if count and kind == Nodetype.BASE and detail[0] != "string":
-            size = struct.calcsize(_CODES[detail[0]])
+        if count and not (slot.is_array or slot.kind == "string" or "/" in slot.kind):
+            size = struct.calcsize(_CODES[slot.kind])
             return _aligned(position, size) + size * count
         for _ in range(count):
-            if kind == Nodetype.BASE:
-                position = sum(self._length(position))
-            elif kind == Nodetype.NAME:
-                fields = self._layout[detail][1]
-                position += not fields  # an empty message takes one byte
-                for _name, member in fields:
-                    position = self._skip(member, position)
-            else:
-                element, elements, position = self._open_array(described, position)
+            if slot.is_array:
+                element, elements, position = self._open_array(slot, position)
                 position = self._skip(element, position, elements)
+            elif slot.kind == "string":
+                position = sum(self._length(position))
+            else:
+                members = self._slots_of(slot.kind).values()
+                position += not members  # an empty message takes one byte
+                for member in members:
+                    position = self._skip(member, position)
         return position
 
-    def _open_array(self, described: Any, position: int) -> tuple[Any, int, int]:
+    def _open_array(self, slot: Slot, position: int) -> tuple[Slot, int, int]:
         """The type of an array's elements, their number, and where they begin."""
-        kind, (element, count) = described
-        if kind == Nodetype.SEQUENCE:
-            count, position = self._length(position)
-        return element, count, position
+        count, position = self._length(position) if slot.size is None else (slot.size, position)
+        return Slot(slot.kind), count, position
 
     def _length(self, position: int) -> tuple[int, int]:
         """The length of a string or sequence, and where its content begins."""

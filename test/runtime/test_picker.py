@@ -1,6 +1,7 @@
 """Fields picked straight from the bytes are those that rosbags wrote."""
 
 import random
+from functools import partial
 
 import numpy as np
 import pytest
@@ -11,8 +12,8 @@ from support.bags import KILTED
 from rosbags.interfaces import Nodetype
 
 from rmpis_ros.bags.decoding import Decoder
-from rmpis_ros.bags.shortcut import FieldPicker
 from rmpis_ros.model.field_path import FieldPath
+from rmpis_ros.runtime.picker import FieldPicker
 
 TYPES = [
     "sensor_msgs/msg/BatteryState",
@@ -53,27 +54,44 @@ def follow(message, path):
     for step in path.steps:
         is_attribute = isinstance(step, str) and not isinstance(message, dict)
         message = getattr(message, step) if is_attribute else message[step]
-    return message
+    return message[0] if isinstance(message, bytes) else message  # rclpy's form of a byte
+
+
+@pytest.fixture(params=["rosbags", "rclpy"])
+def picker_for(request):
+    """Makes a picker as replay does, or as the node does."""
+
+    def make(name, paths):
+        if request.param == "rosbags":
+            decoder = Decoder(name, "")
+            return FieldPicker(name, paths, decoder.decode, decoder.slots_of)
+        serialization = pytest.importorskip("rclpy.serialization", reason="needs ROS 2")
+        from rmpis_ros.ros.message_types import message_class, slots_of
+
+        decode = partial(serialization.deserialize_message, message_type=message_class(name))
+        return FieldPicker(name, paths, decode, slots_of)
+
+    return make
 
 
 @pytest.mark.parametrize("name", TYPES)
-def test_every_plain_field_of_every_shape(name):
-    decoder, content = Decoder(name, ""), random.Random(0)
+def test_every_plain_field_of_every_shape(picker_for, name):
+    content = random.Random(0)
     for seed in range(8):
         picker = None
         for is_first in (True, False):
             leaves = {}
             message = invent((Nodetype.NAME, name), random.Random(seed), content, leaves)
             paths = [FieldPath.parse(text) for text in leaves]
-            picker = picker or FieldPicker(decoder, paths)
+            picker = picker or picker_for(name, paths)
             picked = picker.decode(bytes(KILTED.serialize_cdr(message, name)))
             assert isinstance(picked, dict) != is_first
             assert {path.text: follow(picked, path) for path in paths} == leaves
 
 
-def test_messages_of_one_size_are_not_taken_for_one_shape():
+def test_messages_of_one_size_are_not_taken_for_one_shape(picker_for):
     name = "diagnostic_msgs/msg/KeyValue"
-    picker = FieldPicker(Decoder(name, ""), [path := FieldPath.parse("value")])
+    picker = picker_for(name, [path := FieldPath.parse("value")])
     pairs = [("abc", "1234567", True), ("abcdefg", "123", True), ("abc", "7654321", False)] * 2
     for key, value, little_endian in pairs:
         raw = KILTED.serialize_cdr(
