@@ -6,6 +6,8 @@ The names in `__all__` are the public API, which `docs/python.md` describes. All
 from importlib import import_module
 from typing import TYPE_CHECKING
 
+from rmpis_ros.errors import missing_extra
+
 __version__ = "0.1.0"
 
 __all__ = [
@@ -60,7 +62,10 @@ else:
         # On first use, so that `rmpis --help` does not wait for numpy.
         if name not in _HOMES:
             raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
-        return getattr(import_module(f"{__name__}.{_HOMES[name]}"), name)
+        try:
+            return getattr(import_module(f"{__name__}.{_HOMES[name]}"), name)
+        except ModuleNotFoundError as error:
+            raise ModuleNotFoundError(missing_extra(error), name=error.name) from None
 
     def __dir__() -> list[str]:
         return [*__all__, "__version__"]

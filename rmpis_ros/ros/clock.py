@@ -6,6 +6,8 @@ from typing import Any
 from rclpy.clock import JumpThreshold
 from rclpy.duration import Duration
 
+from rmpis_ros.runtime.engine import TICK
+
 _STALL = 0.5  # seconds; the node ticks far more often than this unless it is not running
 
 
@@ -40,9 +42,9 @@ class EngineClock:
         if self._simulated is None:
             now = time.monotonic() - self._offset
             if now > self._last + _STALL:
-                self._offset += now - self._last
-            elif now > self._last:
-                self._last = now
+                # It counts as one tick, so that a node which is only slow still sees time pass.
+                self._offset, now = self._offset + now - self._last - TICK, self._last + TICK
+            self._last = max(self._last, now)
         return self._last
 
     def close(self) -> None:

@@ -25,7 +25,7 @@ _ACTIVE, _STANDBY, _FAILED, _DOUBTFUL = (
 )
 _TEXT, _BAR = (0.95, 0.95, 0.95), (0.25, 0.55, 0.9)
 
-_ROWS = 20  # to a column
+_ROWS = 25  # to a column
 _COLUMN = 14.0  # metres; a row is 1 m
 _BARS = 3  # classes shown for a track
 _BAR_LENGTH = 4.0

@@ -1,7 +1,8 @@
 """The selector's outputs as messages."""
 
 import time
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
+from contextlib import ExitStack
 from typing import Any
 
 from diagnostic_msgs.msg import DiagnosticArray, DiagnosticStatus, KeyValue
@@ -14,21 +15,43 @@ from rmpis_ros.runtime.engine import Engine
 from rmpis_ros.runtime.events import OWN_HARDWARE_ID, Classification
 from rmpis_ros.runtime.self_report import NodeState, self_report
 
-# Labels that flicker, over many tracks, could keep the node doing nothing but announce them.
-# So announcing gets a share of the time. Past it, a change waits for the next tick.
-_ANNOUNCING_SHARE = 0.1
-_ANNOUNCING_BURST = 0.05  # seconds
+_BURST = 0.05  # seconds
+
+
+class _Allowance:
+    """A share of the node's time. Describing many tracks must not keep it from all else."""
+
+    def __init__(self, share: float) -> None:
+        self._share = share
+        self._paid_until = 0.0
+
+    def spend_on(self, work: Callable[[], None]) -> None:
+        """Do the work, unless earlier work has used up the share."""
+        started = time.monotonic()
+        if self._paid_until < started + _BURST / self._share:
+            work()
+            cost = (time.monotonic() - started) / self._share
+            self._paid_until = max(self._paid_until, started) + cost
 
 
 class Publishers:
     """Publishes what the engine holds at the moment of the call."""
 
-    def __init__(self, node: Any, engine: Engine, diagnostics_topic: str, frame: str) -> None:
+    def __init__(
+        self, node: Any, undo: ExitStack, engine: Engine, diagnostics_topic: str, frame: str
+    ) -> None:
+        """Closing `undo` destroys the publishers."""
+
+        def advertise(kind: Any, topic: str, profile: Any) -> Any:
+            publisher = node.create_publisher(kind, topic, profile)
+            undo.callback(node.destroy_publisher, publisher)
+            return publisher
+
         self._node, self._engine, self._frame = node, engine, frame
-        self._active = node.create_publisher(DiagnosticArray, "~/active_sensors", qos.LATCHED)
-        self._labels = node.create_publisher(DiagnosticArray, "~/classification", qos.RELIABLE)
-        self._markers = node.create_publisher(MarkerArray, "~/markers", 1)
-        self._report = node.create_publisher(DiagnosticArray, diagnostics_topic, qos.RELIABLE)
+        self._active = advertise(DiagnosticArray, "~/active_sensors", qos.LATCHED)
+        self._labels = advertise(DiagnosticArray, "~/classification", qos.RELIABLE)
+        self._markers = advertise(MarkerArray, "~/markers", 1)
+        self._report = advertise(DiagnosticArray, diagnostics_topic, qos.RELIABLE)
         self._switches: dict[str, _Switch] = {}
         # Built ahead, as they are needed in the moment of a failover.
         self._members = {}
@@ -39,9 +62,13 @@ class Publishers:
             if sensor.enable_topic is not None:
                 topic = node.resolve_topic_name(sensor.enable_topic)
                 if topic not in self._switches:
-                    self._switches[topic] = _Switch(node, sensor.enable_topic)
+                    self._switches[topic] = _Switch(
+                        advertise(Bool, sensor.enable_topic, qos.LATCHED)
+                    )
                 self._switches[topic].sensors.add(sensor.name)
-        self._announcing_paid_until = 0.0
+        self._regular = _Allowance(0.3)
+        self._announcing = _Allowance(0.1)
+        self._drawing = _Allowance(0.1)
 
     def active_set(self, selected: tuple[str, ...]) -> None:
         """Publish the active set, and switch the drivers to match."""
@@ -50,21 +77,17 @@ class Publishers:
             switch.follow(selected)
 
     def classifications(self) -> None:
-        """Publish every track."""
-        self._send(self._labels, [_track(each) for each in self._engine.classifications()])
+        """Publish every track, as is done regularly."""
+        self._regular.spend_on(self._send_tracks)
 
     def announce_label(self) -> None:
         """Publish every track because a label changed."""
-        started = time.monotonic()
-        if self._announcing_paid_until < started + _ANNOUNCING_BURST / _ANNOUNCING_SHARE:
-            self.classifications()
-            cost = (time.monotonic() - started) / _ANNOUNCING_SHARE
-            self._announcing_paid_until = max(self._announcing_paid_until, started) + cost
+        self._announcing.spend_on(self._send_tracks)
 
     def markers(self) -> None:
         """Publish the picture for RViz, if anyone is looking."""
         if self._markers.get_subscription_count():
-            self._markers.publish(draw(self._engine, self._frame))
+            self._drawing.spend_on(lambda: self._markers.publish(draw(self._engine, self._frame)))
 
     def own_status(self, state: NodeState) -> None:
         """Publish the selector's own diagnostics."""
@@ -78,11 +101,8 @@ class Publishers:
         )
         self._send(self._report, [status])
 
-    def close(self) -> None:
-        """Destroy the publishers."""
-        switches = [switch.publisher for switch in self._switches.values()]
-        for publisher in (self._active, self._labels, self._markers, self._report, *switches):
-            self._node.destroy_publisher(publisher)
+    def _send_tracks(self) -> None:
+        self._send(self._labels, [_track(each) for each in self._engine.classifications()])
 
     def _send(self, publisher: Any, statuses: list[Any]) -> None:
         message = DiagnosticArray(status=statuses)
@@ -93,8 +113,8 @@ class Publishers:
 class _Switch:
     """An enable topic: on while any of the sensors that share it is active."""
 
-    def __init__(self, node: Any, topic: str) -> None:
-        self.publisher = node.create_publisher(Bool, topic, qos.LATCHED)
+    def __init__(self, publisher: Any) -> None:
+        self._publisher = publisher
         self.sensors: set[str] = set()
         self._on: bool | None = None
 
@@ -102,7 +122,7 @@ class _Switch:
         on = not self.sensors.isdisjoint(selected)
         if on != self._on:
             self._on = on
-            self.publisher.publish(Bool(data=on))
+            self._publisher.publish(Bool(data=on))
 
 
 def _track(track: Classification) -> Any:

@@ -1,6 +1,7 @@
 """An engine connected to ROS: all that a configured selector holds."""
 
 from collections.abc import Callable, Mapping, Sequence
+from contextlib import ExitStack, closing
 from typing import Any
 
 from rclpy.clock import Clock, ClockType
@@ -32,21 +33,23 @@ class Station:
         self._node = node
         self.engine = engine
         self.running = False
-        statuses, readings = subscribe(
-            node, engine.model, diagnostics_topic, self._on_reading, self._on_statuses
-        )
-        self._subscriptions = statuses + readings
-        self._publish = Publishers(node, engine, diagnostics_topic, frame)
-        self._log = Logbook(node.get_logger(), engine.counts)
-        self._clock = EngineClock(node.get_clock())
-        self._solver = SolverProcess(engine.planner.confusion, self._on_answer_in_thread)
         self._job: Job | None = None
         self._ticks = 0
         self._has_news = False
-        # On the wall clock, so that the node goes on reporting while simulated time stands still.
-        steady = Clock(clock_type=ClockType.STEADY_TIME)
-        self._timer = node.create_timer(TICK, self._on_tick, clock=steady)
-        self.overload = Overload(node, statuses, readings)
+        self._log = Logbook(node.get_logger(), engine.counts)
+        with ExitStack() as undo:  # if any step fails, nothing is left behind
+            statuses, readings = subscribe(
+                node, undo, engine.model, diagnostics_topic, self._on_reading, self._on_statuses
+            )
+            self._publish = Publishers(node, undo, engine, diagnostics_topic, frame)
+            self._clock = undo.enter_context(closing(EngineClock(node.get_clock())))
+            solver = SolverProcess(engine.planner.confusion, self._on_answer_in_thread)
+            self._solver = undo.enter_context(closing(solver))
+            # On the wall clock, so that reports go on while simulated time stands still.
+            steady = Clock(clock_type=ClockType.STEADY_TIME)
+            undo.callback(node.destroy_timer, node.create_timer(TICK, self._on_tick, clock=steady))
+            self.overload = undo.enter_context(closing(Overload(node, statuses, readings)))
+            self._undo = undo.pop_all()
 
     def start(self) -> None:
         """Begin afresh, and publish the first set."""
@@ -63,13 +66,7 @@ class Station:
     def close(self) -> None:
         """Release everything."""
         self.stop()
-        self.overload.close()
-        self._solver.close()
-        self._node.destroy_timer(self._timer)
-        for subscription in self._subscriptions:
-            self._node.destroy_subscription(subscription)
-        self._publish.close()
-        self._clock.close()
+        self._undo.close()
 
     def reset(self) -> None:
         """Clear the beliefs."""

@@ -2,7 +2,6 @@
 
 import math
 from collections.abc import Callable, Iterable
-from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -18,6 +17,7 @@ from rmpis_ros.runtime.planner import Planner
 from rmpis_ros.runtime.readers import Drop, Reader, track_name
 from rmpis_ros.runtime.settings import Settings
 from rmpis_ros.runtime.tracks import Tracks
+from rmpis_ros.runtime.watch import SLACK
 
 TICK = 0.1
 """Seconds between the calls of `Engine.tick` that the node makes."""
@@ -26,7 +26,6 @@ DISCOVERY = 2.0
 """The node's `grace`: seconds that DDS may need to connect a publisher which is already there."""
 
 _JITTER = 0.1  # seconds that time may step back without that being a rewind
-_SLACK = 1e-6  # an event that falls on its deadline is in time, however the two were rounded
 _MOST_CATCH_UP = 500  # changes replayed at their own times within one gap between events
 _NAMED_CAUSES = 8
 
@@ -143,20 +142,14 @@ class Engine:
 
     def configure(self, **overrides: object) -> list[Output]:
         """Change settings, as of the latest event. If one is refused, none changes."""
-        before = self.planner.settings
         settings = Settings.of(self.model, self._overrides | overrides)
-        untouched = replace(settings, decision=before.decision) == before
-        if untouched:
-            self.planner.settings = settings
-        else:
-            self.planner.configure(settings)
+        self.planner.configure(settings)
         self._overrides = self._overrides | overrides
         self.tracks.set_rule(settings.decision)
         outputs: list[Output] = []
         if self._now > -math.inf:
             self.tracks.decide_again(self._now, outputs)
-            if not untouched:
-                self._on_plan(f"{', '.join(overrides)} changed", outputs)
+            self._on_plan(f"{', '.join(overrides)} changed", outputs)
         return outputs
 
     def answer(self, time: float, job: Job, answer: Answer) -> list[Output]:
@@ -185,7 +178,7 @@ class Engine:
         elif _finite(time) < self._now - _JITTER:
             self._start(time, "time went back", outputs)
         elif time > self._now:
-            while (due := min(self.health.deadline, self.tracks.deadline)) + _SLACK < time:
+            while (due := min(self.health.deadline, self.tracks.deadline)) + SLACK < time:
                 # Retries go on for ever, so a gap of years must not be walked through.
                 self._now = max(self._now, due) if len(outputs) < _MOST_CATCH_UP else time
                 self.tracks.expire(self._now, outputs)
@@ -226,7 +219,7 @@ class Engine:
         if healthy is before or healthy == before:
             return
         causes = [
-            f"{change.sensor} {'recovered' if change.usable else f'failed ({change.state})'}"
+            f"{change.sensor} {'usable again' if change.usable else f'failed ({change.state})'}"
             for change in changes
             if change.usable != (self.model.index(change.sensor) in before)
         ]

@@ -10,6 +10,7 @@ from functools import lru_cache
 from rmpis_ros import limits
 from rmpis_ros.model.types import Model
 from rmpis_ros.runtime.events import OK, OWN_HARDWARE_ID, STALE, WARN, HealthChange, Status
+from rmpis_ros.runtime.statuses import Source
 from rmpis_ros.runtime.watch import State, Watch
 
 _REMEMBERED_NAMES = 16_384
@@ -28,16 +29,12 @@ class _StatusMatcher:
                 self._by_name.setdefault(sensor.health, []).append(index)
             else:
                 self._by_glob.append((re.compile(fnmatch.translate(sensor.health)), index))
-        self._remembered = lru_cache(_REMEMBERED_NAMES)(self._search)
-
-    def sensors(self, topic: str | None, status: Status) -> tuple[int, ...]:
-        """The sensors that `status` matches. `topic` is None for the node's own."""
-        if status.hardware_id.startswith(OWN_HARDWARE_ID):
-            return ()
-        length = limits.TEXT_LENGTH
-        return self._remembered(topic, status.name[:length], status.hardware_id[:length])
+        self.sensors = lru_cache(_REMEMBERED_NAMES)(self._search)
+        """The sensors that a status matches. The topic is None for the node's own."""
 
     def _search(self, topic: str | None, name: str, hardware_id: str) -> tuple[int, ...]:
+        if hardware_id.startswith(OWN_HARDWARE_ID):
+            return ()
         globbed = [index for pattern, index in self._by_glob if pattern.match(name)]
         return tuple(
             index
@@ -80,16 +77,17 @@ class Health:
         self, now: float, statuses: Iterable[Status], topic: str | None
     ) -> list[HealthChange]:
         """Take in the statuses of one message."""
-        worst: dict[tuple[int, str], int] = {}
+        worst: dict[tuple[int, Source], int] = {}
         for status in statuses:
-            for index in self._matcher.sensors(topic, status):
-                key = index, status.name[: limits.TEXT_LENGTH]
+            source = status.name[: limits.TEXT_LENGTH], status.hardware_id[: limits.TEXT_LENGTH]
+            for index in self._matcher.sensors(topic, *source):
+                key = index, source
                 if key not in worst or _badness(status.level) > _badness(worst[key]):
                     worst[key] = status.level
         news = {
             index
-            for (index, name), level in worst.items()
-            if self.watches[index].hear_status(now, name, level)
+            for (index, source), level in worst.items()
+            if self.watches[index].hear_status(now, source, level)
         }
         return self.review(now, news)
 
@@ -109,15 +107,17 @@ class Health:
             if time == self._set_for[index]:
                 self._set_for[index] = math.inf
                 due.add(index)
-        return self.review(now, due)
+        return self.review(now, due, on_deadline=True)
 
-    def review(self, now: float, indices: Iterable[int]) -> list[HealthChange]:
+    def review(
+        self, now: float, indices: Iterable[int], on_deadline: bool = False
+    ) -> list[HealthChange]:
         """Judge these sensors afresh."""
         changes = []
         for index in sorted(indices):
             watch = self.watches[index]
             state, usable = watch.state, watch.usable
-            watch.review(now)
+            watch.review(now, on_deadline)
             if watch.deadline < self._set_for[index]:
                 self._set_for[index] = watch.deadline
                 heapq.heappush(self._timers, (watch.deadline, index))

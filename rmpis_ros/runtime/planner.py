@@ -1,5 +1,6 @@
 """Keeps the active set valid at every instant, and as good as the solver has had time for."""
 
+from collections.abc import Iterable
 from dataclasses import replace
 from typing import NamedTuple
 
@@ -45,7 +46,7 @@ class Planner:
         self.solves = 0
         self.refusal = ""
         self.settings = settings
-        self.configure(settings)
+        self._choose_under(settings)
 
     @property
     def confusion(self) -> Confusion:
@@ -69,6 +70,11 @@ class Planner:
         return not self._provisional and solved is not None and solved.final and self._holds(solved)
 
     @property
+    def survivable(self) -> int:
+        """How many of the failures asked for would still leave a sensor active."""
+        return min(self.settings.failures, max(self._platforms(self.active) - 1, 0))
+
+    @property
     def plans_ready(self) -> int:
         """How many of the foreseen losses have a plan that could be used now."""
         return sum(self._is_valid(plan.solution) for plan in self._plans.values())
@@ -77,10 +83,21 @@ class Planner:
         """Choose as if nothing had been active, and nothing had failed."""
         self.healthy = frozenset(range(len(self._model.sensors)))
         self._problem = replace(self._problem, current=frozenset())
-        self.configure(self.settings)
+        self._choose_under(self.settings)
 
     def configure(self, settings: Settings) -> None:
-        """Choose under new settings. If they are impossible, raise and change nothing."""
+        """Take up new settings. If they are impossible, raise and change nothing."""
+        before = replace(self.settings, decision=settings.decision)
+        limit, min_gain = settings.solve_time_limit, settings.min_gain
+        if replace(before, solve_time_limit=limit, min_gain=min_gain) != settings:
+            self._choose_under(settings)
+        elif before != settings:
+            # The problem is the same, so the set stays unless a new solve finds a real gain.
+            self._solved = self._solved and self._solved._replace(final=False)
+            self.epoch += 1
+        self.settings = settings
+
+    def _choose_under(self, settings: Settings) -> None:
         excluded = frozenset(map(self._model.index, settings.exclude))
         problem = replace(
             self._problem,
@@ -186,7 +203,10 @@ class Planner:
             return True
         if solution is None or not usable < solved.usable:
             return False
-        return len({self._model.platform_ids[i] for i in solution.selected}) > solution.failures
+        return self._platforms(solution.selected) > solution.failures
+
+    def _platforms(self, sensors: Iterable[int]) -> int:
+        return len({self._model.platform_ids[index] for index in sensors})
 
     def _should_change(self, held: Solution, best: Solution) -> bool:
         if self._provisional:

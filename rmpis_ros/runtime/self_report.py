@@ -65,9 +65,9 @@ def _concerns(engine: Engine, node: NodeState) -> list[str]:
     concerns = []
     if not engine.active:
         concerns.append("no sensor is active: none is both usable and within the budget")
-    elif solution is not None and solution.failures < planner.settings.failures:
+    elif planner.survivable < planner.settings.failures:
         concerns.append(
-            f"degraded: can survive {solution.failures} of {planner.settings.failures} failures"
+            f"degraded: can survive {planner.survivable} of {planner.settings.failures} failures"
         )
     if node.waiting_for_clock:
         concerns.append("waiting for /clock")

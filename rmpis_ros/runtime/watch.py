@@ -3,9 +3,12 @@
 import math
 from enum import Enum
 
-from rmpis_ros import limits
 from rmpis_ros.model.types import Model, Sensor
 from rmpis_ros.runtime.events import OK, STALE, WARN
+from rmpis_ros.runtime.statuses import Heard, Source, Statuses
+
+SLACK = 1e-6
+"""A message that falls on its deadline is in time, however the two were rounded."""
 
 _MOST_DOUBLINGS = 5
 
@@ -31,11 +34,12 @@ class Watch:
     def __init__(self, sensor: Sensor, model: Model, patient_until: float) -> None:
         self._sensor, self._model = sensor, model
         self._patient_until = patient_until
-        self._statuses: dict[str, tuple[int, float]] = {}
+        self._statuses = Statuses()
         self._ready_at: float | None = None  # when it is, or was, warmed up; None if inactive
         self._back_at = -math.inf  # when its statuses will have been good for long enough
         self._retry_at = math.inf
         self._speaking_since = math.inf
+        self._slack = 0.0
         self._retries = 0
         self._last_retry = -math.inf
         self.last_reading = -math.inf
@@ -50,25 +54,23 @@ class Watch:
         """Note that the sensor joined or left the active set."""
         self._ready_at = now + self._sensor.warmup if active else None
 
-    def hear_status(self, now: float, name: str, level: int) -> bool:
+    def hear_status(self, now: float, source: Source, level: int) -> bool:
         """Note a status, and say whether it is news: if not, no review is needed."""
-        before = self._statuses.get(name)
-        if before is None and len(self._statuses) >= limits.STATUSES:
-            # Forget the oldest of the good ones first, so that a flood hides no fault.
-            known = self._statuses
-            del known[min(known, key=lambda each: (known[each][0] != OK, known[each][1]))]
-        self._statuses[name] = level, now
-        return before is None or before[0] != level or not self.usable
+        return self._statuses.hear(source, Heard(level, now)) or not self.usable
 
     def hear_reading(self, now: float) -> None:
         """Note a reading that was `awaited`: the first, or one after a failure by silence."""
-        if now > self._silence_from(self.last_reading):
+        if now > self._silence_from(self.last_reading) or self._speaking_since == math.inf:
             self._speaking_since = now
         self.last_reading = now
 
-    def review(self, now: float) -> None:
-        """Bring `state`, `usable` and `deadline` up to date."""
-        self.deadline = math.inf
+    def review(self, now: float, on_deadline: bool) -> None:
+        """Bring `state`, `usable` and `deadline` up to date.
+
+        Only a review `on_deadline` finds fault with a silence that ends just now. During any
+        other, the awaited message may still come at this very instant.
+        """
+        self.deadline, self._slack = math.inf, 0.0 if on_deadline else SLACK
         if self._due(self._retry_at, now):
             self._try_again(now)
         self._review_readings(now)
@@ -92,6 +94,10 @@ class Watch:
             self.deadline = min(self.deadline, time)
         return time <= now
 
+    def _overdue(self, time: float, now: float) -> bool:
+        """As `_due`, for the time by which a message had to come."""
+        return self._due(time, now - self._slack)
+
     def _silence_from(self, time: float) -> float:
         return time + (self._sensor.timeout or math.inf)
 
@@ -101,30 +107,35 @@ class Watch:
             self._silent = not (steady and now <= self._silence_from(self.last_reading))
         if not self._silent and self._ready_at is not None:
             heard = self.last_reading if self.last_reading > -math.inf else self._patient_until
-            if self._due(self._silence_from(max(heard, self._ready_at)), now):
+            if self._overdue(self._silence_from(max(heard, self._ready_at)), now):
                 self._silent, self._speaking_since = True, math.inf
                 self._back_off(now)
 
     def _review_statuses(self, now: float) -> State:
-        levels = set()
-        for name, (level, heard) in list(self._statuses.items()):
-            switched = self._sensor.enable_topic is not None
-            if switched and self._ready_at is not None:
-                heard = max(heard, self._ready_at)
-            if not self._due(heard + self._model.stale_after, now):
-                levels.add(level)
-            elif not switched or self._ready_at is not None:
-                levels.add(STALE)
-            elif self.usable:
-                del self._statuses[name]  # we powered it down, so silence is what we asked for
-            else:
-                levels.add(STALE)
-                self._back_off(now)  # powered down, it could never report that it is well again
-        if levels - {OK, WARN, STALE}:
+        levels = {self._level(source, now) for source in list(self._statuses)} - {None}
+        if not levels <= {OK, WARN, STALE}:
             return State.ERROR  # which an unknown level counts as
-        if not levels:
-            return State.UNREPORTED
-        return {OK: State.OK, WARN: State.WARN, STALE: State.STALE}[max(levels)]
+        worst_first = (STALE, State.STALE), (WARN, State.WARN), (OK, State.OK)
+        return next((state for level, state in worst_first if level in levels), State.UNREPORTED)
+
+    def _level(self, source: Source, now: float) -> int | None:
+        """What a status counts as by now; None for nothing."""
+        level, since = self._statuses[source]
+        switched = self._sensor.enable_topic is not None
+        if switched and self._ready_at is not None:
+            since = max(since, self._ready_at)
+        if not self._overdue(since + self._model.stale_after, now):
+            return level
+        if self._statuses.is_superseded(source):
+            del self._statuses[source]
+            return None
+        if switched and self._ready_at is None:
+            if self.usable or level is None:
+                self._statuses.set_level(source, None)  # silence is what we asked of it
+                return None
+            self._back_off(now)  # powered down, it could never report that it is well again
+        self._statuses.set_level(source, STALE)
+        return STALE
 
     def _back_off(self, now: float) -> None:
         if self._retry_at < math.inf:
@@ -138,17 +149,15 @@ class Watch:
 
     def _has_spoken(self) -> bool:
         """Whether anything has been heard from it since it was last tried again."""
-        times = [heard for _, heard in self._statuses.values()]
+        times = [heard.time for heard in self._statuses.values()]
         return max([self.last_reading, *times]) > self._last_retry
 
     def _try_again(self, now: float) -> None:
         """Forget what only silence has told against the sensor."""
         self._retry_at, self._last_retry, self._silent = math.inf, now, False
         if self._sensor.enable_topic is not None:
-            self._statuses = {
-                name: (level, heard)
-                for name, (level, heard) in self._statuses.items()
-                if now < heard + self._model.stale_after
-            }
-            if not self._statuses:
+            for source, heard in list(self._statuses.items()):
+                if now >= heard.time + self._model.stale_after:
+                    self._statuses.set_level(source, None)
+            if all(heard.level is None for heard in self._statuses.values()):
                 self._back_at = now

@@ -82,11 +82,6 @@ class Simulation:
         for number, fault in enumerate(scenario.faults):
             self._schedule_fault(number, fault)
 
-    @property
-    def next_time(self) -> float:
-        """When something next happens; infinite once the scenario is over."""
-        return self._beats[0].time if self._beats else math.inf
-
     def until(self, time: float) -> Iterator[Message]:
         """The messages not yet given, up to and including `time`, in order.
 

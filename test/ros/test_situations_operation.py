@@ -9,6 +9,7 @@ import pytest
 
 pytest.importorskip("rclpy")
 
+from diagnostic_msgs.msg import DiagnosticArray, DiagnosticStatus
 from std_msgs.msg import String
 from std_srvs.srv import Trigger
 
@@ -208,3 +209,33 @@ def test_without_the_events_executor_as_on_humble(ros, tmp_path):
     ros.report(**dict.fromkeys(failed, ERROR))
     node.wait_for(solving="false", active=",".join(sorted({*"abcd"} - failed)))
     assert process.stop() == 0
+
+
+@pytest.mark.parametrize("topic", ["/sensors/b", "/sensor_selector/markers"])
+def test_a_configure_that_fails_half_way_leaves_nothing_behind(ros, tmp_path, topic):
+    clash = write_model(tmp_path, sensors=sensors_with(a={"enable_topic": topic}))
+    node = ros.selector(clash, autostart="false")
+    assert not node.transition("configure")
+    write_model(tmp_path)
+    assert node.transition("configure")
+    assert node.transition("activate")
+    node.ready()
+    ros.until(lambda: ros.node.count_subscribers("/sensors/a") == 1)
+    ros.until(lambda: ros.node.count_publishers("/sensor_selector/active_sensors") == 1)
+
+
+def test_time_passes_however_long_the_tracks_take_to_publish(ros, tmp_path):
+    paths = {"field": "status[].message", "track_field": "status[].name"}
+    detector = {"name": "eye", "groups": [], "type": "diagnostic_msgs/DiagnosticArray", **paths}
+    keys = hard_model_keys() | {"sensors": [detector], "max_tracks": 8000, "track_timeout": 1}
+    ros.start("selector", model=write_model(tmp_path, **keys))
+    sent = []
+    ros.node.create_subscription(
+        DiagnosticArray, "/sensor_selector/classification", sent.append, 10, raw=True
+    )
+    ros.until(lambda: sent)
+    crowd = [DiagnosticStatus(name=str(number), message="c0") for number in range(8000)]
+    for start in range(0, len(crowd), 1000):
+        ros.publish("/sensors/eye", DiagnosticArray(status=crowd[start : start + 1000]))
+    ros.until(lambda: max(map(len, sent)) > 10**6)
+    ros.until(lambda: len(sent[-1]) < 100)

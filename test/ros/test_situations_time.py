@@ -91,9 +91,12 @@ def test_a_slow_sensor_is_never_dropped_and_the_target_changes_after_an_hour(ros
 
     send(1, *["warship"] * 100)
     send(3600, *["warship"] * 50)
+    node.wait_for(used=sent)
+    ros.until(lambda: node.tracks["target"]["label"] == "warship")
+    settled = len(node.classifications)
     send(3603, "cargo")
     node.wait_for(used=sent)
-    assert {message.status[0].message for message in node.classifications[-5:]} == {"warship"}
+    assert {message.status[0].message for message in node.classifications[settled:]} == {"warship"}
     for time in (3606, 3609, 3612, 3615):
         send(time, "cargo")
     ros.until(lambda: node.tracks["target"]["label"] == "cargo")

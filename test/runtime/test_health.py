@@ -148,6 +148,32 @@ def test_a_sensor_powered_down_for_an_error_gets_another_chance(tmp_path):
     outputs = report(engine, 1, a=ERROR) + engine.tick(12)
     assert history(outputs) == [(1, "error"), (6, "stale"), (11, "unreported")]
     assert "a" in engine.active
+    assert history(engine.tick(32)) == [(16, "stale"), (26, "unreported"), (31, "stale")]
+
+
+def test_a_driver_that_never_wakes_from_standby_goes_stale(tmp_path):
+    sensors = sensors_with(a={"enable_topic": "a/enable", "warmup": 2})
+    engine = Engine(make_model(tmp_path, sensors=sensors), exclude="a")
+    report(engine, 0, a=OK)
+    engine.tick(100)
+    engine.configure(exclude=[], require="a")
+    assert history(engine.tick(110)) == [(107, "stale")]
+
+
+def test_one_name_from_two_devices_counts_as_the_worse_while_both_speak(tmp_path):
+    engine, outputs = watching(tmp_path), []
+    for time in range(30):
+        if time % 4 == 0 and time < 15:
+            outputs += engine.report(time, [Status("a", ERROR, "unknown device")])
+        outputs += engine.report(time + 0.5, [Status("a", OK, "serial 7")])
+    assert history(outputs) == [(0, "error"), (17, "recovering"), (19, "ok")]
+
+
+def test_a_status_at_the_instant_of_a_deadline_does_not_make_the_reading_late(tmp_path):
+    engine = watching(tmp_path, timeout=1)
+    engine.observe(1, "a", "cargo")
+    outputs = report(engine, 2, a=OK) + engine.observe(2, "a", "cargo") + engine.tick(3.5)
+    assert history(outputs) == [(2, "ok"), (3, "silent")]
 
 
 def test_a_gap_of_years_is_not_walked_through(tmp_path):

@@ -11,7 +11,7 @@ from rmpis_ros.runtime import jobs, planner
 from rmpis_ros.runtime.engine import Engine
 from rmpis_ros.runtime.events import ERROR, OK, SetChange
 from rmpis_ros.runtime.self_report import NodeState, self_report
-from support.engines import finish_solving, hard_model_keys, only, report
+from support.engines import finish_solving, hard_model_keys, only, report, sensors_with
 from support.models import make_model
 
 
@@ -137,6 +137,8 @@ def test_a_healthy_set_changes_only_for_a_real_gain(tmp_path, margin):
     assert (engine.active == best.active) == (margin < 1)
     assert engine.planner.solution.optimal == (margin < 1)
     assert engine.planner.solution.lower_bound <= optimum(model, []) * (1 + 1e-9)
+    engine.configure(solve_time_limit=2)
+    assert (engine.active == best.active) == (margin < 1)
     engine.resolve(6)
     assert engine.active == best.active
 
@@ -206,3 +208,10 @@ def test_a_plan_that_is_not_proven_is_solved_in_full_once_it_is_used(tmp_path):
     engine.answer(1, job, job.run())
     assert engine.planner.settled
     assert engine.planner.solution.worst_penalty <= planned.worst_penalty
+
+
+def test_a_set_on_too_few_platforms_is_degraded_even_if_useless_sensors_could_pad_it(tmp_path):
+    sensors = [sensors_with()[0], {"name": "blind", "groups": [["warship", "cargo", "debris"]]}]
+    engine = Engine(make_model(tmp_path, sensors=sensors, failures=1))
+    engine.start(0)
+    assert self_report(engine, NodeState()).message == "degraded: can survive 0 of 1 failures"

@@ -29,7 +29,7 @@ def levels(simulation, until=math.inf):
 def test_messages_do_not_depend_on_how_time_is_stepped():
     whole = list(Simulation(MARITIME, SCENARIO).until(math.inf))
     simulation, rng, time, stepped = Simulation(MARITIME, SCENARIO), random.Random(0), 0, []
-    while simulation.next_time < math.inf:
+    while time < SCENARIO.duration:
         time += rng.choice([0, 0.001, 0.1, 3])
         stepped += simulation.until(time)
     assert repr(stepped) == repr(whole)
