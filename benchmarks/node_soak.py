@@ -51,11 +51,14 @@ class Faults:
             if level == ERROR:
                 self.errors[name].append(now)
 
-    def known_failed(self, name: str, when: float) -> bool:
-        """Whether the node had had time to hear an ERROR, and none to see it mended."""
+    def exposure(self, name: str, start: float, stop: float) -> float:
+        """For how long after an ERROR was sent a set, heard at `start`, still held the sensor.
+
+        An ERROR counts until the node could have seen it mended.
+        """
         times = self.errors[name]
-        index = bisect.bisect(times, when - IN_FLIGHT)
-        return index > 0 and when < times[index - 1] + RECOVER_AFTER
+        index = bisect.bisect(times, start - RECOVER_AFTER)
+        return max(stop - times[index], 0.0) if index < len(times) else 0.0
 
 
 def soak(rig: Rig, seconds: float) -> bool:
@@ -83,12 +86,12 @@ def soak(rig: Rig, seconds: float) -> bool:
         rig.spin(1.0)
         report = rig.next_report()[1]
 
-    wrong = 0
-    for (start, raw), (stop, _) in itertools.pairwise([*rig.sets, (finished, None)]):
-        for status in deserialize_message(raw, DiagnosticArray).status:
-            wrong += start < stop and any(
-                faults.known_failed(status.name, t) for t in (start, stop)
-            )
+    exposures = [
+        faults.exposure(status.name, start, stop)
+        for (start, raw), (stop, _) in itertools.pairwise([*rig.sets, (finished, None)])
+        for status in deserialize_message(raw, DiagnosticArray).status
+    ]
+    wrong = sum(exposure > IN_FLIGHT for exposure in exposures)
     quarter = len(memory) // 4
     early, late = (
         median(map(sum, part)) for part in (memory[quarter : 2 * quarter], memory[-quarter:])
@@ -98,6 +101,7 @@ def soak(rig: Rig, seconds: float) -> bool:
     print(f"{len(rig.sets)} sets, {step // 2} tracks, {report['tracks_evicted']} evicted")
     print(f"memory with the solver: {early / 1e6:.1f} MB, then {late / 1e6:.1f} MB")
     print(f"known-failed sensors in a published set: {wrong}")
+    print(f"longest from an ERROR to a set without its sensor: {max(exposures) * 1e3:.0f} ms")
     print(f"{sent} sent, {report['received']} received, {report['used']} used, {dropped}")
     print(f"unaccounted for: {unaccounted}")
     return late <= early * FLAT and not wrong and not unaccounted

@@ -12,11 +12,15 @@ def ip(*words):
 
 
 class Network:
-    """The first host holds the bridge. Skips the test without the privilege to make one."""
+    """Skips the test without the privilege to make one.
+
+    The bridge has a namespace to itself. A host that held it would still accept packets from a
+    port that was cut off, whenever the bridge happened to have that port's hardware address.
+    """
 
     def __init__(self, *hosts):
-        self._spaces = {host: f"rmpis-{os.getpid()}-{host}" for host in hosts}
-        self._hub = self._spaces[hosts[0]]
+        self._hub = f"rmpis-{os.getpid()}"
+        self._spaces = {host: f"{self._hub}-{host}" for host in hosts}
 
     def __enter__(self):
         if shutil.which("ip") is None:
@@ -33,29 +37,17 @@ class Network:
         return self
 
     def __exit__(self, *_):
-        for space in self._spaces.values():
+        for space in (*self._spaces.values(), self._hub):
             subprocess.run(["ip", "netns", "delete", space], check=False, capture_output=True)
 
     def _wire(self):
         ip("-n", self._hub, "link", "add", "lan", "type", "bridge", "mcast_snooping", "0")
+        ip("-n", self._hub, "link", "set", "lan", "up")
         for number, (host, space) in enumerate(self._spaces.items(), start=1):
-            if space != self._hub:
-                ip("netns", "add", space)
-                ip(
-                    "-n",
-                    self._hub,
-                    "link",
-                    "add",
-                    host,
-                    "type",
-                    "veth",
-                    "peer",
-                    "lan",
-                    "netns",
-                    space,
-                )
-                ip("-n", self._hub, "link", "set", host, "up")
-                self.restore(host)
+            ip("netns", "add", space)
+            ip("-n", self._hub, "link", "add", host, "type", "veth", "peer", "lan", "netns", space)
+            ip("-n", self._hub, "link", "set", host, "up")
+            self.restore(host)
             ip("-n", space, "address", "add", f"10.77.0.{number}/24", "dev", "lan")
             for device in ("lo", "lan"):
                 ip("-n", space, "link", "set", device, "up")
