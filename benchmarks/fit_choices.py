@@ -20,10 +20,10 @@ from common import print_table
 from labelled_data import reference_table, rmpis
 
 from rmpis_ros.arrays import FloatArray
-from rmpis_ros.evaluation.fitting import SELECTION_READINGS
-from rmpis_ros.evaluation.folds import time_folds
 from rmpis_ros.evaluation.scores import Scorer
 from rmpis_ros.evaluation.trial import Trial, read_trial
+from rmpis_ros.fitting.fit import SELECTION_READINGS
+from rmpis_ros.fitting.folds import time_folds
 from rmpis_ros.model.reader import load_model
 from rmpis_ros.model.types import Model
 from rmpis_ros.selection.problem import Problem

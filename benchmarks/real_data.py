@@ -24,8 +24,8 @@ from rmpis_ros.evaluation.comparison import without_weights
 from rmpis_ros.evaluation.reliability import Reliability
 from rmpis_ros.evaluation.scores import Scorer
 from rmpis_ros.evaluation.trial import Trial, read_trial
+from rmpis_ros.logs.table_readings import read_rows
 from rmpis_ros.model.reader import load_model
-from rmpis_ros.model.table_readings import read_rows
 from rmpis_ros.model.types import Model
 from rmpis_ros.runtime.engine import Engine
 from rmpis_ros.selection.problem import Problem

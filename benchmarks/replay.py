@@ -18,10 +18,10 @@ from tempfile import TemporaryDirectory
 import yaml
 from rosbags.highlevel import AnyReader
 
-from rmpis_ros.bags.replay import replay
 from rmpis_ros.bags.writer import write_bag
 from rmpis_ros.model.reader import load_model
 from rmpis_ros.model.types import Model
+from rmpis_ros.replaying.replay import replay
 from rmpis_ros.simulation.reader import load_scenario
 from rmpis_ros.simulation.simulation import Simulation
 

@@ -11,9 +11,9 @@ import numpy as np
 from common import print_table
 from solver_instances import Instance, reference_instances, timed
 
+from rmpis_ros.evaluation.study import random_confusion, random_penalties
 from rmpis_ros.selection.problem import Confusion, Problem
 from rmpis_ros.selection.solvers import assess, repair, solve
-from rmpis_ros.selection.study import random_confusion, random_penalties
 
 KINDS = ("groups", "groups, horizon", "Gaussian, horizon")
 FAMILIES = ("small", "medium", "large", "fleet")

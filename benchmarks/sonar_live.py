@@ -31,8 +31,8 @@ from diagnostic_msgs.msg import DiagnosticArray, DiagnosticStatus
 from labelled_data import reference_table, rmpis
 
 from rmpis_ros.bags.records import EPOCH
+from rmpis_ros.logs.table_readings import read_rows
 from rmpis_ros.model.reader import load_model
-from rmpis_ros.model.table_readings import read_rows
 from rmpis_ros.model.types import Model
 from rmpis_ros.ros import qos
 from rmpis_ros.runtime.engine import Engine

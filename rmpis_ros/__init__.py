@@ -31,10 +31,10 @@ _HOMES = {
     "Engine": "runtime.engine",
     "InputError": "errors",
     "Model": "model.types",
-    "Replay": "bags.replay",
+    "Replay": "replaying.replay",
     "Selection": "selection.api",
     "load_model": "model.reader",
-    "replay": "bags.replay",
+    "replay": "replaying.replay",
     "select": "selection.api",
 } | dict.fromkeys(
     ("Classification", "HealthChange", "LabelChange", "SetChange", "Status", "TrackEnd"),
@@ -42,10 +42,10 @@ _HOMES = {
 )
 
 if TYPE_CHECKING:
-    from rmpis_ros.bags.replay import Replay, replay
     from rmpis_ros.errors import InputError
     from rmpis_ros.model.reader import load_model
     from rmpis_ros.model.types import Model
+    from rmpis_ros.replaying.replay import Replay, replay
     from rmpis_ros.runtime.engine import Engine
     from rmpis_ros.runtime.events import (
         Classification,

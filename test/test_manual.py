@@ -23,7 +23,7 @@ def page(name):
 def test_the_parameters():
     assert_documented("node.md", SETTING_KEYS)
     pytest.importorskip("rclpy")
-    from rmpis_ros.ros.parameters import WIRING_KEYS
+    from rmpis_ros.ros.selector.parameters import WIRING_KEYS
 
     assert_documented("node.md", WIRING_KEYS)
 

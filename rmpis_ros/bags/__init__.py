@@ -1,1 +1,1 @@
-"""Recording and replaying bags, without ROS."""
+"""Bag storage: from bytes to messages and back, without ROS."""

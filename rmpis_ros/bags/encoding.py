@@ -9,7 +9,7 @@ from rosbags.typesys import Stores, get_typestore
 from rmpis_ros.bags.layouts import NO_DEFINITION, layouts, slot_of
 from rmpis_ros.errors import InputError, unknown
 from rmpis_ros.model.field_check import UUID
-from rmpis_ros.simulation.casting import cast, spread, uuid_bytes
+from rmpis_ros.simulation.field_types import cast, spread, uuid_bytes
 from rmpis_ros.simulation.messages import Fields
 
 _SHAPES = {Nodetype.BASE: None, Nodetype.NAME: dict}

@@ -19,11 +19,11 @@ from rmpis_ros.model.shipped import config_folder
 from rmpis_ros.report import demo as report
 from rmpis_ros.report.terminal import console
 from rmpis_ros.ros import signals
-from rmpis_ros.ros.demo_nodes import Nodes, running_nodes
-from rmpis_ros.simulation.onlooker import Onlooker
+from rmpis_ros.ros.demo.processes import Nodes, running_nodes
+from rmpis_ros.ros.demo.state import DemoState
 
 if TYPE_CHECKING:
-    from rmpis_ros.ros.demo_listener import Listener
+    from rmpis_ros.ros.demo.listener import Listener
 
 EXAMPLE = "rmpis demo --seconds 10"
 
@@ -44,29 +44,29 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def run(arguments: argparse.Namespace) -> int:
     """Run the demo. The exit code is 1 if a node dies or is not heard."""
-    from rmpis_ros.ros.demo_listener import listening
+    from rmpis_ros.ros.demo.listener import listening
 
     signals.catch()
-    onlooker, out = Onlooker(load_model(config_folder() / "maritime.yaml")), console()
+    state, out = DemoState(load_model(config_folder() / "maritime.yaml")), console()
     with (
         running_nodes() as nodes,
-        listening(nodes.namespace, onlooker) as listener,
-        report.showing(out, onlooker, arguments.seconds) as show,
+        listening(nodes.namespace, state) as listener,
+        report.showing(out, state, arguments.seconds) as show,
     ):
-        trouble = _watch(nodes, listener, onlooker, arguments.seconds, show)
+        trouble = _watch(nodes, listener, state, arguments.seconds, show)
     if trouble:
         print("\n  ".join(map(printable, trouble)), file=sys.stderr)
         return 1
-    out.print(report.summary(onlooker), soft_wrap=not out.is_terminal)
+    out.print(report.summary(state), soft_wrap=not out.is_terminal)
     return 0
 
 
 def _watch(
-    nodes: Nodes, listener: "Listener", onlooker: Onlooker, seconds: float, show: Callable[[], None]
+    nodes: Nodes, listener: "Listener", state: DemoState, seconds: float, show: Callable[[], None]
 ) -> list[str]:
     """Watch until the time is up or a signal comes. Returns the lines that tell of a failure."""
     stop_at = seconds - 0.05  # short of the end, where the scenario would start again
-    while not signals.stop_requested() and not (listener.working and onlooker.time >= stop_at):
+    while not signals.stop_requested() and not (listener.working and state.time >= stop_at):
         listener.listen(_FRAME, stop_at if listener.working else math.inf)
         show()
         for name, code in nodes.ended().items():

@@ -43,7 +43,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def run(arguments: argparse.Namespace) -> int:
     """Evaluate, and report."""
     if arguments.plot is not None:
-        from rmpis_ros.report import evaluation_plot, figures
+        from rmpis_ros.report.plots import evaluation as evaluation_plot
+        from rmpis_ros.report.plots import figures
 
         figures.check_format(arguments.plot)
     model = open_model(arguments.model)

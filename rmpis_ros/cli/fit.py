@@ -16,11 +16,11 @@ from rmpis_ros.files.atomic import write_text
 from rmpis_ros.files.matrix import read_matrix
 from rmpis_ros.files.notices import listed
 from rmpis_ros.files.scalars import COUNT, NON_NEGATIVE, POSITIVE, Choice
+from rmpis_ros.fitting.wiring import NUMBER_TYPE, Wiring
+from rmpis_ros.logs.labelled import Layout, read_labelled
 from rmpis_ros.model import penalties
 from rmpis_ros.model.field_path import FieldPath
-from rmpis_ros.model.labelled import Layout, read_labelled
 from rmpis_ros.model.ros_names import message_type
-from rmpis_ros.model.wiring import NUMBER_TYPE, Wiring
 from rmpis_ros.report.terminal import progress
 
 EXAMPLE = "rmpis fit log.csv --label class --ignore time --rate 10 --budget 6 -o model.yaml"
@@ -66,7 +66,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def run(arguments: argparse.Namespace) -> int:
     """Fit, and write the model."""
-    from rmpis_ros.evaluation.fitting import Options, fit  # scipy would slow --help down
+    from rmpis_ros.fitting.fit import Options, fit  # scipy would slow --help down
 
     output: Path = arguments.output
     for source in filter(None, (arguments.table, arguments.penalties)):

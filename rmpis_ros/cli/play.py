@@ -12,14 +12,14 @@ from pathlib import Path
 from typing import NamedTuple
 
 from rmpis_ros.bags.folder import is_bag
-from rmpis_ros.bags.matching import match_routes
 from rmpis_ros.bags.records import EPOCH
-from rmpis_ros.bags.table_playback import TablePlayback
 from rmpis_ros.cli.address import add_address, address_of
 from rmpis_ros.cli.common import add_model, checked, open_model, warn
 from rmpis_ros.errors import InputError
 from rmpis_ros.files.scalars import NON_NEGATIVE, POSITIVE
 from rmpis_ros.model.types import Model
+from rmpis_ros.replaying.matching import match_routes
+from rmpis_ros.ros.player.table_messages import TableMessages
 from rmpis_ros.runtime.routes import Address, Route, plan_routes
 from rmpis_ros.simulation.messages import Fields
 
@@ -55,7 +55,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def run(arguments: argparse.Namespace) -> int:
     """Wait for subscribers, then play."""
-    from rmpis_ros.ros.player import open_player
+    from rmpis_ros.ros.player.node import open_player
 
     model, address = open_model(arguments.model), address_of(arguments)
     with ExitStack() as stack:
@@ -82,8 +82,8 @@ def run(arguments: argparse.Namespace) -> int:
 
 def _open_bag(model: Model, path: Path, address: Address, stack: ExitStack) -> _Source:
     from rmpis_ros.bags.bag import open_bag
-    from rmpis_ros.bags.playback import BagPlayback
-    from rmpis_ros.ros.player import local_fields
+    from rmpis_ros.ros.player.bag_messages import BagMessages
+    from rmpis_ros.ros.player.node import local_fields
 
     bag = stack.enter_context(open_bag(path))
     routes, lacks = match_routes(model, address, bag.channels)
@@ -97,7 +97,7 @@ def _open_bag(model: Model, path: Path, address: Address, stack: ExitStack) -> _
             if warning not in told:
                 warn(warning)
 
-    return _Source(list(routes.values()), bag.start, BagPlayback(bag, routes, local_fields))
+    return _Source(list(routes.values()), bag.start, BagMessages(bag, routes, local_fields))
 
 
 def _open_table(model: Model, path: Path, address: Address, encoding: str | None) -> _Source:
@@ -107,7 +107,7 @@ def _open_table(model: Model, path: Path, address: Address, encoding: str | None
         sensor_class(sensor)  # raises if a field path does not fit its type
     planned = plan_routes(model, address.diagnostics_topic, address.resolve)
     routes = [route for route in planned if route.sensors]
-    return _Source(routes, EPOCH, TablePlayback(model, path, routes, encoding, warn))
+    return _Source(routes, EPOCH, TableMessages(model, path, routes, encoding, warn))
 
 
 def _check_heard(unheard: list[str], topics: list[str], waited: float) -> None:

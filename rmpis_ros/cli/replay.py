@@ -11,21 +11,21 @@ from dataclasses import asdict
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from rmpis_ros.bags.expectations import read_expectations
-from rmpis_ros.bags.history import BeliefSamples
-from rmpis_ros.bags.verdicts import Verdict, difference, judge
 from rmpis_ros.cli.address import add_address, address_of
 from rmpis_ros.cli.common import add_json, add_model, checked, open_model, print_json, warn
 from rmpis_ros.errors import InputError
 from rmpis_ros.files.atomic import write_text
-from rmpis_ros.report.replay_page import replay_page
-from rmpis_ros.report.replay_summary import print_replay
+from rmpis_ros.replaying.expectations import read_expectations
+from rmpis_ros.replaying.history import BeliefSamples
+from rmpis_ros.replaying.verdicts import Verdict, difference, judge
+from rmpis_ros.report.replay.page import replay_page
+from rmpis_ros.report.replay.summary import print_replay
 from rmpis_ros.report.terminal import progress
 from rmpis_ros.runtime.engine import Engine
 from rmpis_ros.runtime.settings import SETTING_KEYS
 
 if TYPE_CHECKING:
-    from rmpis_ros.bags.replay import Replay
+    from rmpis_ros.replaying.replay import Replay
 
 EXAMPLE = "rmpis replay maritime mission_bag --expect expect.yaml --report mission.html"
 
@@ -53,8 +53,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def run(arguments: argparse.Namespace) -> int:
     """Replay, then tell and check what came of it."""
-    from rmpis_ros.bags.feed import Observers
-    from rmpis_ros.bags.replay import run_replay
+    from rmpis_ros.replaying.feed import Observers
+    from rmpis_ros.replaying.replay import run_replay
 
     report: Path | None = arguments.report
     if report is not None and report.suffix.lower() not in (".html", ".htm"):

@@ -13,9 +13,9 @@ from rmpis_ros.report.selection import SelectionReport
 from rmpis_ros.report.terminal import console
 from rmpis_ros.selection.api import AUTO_SECONDS, OTHER_SECONDS, beta_value, pose, select
 from rmpis_ros.selection.explanation import explain
-from rmpis_ros.selection.greedy import DEFAULT_BETA
+from rmpis_ros.selection.paper.greedy import DEFAULT_BETA
+from rmpis_ros.selection.paper.theorems import theorem_2, theorem_3
 from rmpis_ros.selection.problem import indices
-from rmpis_ros.selection.theorems import theorem_2, theorem_3
 
 EXAMPLE = "rmpis select maritime --budget 6 --failures 1"
 

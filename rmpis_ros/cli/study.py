@@ -8,12 +8,12 @@ from pathlib import Path
 
 from rmpis_ros.cli.common import add_json, checked, print_json
 from rmpis_ros.errors import InputError
+from rmpis_ros.evaluation.study import run_study
 from rmpis_ros.files.scalars import Number
 from rmpis_ros.model.reader import load_model
 from rmpis_ros.model.shipped import config_folder
 from rmpis_ros.report.study import show, summary, write_tables
 from rmpis_ros.report.terminal import console, progress
-from rmpis_ros.selection.study import run_study
 
 EXAMPLE = "rmpis study -o study"
 
@@ -48,7 +48,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def run(arguments: argparse.Namespace) -> int:
     """Run the study, and write its files."""
-    from rmpis_ros.report.study_plot import plot_panels
+    from rmpis_ros.report.plots.study import plot_panels
 
     maritime = load_model(config_folder() / "maritime.yaml").penalties
     _make_folder(arguments.output)

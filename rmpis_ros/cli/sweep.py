@@ -40,7 +40,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def run(arguments: argparse.Namespace) -> int:
     """Sweep, and report."""
     if arguments.plot is not None:
-        from rmpis_ros.report import figures, sweep_plot
+        from rmpis_ros.report.plots import figures
+        from rmpis_ros.report.plots import sweep as sweep_plot
 
         figures.check_format(arguments.plot)
     model = open_model(arguments.model)

@@ -1,1 +1,1 @@
-"""Fitting a model on held-out folds, and measuring a model on labelled rows."""
+"""Measuring a model on labelled rows, and the paper's study."""

@@ -12,9 +12,9 @@ from rmpis_ros.errors import InputError, unknown
 from rmpis_ros.files.block import Block
 from rmpis_ros.files.notices import Notify, listed
 from rmpis_ros.files.table import open_table
-from rmpis_ros.model.binning import Symbols, to_symbols
-from rmpis_ros.model.labelled import check_size
-from rmpis_ros.model.table_readings import NameColumn, SensorColumns
+from rmpis_ros.logs.binning import Symbols, to_symbols
+from rmpis_ros.logs.labelled import check_size
+from rmpis_ros.logs.table_readings import NameColumn, SensorColumns
 from rmpis_ros.model.types import Model
 
 _NO_CLASS = -1

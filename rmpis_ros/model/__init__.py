@@ -1,1 +1,1 @@
-"""What the user declares: classes, penalties and sensors; reading it; fitting it."""
+"""What the user declares: classes, penalties and sensors; reading and writing it."""

@@ -11,8 +11,8 @@ from rich.progress_bar import ProgressBar
 from rich.table import Table
 from rich.text import Text
 
-from rmpis_ros.runtime.watch import State
-from rmpis_ros.simulation.onlooker import Event, Onlooker
+from rmpis_ros.ros.demo.state import DemoState, Event
+from rmpis_ros.runtime.health.sensor import State
 
 _EVENT_STYLES = {"truth": "cyan", "label": "", "failure": "red", "recovery": "green", "set": "bold"}
 _HEALTH_STYLES = {State.OK: "green", State.RECOVERING: "yellow", State.UNREPORTED: "dim"}
@@ -21,65 +21,65 @@ _TALL = 30  # rows from which a target gets a third belief bar
 
 
 @contextmanager
-def showing(out: Console, onlooker: Onlooker, seconds: float) -> Iterator[Callable[[], None]]:
+def showing(out: Console, state: DemoState, seconds: float) -> Iterator[Callable[[], None]]:
     """Yield a function that brings the terminal up to date, or else prints the new events."""
     if out.is_terminal and not out.is_dumb_terminal:
         with Live(console=out, screen=True, auto_refresh=False) as live:
-            yield lambda: live.update(view(onlooker, seconds, *out.size), refresh=True)
+            yield lambda: live.update(view(state, seconds, *out.size), refresh=True)
         return
     printed = 0
 
     def print_news() -> None:
         nonlocal printed
-        for event in onlooker.events[printed:]:
+        for event in state.events[printed:]:
             out.print(_line(event).plain, soft_wrap=True)
-        printed = len(onlooker.events)
+        printed = len(state.events)
 
     yield print_news
 
 
-def view(onlooker: Onlooker, seconds: float, width: int, height: int) -> RenderableType:
+def view(state: DemoState, seconds: float, width: int, height: int) -> RenderableType:
     """The whole screen."""
     wide, bars = width >= _WIDE, 3 if height >= _TALL else 2
     # A heading and a frame, round the sensors or four targets.
-    rows = 3 + max(len(onlooker.model.sensors), 4 * (1 + bars))
+    rows = 3 + max(len(state.model.sensors), 4 * (1 + bars))
     top = Layout(size=rows)
     top.split_row(
-        Layout(_panel("Sensors", _sensors(onlooker, wide)), size=44 if wide else 31),
-        Layout(_panel("Targets", _targets(onlooker, bars, wide))),
+        Layout(_panel("Sensors", _sensors(state, wide)), size=44 if wide else 31),
+        Layout(_panel("Targets", _targets(state, bars, wide))),
     )
-    latest = onlooker.events[-max(height - rows - 4, 1) :]
+    latest = state.events[-max(height - rows - 4, 1) :]
     screen = Layout()
     screen.split_column(
-        Layout(_heading(onlooker, seconds), size=2),
+        Layout(_heading(state, seconds), size=2),
         top,
         Layout(_panel("Events", _lines(*map(_line, latest)))),
     )
     return screen
 
 
-def summary(onlooker: Onlooker) -> str:
+def summary(state: DemoState) -> str:
     """What happened, in a few lines."""
-    score = onlooker.score
-    changes = max(sum(event.kind == "set" for event in onlooker.events) - 1, 0)
+    score = state.score
+    changes = max(sum(event.kind == "set" for event in state.events) - 1, 0)
     return "\n".join(
         [
-            f"Summary of {onlooker.time:.0f} s",
-            f"  readings used     {int(onlooker.selection.get('used', 0)):,}",
-            f"  sensor failures   {onlooker.failures}",
+            f"Summary of {state.time:.0f} s",
+            f"  readings used     {int(state.selection.get('used', 0)):,}",
+            f"  sensor failures   {state.failures}",
             f"  changes of set    {changes}",
             f"  labels right      {score.share_right:.0%} of the time",
             f"  realised penalty  {score.mean_penalty:.4f} on average",
-            f"  active sensors    {', '.join(onlooker.active) or 'none'}",
+            f"  active sensors    {', '.join(state.active) or 'none'}",
         ]
     )
 
 
-def _heading(onlooker: Onlooker, seconds: float) -> Text:
-    model, selection = onlooker.model, onlooker.selection
+def _heading(state: DemoState, seconds: float) -> Text:
+    model, selection = state.model, state.selection
     title = Text.assemble(
         ("rmpis demo", "bold"),
-        f"  {min(onlooker.time, seconds):4.1f} of {seconds:g} s   {len(onlooker.active)} of "
+        f"  {min(state.time, seconds):4.1f} of {seconds:g} s   {len(state.active)} of "
         f"{len(model.sensors)} sensors, chosen to survive losing {model.failures} platforms",
     )
     if not selection.get("worst_penalty"):
@@ -97,12 +97,12 @@ def _heading(onlooker: Onlooker, seconds: float) -> Text:
     return _lines(title, risk)
 
 
-def _sensors(onlooker: Onlooker, with_platforms: bool) -> Table:
+def _sensors(state: DemoState, with_platforms: bool) -> Table:
     table = _table("", "sensor", *["platform"] * with_platforms, "health")
     table.columns[0].width = 3
     table.columns[-1].width = len(State.RECOVERING.value)
-    for sensor in onlooker.model.sensors:
-        active, health = sensor.name in onlooker.active, onlooker.health(sensor.name)
+    for sensor in state.model.sensors:
+        active, health = sensor.name in state.active, state.health(sensor.name)
         table.add_row(
             Text("on", "bold green") if active else "",
             Text(f"{sensor.name} ", "bold" if active else "dim"),
@@ -112,15 +112,15 @@ def _sensors(onlooker: Onlooker, with_platforms: bool) -> Table:
     return table
 
 
-def _targets(onlooker: Onlooker, bars: int, wide: bool) -> Table:
+def _targets(state: DemoState, bars: int, wide: bool) -> Table:
     penalty = " max penalty" if wide else "  max"
     table = _table("track", "label", "truth", penalty)
     for column, width in zip(table.columns, (8, 17, None, len(penalty)), strict=True):
         column.width, column.ratio = width, None if width else 1
     table.columns[-1].justify = "right"
     # Targets that have left come last, to be cut off first.
-    for name in dict.fromkeys([*onlooker.truth, *onlooker.tracks]):
-        track, truth = onlooker.tracks.get(name), onlooker.truth.get(name)
+    for name in dict.fromkeys([*state.truth, *state.tracks]):
+        track, truth = state.tracks.get(name), state.truth.get(name)
         if track is None:
             table.add_row(Text(name, "bold"), Text("not seen yet", "dim"), Text(truth or ""))
             continue

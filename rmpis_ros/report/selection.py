@@ -10,8 +10,8 @@ from rmpis_ros.model.types import Model
 from rmpis_ros.report.tables import titled_table
 from rmpis_ros.selection.api import Selection
 from rmpis_ros.selection.explanation import Explanation
+from rmpis_ros.selection.paper.theorems import PaperBound
 from rmpis_ros.selection.problem import Problem
-from rmpis_ros.selection.theorems import PaperBound
 
 _SHOWN = 8
 

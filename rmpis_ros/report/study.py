@@ -9,10 +9,10 @@ from typing import NamedTuple
 from rich.console import Console
 
 from rmpis_ros.errors import printable
+from rmpis_ros.evaluation.study import PANELS, Trial
 from rmpis_ros.files.csv_writer import write_csv
 from rmpis_ros.report.tables import titled_table
 from rmpis_ros.selection.incumbent import above
-from rmpis_ros.selection.study import PANELS, Trial
 
 TITLES = {
     "robust-greedy": "Algorithm 1",

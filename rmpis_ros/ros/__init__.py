@@ -1,1 +1,1 @@
-"""The nodes. This is the only folder that imports rclpy."""
+"""The ROS programs, and what they share. This is the only folder that imports rclpy."""

@@ -20,7 +20,7 @@ def simulator() -> int:
 def _run(name: str) -> int:
     signals.catch()
     try:
-        module = import_module(f"rmpis_ros.ros.{name}")
+        module = import_module(f"rmpis_ros.ros.{name}.node")
     except ModuleNotFoundError as error:
         print(f"{name}: error: {missing_extra(error)}", file=sys.stderr)
         return 2

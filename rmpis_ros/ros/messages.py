@@ -8,7 +8,7 @@ from typing import Any
 from rosidl_parser.definition import AbstractNestedType, Array, BasicType, NamespacedType
 
 from rmpis_ros.errors import InputError, unknown
-from rmpis_ros.simulation.casting import cast, spread, uuid_bytes
+from rmpis_ros.simulation.field_types import cast, spread, uuid_bytes
 
 
 def build(message_class: Any, fields: Mapping[str, Any], stamp_ns: int | None = None) -> Any:

@@ -1,1 +1,1 @@
-"""Health, message readers and the engine: events in, outputs out. No clock, no ROS."""
+"""The engine: events in, outputs out. No clock, no ROS."""

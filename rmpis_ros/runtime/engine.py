@@ -9,15 +9,15 @@ import numpy as np
 from rmpis_ros.errors import InputError, quoted
 from rmpis_ros.inference.belief import Factor
 from rmpis_ros.model.types import DEFAULT_TRACK, Model, Sensor
-from rmpis_ros.runtime.counts import Counts
 from rmpis_ros.runtime.events import Classification, HealthChange, Output, SetChange, Status
-from rmpis_ros.runtime.health import Health
-from rmpis_ros.runtime.jobs import Answer, Job
-from rmpis_ros.runtime.planner import Planner
-from rmpis_ros.runtime.readers import Drop, Reader, track_name
+from rmpis_ros.runtime.health.monitor import Health
+from rmpis_ros.runtime.health.sensor import SLACK
+from rmpis_ros.runtime.planning.jobs import Answer, Job
+from rmpis_ros.runtime.planning.planner import Planner
+from rmpis_ros.runtime.reading.counts import Counts
+from rmpis_ros.runtime.reading.readers import Drop, Reader, track_name
 from rmpis_ros.runtime.settings import Settings
 from rmpis_ros.runtime.tracks import Tracks
-from rmpis_ros.runtime.watch import SLACK
 
 TICK = 0.1
 """Seconds between the calls of `Engine.tick` that the node makes."""
@@ -191,14 +191,14 @@ class Engine:
     def _admit(self, index: int, outputs: list[Output]) -> bool:
         """Count a message, and say whether its readings are wanted."""
         self.counts.received[index] += 1
-        watch = self.health.watches[index]
-        if watch.awaited:
-            watch.hear_reading(self._now)
+        health = self.health.sensors[index]
+        if health.awaited:
+            health.hear_reading(self._now)
             self._on_health(self.health.review(self._now, [index]), outputs)
-        watch.last_reading = self._now
+        health.last_reading = self._now
         if index in self._active:
             return True
-        self.counts.dropped[Drop.INACTIVE if watch.usable else Drop.UNHEALTHY] += 1
+        self.counts.dropped[Drop.INACTIVE if health.usable else Drop.UNHEALTHY] += 1
         return False
 
     def _use(self, index: int, track: object, value: object, outputs: list[Output]) -> None:

@@ -41,7 +41,7 @@ class LabelChange:
 
 @dataclass(frozen=True)
 class HealthChange:
-    """A sensor's state changed. `state` is a value of `runtime.watch.State`."""
+    """A sensor's state changed. `state` is a value of `runtime.health.sensor.State`."""
 
     time: float
     sensor: str

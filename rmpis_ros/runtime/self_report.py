@@ -25,7 +25,7 @@ class SelfReport(NamedTuple):
 def self_report(engine: Engine, node: NodeState) -> SelfReport:
     """Describe the selection, the readings and each sensor. `docs/node.md` lists the keys."""
     model, planner, counts = engine.model, engine.planner, engine.counts
-    sensors = list(zip(model.sensors, engine.health.watches, counts.received, strict=True))
+    sensors = list(zip(model.sensors, engine.health.sensors, counts.received, strict=True))
     unheard = dict.fromkeys(sensor.topic for sensor, _, received in sensors if not received)
     values = {
         "active": ",".join(engine.active),
@@ -40,7 +40,7 @@ def self_report(engine: Engine, node: NodeState) -> SelfReport:
         **{f"dropped/{cause.value}": str(count) for cause, count in counts.dropped.items()},
         "tracks_evicted": str(engine.tracks.evicted),
         "never_heard": ",".join(unheard),
-        **{f"health/{sensor.name}": watch.state.value for sensor, watch, _ in sensors},
+        **{f"health/{sensor.name}": health.state.value for sensor, health, _ in sensors},
     }
     concerns = _concerns(engine, node)
     level = ERROR if not engine.active else WARN if concerns else OK

@@ -10,7 +10,7 @@ from rmpis_ros.files.scalars import COUNT, POSITIVE, named
 from rmpis_ros.model.keys import OBJECTIVE
 from rmpis_ros.model.types import Model, Objective
 from rmpis_ros.selection.effort import Effort
-from rmpis_ros.selection.greedy import DEFAULT_BETA, best_beta
+from rmpis_ros.selection.paper.greedy import DEFAULT_BETA, best_beta
 from rmpis_ros.selection.problem import Problem
 from rmpis_ros.selection.solvers import SOLVER, solve
 

@@ -8,11 +8,11 @@ from typing import NamedTuple
 import numpy as np
 
 from rmpis_ros.arrays import BoolArray, FloatArray, IntArray
-from rmpis_ros.selection.batches import children, suffix_ranks
 from rmpis_ros.selection.confusion import Penalty
 from rmpis_ros.selection.effort import Effort, ExhaustedError
+from rmpis_ros.selection.matmul import dot
 from rmpis_ros.selection.problem import Problem
-from rmpis_ros.selection.products import dot
+from rmpis_ros.selection.subsets import children, suffix_ranks
 
 _FEW_ATTACKS = 1500  # up to here, trying them all in one step beats a search
 _BLOCK = 40_000  # numbers in one step, which keeps the step in the cache and near a millisecond

@@ -17,7 +17,7 @@ import numpy as np
 
 from rmpis_ros.arrays import BoolArray, FloatArray, IntArray
 from rmpis_ros.model.types import Model, Objective, Sensor
-from rmpis_ros.selection.products import dot
+from rmpis_ros.selection.matmul import dot
 
 _CONCLUSIVE = 800.0  # exp(-800) is 0 as a float, and a larger sum would only lose precision
 _SAME_ROW = 1e-28  # the squared Hellinger distance that rounding leaves between equal rows

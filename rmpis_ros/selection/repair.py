@@ -3,8 +3,8 @@
 import numpy as np
 
 from rmpis_ros.arrays import BoolArray, FloatArray, IntArray
+from rmpis_ros.selection.matmul import dot
 from rmpis_ros.selection.problem import Problem, indices
-from rmpis_ros.selection.products import dot
 
 _GLANCE = 60_000  # numbers that one choice reads at most, so that large models stay quick
 

@@ -6,14 +6,14 @@ from dataclasses import replace
 from functools import partial
 
 from rmpis_ros.files.scalars import Choice
-from rmpis_ros.selection import greedy
-from rmpis_ros.selection.brute_force import brute_force
 from rmpis_ros.selection.effort import Effort, ExhaustedError
 from rmpis_ros.selection.incumbent import Incumbent
-from rmpis_ros.selection.lower_bound import lower_bound
+from rmpis_ros.selection.paper import greedy
 from rmpis_ros.selection.problem import Problem, Solution, indices
 from rmpis_ros.selection.repair import repair
-from rmpis_ros.selection.search import AUTO, EXACT, search
+from rmpis_ros.selection.search.brute_force import brute_force
+from rmpis_ros.selection.search.lower_bound import lower_bound
+from rmpis_ros.selection.search.strategy import AUTO, EXACT, search
 
 __all__ = ["SOLVER", "SOLVERS", "assess", "repair", "solve"]
 

@@ -1,8 +1,8 @@
 """Messages without ROS: plain values at the places that a model's field paths name.
 
 `fields` nests dicts (messages) and lists (arrays) of plain values. What it leaves out keeps the
-type's default. Whoever knows the real type passes each list through `casting.spread` and each
-value through `casting.cast`, as `ros.messages.build` does.
+type's default. Whoever knows the real type passes each list through `field_types.spread` and each
+value through `field_types.cast`, as `ros.messages.build` does.
 """
 
 import math

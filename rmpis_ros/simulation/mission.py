@@ -5,7 +5,7 @@ from collections.abc import Iterator
 
 from rmpis_ros.runtime.engine import DISCOVERY, TICK, Engine
 from rmpis_ros.runtime.events import Output, SetChange
-from rmpis_ros.runtime.readers import read_statuses
+from rmpis_ros.runtime.reading.readers import read_statuses
 from rmpis_ros.runtime.routes import DIAGNOSTICS_TOPIC, Address, plan_routes
 from rmpis_ros.simulation.messages import Message
 from rmpis_ros.simulation.scenario import Scenario

@@ -7,7 +7,7 @@ from support.bags import RANGER
 # isort: split
 from rosbags.highlevel import AnyReader
 
-from rmpis_ros.bags.replay import replay
+from rmpis_ros.replaying.replay import replay
 from rmpis_ros.runtime.engine import Engine
 from rmpis_ros.runtime.events import SetChange
 from rmpis_ros.simulation.mission import Mission

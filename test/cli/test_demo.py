@@ -8,7 +8,7 @@ from contextlib import contextmanager, suppress
 
 import pytest
 
-from rmpis_ros.ros.demo_nodes import isolate
+from rmpis_ros.ros.demo.processes import isolate
 from support.models import ROOT
 
 psutil = pytest.importorskip("psutil", reason="needs the test extra")

@@ -2,7 +2,7 @@ import csv
 
 import pytest
 
-from rmpis_ros.selection.study import run_study
+from rmpis_ros.evaluation.study import run_study
 from support.selection import generated
 
 

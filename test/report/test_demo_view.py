@@ -4,7 +4,7 @@ import pytest
 from rich.console import Console
 
 from rmpis_ros.report.demo import summary, view
-from rmpis_ros.simulation.onlooker import Onlooker, Track
+from rmpis_ros.ros.demo.state import DemoState, Track
 from support.maritime import MARITIME
 
 TRUTH = {"alpha": "warship", "charlie": "background_noise", "delta": "tanker", "[red]e": "tanker"}
@@ -20,9 +20,9 @@ def selection(active, **health):
 
 
 @pytest.fixture
-def onlooker():
+def state():
     """Two seconds with every label right, and two with a warship taken for noise."""
-    seen = Onlooker(MARITIME)
+    seen = DemoState(MARITIME)
     seen.active = ("infrared",)
     seen.see_selection(selection("surface_radar,zoom_camera"))
     seen.see_truth(TRUTH)
@@ -35,8 +35,8 @@ def onlooker():
     return seen
 
 
-def test_changes_become_events(onlooker):
-    assert [event.text for event in onlooker.events[-4:]] == [
+def test_changes_become_events(state):
+    assert [event.text for event in state.events[-4:]] == [
         "frigate is lost: surface_radar",
         "fell silent: zoom_camera",
         "set: +infrared -surface_radar -zoom_camera",
@@ -44,23 +44,23 @@ def test_changes_become_events(onlooker):
     ]
 
 
-def test_the_summary_is_the_one_worked_by_hand(onlooker):
+def test_the_summary_is_the_one_worked_by_hand(state):
     # A warship's row sums to 137. One target of four is wrong for half of the time.
-    assert onlooker.score.mean_penalty == pytest.approx(22 / 137 / 8)
-    lines = [" ".join(line.split()) for line in summary(onlooker).splitlines()]
+    assert state.score.mean_penalty == pytest.approx(22 / 137 / 8)
+    lines = [" ".join(line.split()) for line in summary(state).splitlines()]
     assert lines[2:5] == ["sensor failures 2", "changes of set 1", "labels right 88% of the time"]
 
 
-def screen(onlooker, width, height, encoding="utf-8"):
+def screen(state, width, height, encoding="utf-8"):
     file = io.TextIOWrapper(io.BytesIO(), encoding)
-    Console(file=file, width=width, height=height).print(view(onlooker, 30, width, height))
+    Console(file=file, width=width, height=height).print(view(state, 30, width, height))
     file.seek(0)
     return file.read()
 
 
 @pytest.mark.parametrize("size", [(100, 30), (80, 24), (80, 24, "ascii")])
-def test_everything_fits_the_screen(onlooker, size):
-    text = screen(onlooker, *size)
+def test_everything_fits_the_screen(state, size):
+    text = screen(state, *size)
     assert len(text.splitlines()) <= size[1]
     names = [*(sensor.name for sensor in MARITIME.sensors), *TRUTH]
     for expected in [*names, "91%", "0.25", "silent", "on losing high_uav", "alpha is labelled"]:
@@ -68,6 +68,6 @@ def test_everything_fits_the_screen(onlooker, size):
     assert "background_noise background_noise" in " ".join(text.split())
 
 
-def test_a_tiny_terminal_and_an_empty_start_are_survived(onlooker):
-    assert "rmpis demo" in screen(onlooker, 20, 5)
-    assert "starting the nodes" in screen(Onlooker(MARITIME), 80, 24)
+def test_a_tiny_terminal_and_an_empty_start_are_survived(state):
+    assert "rmpis demo" in screen(state, 20, 5)
+    assert "starting the nodes" in screen(DemoState(MARITIME), 80, 24)

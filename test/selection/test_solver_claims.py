@@ -4,8 +4,9 @@ import os
 
 import pytest
 
-from rmpis_ros.selection import attack, effort, search, tree
+from rmpis_ros.selection import attack, effort
 from rmpis_ros.selection.problem import indices
+from rmpis_ros.selection.search import strategy, tree
 from rmpis_ros.selection.solvers import SOLVERS, assess, repair, solve
 from support.selection import Oracle, close, random_model, random_problem
 
@@ -34,13 +35,13 @@ def check_every_solver(folder, seed):
 
     # From a good start the tree has little to find, and a cut that prunes too much would hide.
     with pytest.MonkeyPatch.context() as patch:
-        patch.setattr(search, "_seeds", lambda *_, **__: iter([poor_set(problem)]))
+        patch.setattr(strategy, "_seeds", lambda *_, **__: iter([poor_set(problem)]))
         oracle.check_best(solve(problem, "exact"))
 
     # The same again by the paths that large problems take, to the end and then cut short.
     with pytest.MonkeyPatch.context() as patch:
         patch.setattr(attack, "_FEW_ATTACKS", 0)
-        patch.setattr(search, "_FEW_SETS", 0)
+        patch.setattr(strategy, "_FEW_SETS", 0)
         patch.setattr(tree, "_BATCH", 3)
         patch.setattr(effort, "_GRACE", 0)
         oracle.check_best(solve(problem, "auto"))

@@ -14,8 +14,8 @@ from itertools import combinations
 import numpy as np
 import pytest
 
+from rmpis_ros.evaluation.study import random_confusion, random_penalties
 from rmpis_ros.selection.problem import Confusion, Problem
-from rmpis_ros.selection.study import random_confusion, random_penalties
 from support.models import make_model
 
 

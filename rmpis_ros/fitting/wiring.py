@@ -1,0 +1,69 @@
+"""Where fitted sensors sit and how the node hears them: platforms, topics and message types."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from fnmatch import fnmatchcase
+from itertools import count
+
+from rmpis_ros.errors import InputError, quoted
+from rmpis_ros.fitting.tallies import Tally
+from rmpis_ros.model.ros_names import default_topic
+
+NUMBER_TYPE = "std_msgs/msg/Float64"
+
+
+@dataclass(frozen=True)
+class Wiring:
+    """The user's choices. `type` and `field` apply to the numeric columns."""
+
+    platforms: Sequence[str] = ()
+    """Patterns on column names, each `GLOB` or `NAME=GLOB`."""
+    type: str = NUMBER_TYPE
+    field: str | None = None
+
+    def __post_init__(self) -> None:
+        if self.field is None and not self.type.startswith("std_msgs/"):
+            raise InputError(f"--type {self.type} needs --field, the path to the number in it")
+
+    def keys(self, tallies: Sequence[Tally]) -> list[dict[str, str]]:
+        """For each sensor, the keys whose defaults will not do."""
+        names = [tally.name for tally in tallies]
+        platforms, topics = self._platforms(names), _distinct_topics(names)
+        wired = []
+        for tally in tallies:
+            keys = {"platform": platforms.get(tally.name), "topic": topics.get(tally.name)}
+            if tally.bins is not None:
+                keys |= {"type": self.type, "field": self.field or "data"}
+            wired.append({key: value for key, value in keys.items() if value is not None})
+        return wired
+
+    def _platforms(self, names: Sequence[str]) -> dict[str, str]:
+        platforms: dict[str, str] = {}
+        for pattern in self.platforms:
+            platform, _, glob = pattern.rpartition("=")
+            platform = platform or glob.strip("*?_-. ") or glob
+            members = [name for name in names if fnmatchcase(name.casefold(), glob.casefold())]
+            if not members:
+                raise InputError(
+                    f"--platform {quoted(pattern)} matches no sensor's column; "
+                    "write a pattern such as 'mast_*'"
+                )
+            for name in members:
+                if platforms.setdefault(name, platform) != platform:
+                    raise InputError(
+                        f"--platform puts {quoted(name)} on both {quoted(platforms[name])} and "
+                        f"{quoted(platform)}; narrow one pattern"
+                    )
+        return platforms
+
+
+def _distinct_topics(names: Sequence[str]) -> dict[str, str]:
+    """A topic for each sensor whose default one is taken, as that of `a-b` is by `a b`."""
+    owners = {default_topic(name): name for name in reversed(names)}
+    numbers = count(2)
+    topics = {}
+    for name in names:
+        if owners[default_topic(name)] != name:
+            candidates = (f"{default_topic(name)}_{number}" for number in numbers)
+            topics[name] = next(topic for topic in candidates if topic not in owners)
+    return topics

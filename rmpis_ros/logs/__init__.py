@@ -1,0 +1,1 @@
+"""Labelled logs: what each sensor read, beside the true class."""

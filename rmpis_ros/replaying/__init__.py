@@ -1,0 +1,1 @@
+"""A bag through the engine: its history, and the expectations on it."""

@@ -1,0 +1,146 @@
+"""Handing a bag's messages to an engine, with the ticks that the node would add."""
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Any, NamedTuple
+
+from rmpis_ros.bags.bag import Bag
+from rmpis_ros.bags.decoding import Decoder
+from rmpis_ros.bags.layouts import NO_DEFINITION, check_sensor
+from rmpis_ros.bags.records import Channel
+from rmpis_ros.errors import InputError, quoted
+from rmpis_ros.model.types import DEFAULT_TRACK, Sensor
+from rmpis_ros.replaying.history import BeliefSamples, History
+from rmpis_ros.replaying.matching import match_routes
+from rmpis_ros.runtime.engine import DISCOVERY, TICK, Engine
+from rmpis_ros.runtime.reading.picker import FieldPicker
+from rmpis_ros.runtime.reading.readers import read_statuses
+from rmpis_ros.runtime.routes import DIAGNOSTIC_ARRAY, Address, Route
+from rmpis_ros.simulation.messages import GROUND_TRUTH_TOPIC
+
+_LONGEST_SILENCE = 600.0  # seconds of silence that are ticked through; the rest is one leap
+_TICKS_A_SECOND = round(1 / TICK)
+_TICKS_TO_PROGRESS = 10
+
+
+@dataclass
+class Observers:
+    """Who follows a replay as it runs."""
+
+    progress: Callable[[float], None] = lambda fraction: None
+    beliefs: BeliefSamples | None = None
+
+
+class _Inlet(NamedTuple):
+    sensors: list[str]
+    decode: Callable[[bytes], Any]
+    statuses: Route | None
+    """The route, if it carries diagnostics or ground truth."""
+
+
+class Feed:
+    """One pass of a bag through a new engine. Time is seconds from the bag's first message."""
+
+    def __init__(self, engine: Engine, bag: Bag, address: Address, observers: Observers) -> None:
+        self._engine, self._bag, self._observers = engine, bag, observers
+        self.history = History(engine.model)
+        self._truth = address.resolve(GROUND_TRUTH_TOPIC)
+        self.unreadable: dict[str, int] = {}
+        """For each topic of statuses, how many of its messages could not be decoded."""
+        try:
+            self.routes, self.warnings = match_routes(engine.model, address, bag.channels)
+            self._inlets = self._connect()
+        except InputError as error:
+            raise InputError("; ".join([f"{bag.path}: {error}", *bag.damage])) from None
+        self._ticks = 0
+        self._span = max(bag.end - bag.start, 1) / 1e9
+
+    def run(self) -> float:
+        """Feed every message, and return the time of the bag's end."""
+        engine, record, origin = self._engine, self.history.record, self._bag.start
+        record(engine.start(0.0, grace=DISCOVERY))
+        time = due = 0.0
+        for stamp, (sensors, decode, statuses), raw in self._bag.messages(self._inlets):
+            # Time never goes back, unless damage has misplaced a message.
+            if (recorded := (stamp - origin) / 1e9) > time:
+                time = recorded
+                if time > due:
+                    due = self._tick_until(time)
+            if statuses is not None:
+                self._take_statuses(time, statuses, decode, raw)
+            for sensor in sensors:
+                if outputs := engine.message(time, sensor, raw, decode):
+                    record(outputs)
+        end = max(time, (self._bag.end - origin) / 1e9)
+        self._tick_until(end)
+        self._tick(end)
+        return end
+
+    def _connect(self) -> dict[Channel, _Inlet]:
+        decoders: dict[tuple[str, str], Decoder] = {}
+        inlets = {}
+        for channel, route in self.routes.items():
+            key = route.type, channel.definition
+            if key not in decoders:
+                decoders[key] = Decoder(*key)
+            for sensor in route.sensors:
+                if sensor.name not in self._engine.planner.settings.exclude:
+                    _check_readable(sensor, channel, decoders[key])
+            is_truth = (route.topic, route.type) == (self._truth, DIAGNOSTIC_ARRAY)
+            statuses = route if route.diagnostics or is_truth else None
+            names = [sensor.name for sensor in route.sensors]
+            decoder = decoders[key]
+            picker = FieldPicker(route.type, route.paths, decoder.decode, decoder.slots_of)
+            reader = decoder if statuses else picker
+            inlets[channel] = _Inlet(names, reader.decode, statuses)
+        return inlets
+
+    def _tick_until(self, time: float) -> float:
+        """Run the ticks that fall before `time`, and return the time of the next."""
+        due = self._ticks / _TICKS_A_SECOND
+        last = min(time, due + _LONGEST_SILENCE)
+        while due < last:
+            self._tick(due)
+            if self._ticks % _TICKS_TO_PROGRESS == 0:
+                self._observers.progress(min(due / self._span, 1.0))
+            self._ticks += 1
+            due = self._ticks / _TICKS_A_SECOND
+        if due < time:
+            self._tick(time)
+            self._ticks = math.ceil(time * _TICKS_A_SECOND)
+        return self._ticks / _TICKS_A_SECOND
+
+    def _tick(self, time: float) -> None:
+        self.history.record(self._engine.tick(time))
+        if self._observers.beliefs is not None:
+            self._observers.beliefs.offer(time, self._engine)
+
+    def _take_statuses(
+        self, time: float, route: Route, decode: Callable[[bytes], Any], raw: bytes
+    ) -> None:
+        try:
+            message = decode(raw)
+            statuses = read_statuses(message)
+        except (ValueError, AttributeError):
+            self.unreadable[route.topic] = self.unreadable.get(route.topic, 0) + 1
+            return
+        for topic in route.diagnostics:
+            self.history.record(self._engine.report(time, statuses, topic))
+        if route.topic == self._truth:
+            classes = {each.name or DEFAULT_TRACK: each.message for each in message.status}
+            self.history.record_truth(time, classes)
+
+
+def _check_readable(sensor: Sensor, channel: Channel, decoder: Decoder) -> None:
+    owner = f"sensor {quoted(sensor.name)}"
+    if channel.serialization != "cdr":
+        raise InputError(
+            f"{owner}: {channel.topic} is serialised as {quoted(channel.serialization)}; "
+            "only cdr can be read"
+        )
+    if not decoder.layouts:
+        raise InputError(
+            f"{owner}: the bag has no usable definition of {sensor.type}; {NO_DEFINITION}"
+        )
+    check_sensor(decoder.layouts, sensor)

@@ -1,0 +1,119 @@
+"""Replaying a bag through the engine that the node runs, with no ROS and no waiting."""
+
+import os
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass, field
+from pathlib import Path
+
+from rmpis_ros.bags.bag import open_bag
+from rmpis_ros.errors import InputError, quoted
+from rmpis_ros.model.reader import load_model
+from rmpis_ros.model.ros_names import topic_name
+from rmpis_ros.model.types import Model
+from rmpis_ros.replaying.expectations import read_expectations
+from rmpis_ros.replaying.feed import Feed, Observers
+from rmpis_ros.replaying.history import History
+from rmpis_ros.replaying.verdicts import difference, judge
+from rmpis_ros.runtime.engine import Engine
+from rmpis_ros.runtime.events import Classification, LabelChange, SetChange
+from rmpis_ros.runtime.routes import DIAGNOSTICS_TOPIC, Address, namespace_name
+
+
+@dataclass(frozen=True)
+class Replay:
+    """What a selector made of a bag. Times are seconds from the bag's first message."""
+
+    start_time: float
+    """When that message was recorded, in seconds on the recorder's clock."""
+    duration: float
+    received: Mapping[str, int]
+    """For each sensor, the messages read on its topic, whether it was active or not."""
+    used: int
+    """The readings that moved a belief."""
+    dropped: Mapping[str, int]
+    """The other readings, by cause."""
+    selections: tuple[SetChange, ...]
+    classifications: tuple[LabelChange, ...]
+    """Each track's first label, and each change of it."""
+    final: tuple[Classification, ...]
+    """The tracks alive at the end."""
+    warnings: tuple[str, ...]
+    """Damaged files, topics that the bag lacks, and readings that made no sense."""
+    history: History = field(repr=False, compare=False)
+    """Internal: what expectations and the report read."""
+
+    def check(self, expectations: str | os.PathLike[str] | Sequence[Mapping[str, object]]) -> None:
+        """Raise `AssertionError`, saying what happened instead, unless the expectations hold.
+
+        Give an expectation file, or a list of dicts such as its `expect` key holds.
+        """
+        __tracebackhide__ = True  # pytest then points at the caller's line
+        stated = read_expectations(expectations, self.history.model)
+        verdicts = [judge(each, self.history, self.duration) for each in stated]
+        if any(verdict.instead for verdict in verdicts):
+            warnings = (f"warning: {warning}" for warning in self.warnings)
+            raise AssertionError("\n".join([*difference(verdicts), *warnings]))
+
+
+def replay(
+    model: Model | str | os.PathLike[str],
+    bag: str | os.PathLike[str],
+    *,
+    namespace: str = "/",
+    diagnostics_topic: str = DIAGNOSTICS_TOPIC,
+    **overrides: object,
+) -> Replay:
+    """Run a bag through the engine. The same input always gives the same result.
+
+    The keyword arguments are the node's: its namespace, and its parameters such as `budget`,
+    `failures` and `exclude`. Bad input raises `InputError`.
+    """
+    if not isinstance(model, Model):
+        model = load_model(model)
+    address = Address(namespace_name(namespace), topic_name(diagnostics_topic))
+    return run_replay(Engine(model, background=False, **overrides), Path(bag), address, Observers())
+
+
+def run_replay(engine: Engine, path: Path, address: Address, observers: Observers) -> Replay:
+    """Run a bag through a new engine."""
+    with open_bag(path) as bag:
+        feed = Feed(engine, bag, address, observers)
+        duration = feed.run()
+    counts = engine.counts
+    if not any(counts.received):
+        topics = ", ".join([route.topic for route in feed.routes.values() if route.sensors][:5])
+        lack = f"{path}: the bag has no messages on the model's topics ({topics})"
+        raise InputError("; ".join([lack, *bag.damage]))
+    received = {sensor.name: counts.received[i] for i, sensor in enumerate(engine.model.sensors)}
+    return Replay(
+        start_time=bag.start / 1e9,
+        duration=duration,
+        received=received,
+        used=counts.used,
+        dropped={cause.value: count for cause, count in counts.dropped.items()},
+        selections=tuple(feed.history.selections),
+        classifications=tuple(feed.history.classifications),
+        final=tuple(engine.classifications()),
+        warnings=(*bag.warnings, *feed.warnings, *_oddities(engine, feed, received)),
+        history=feed.history,
+    )
+
+
+def _oddities(engine: Engine, feed: Feed, received: Mapping[str, int]) -> Iterator[str]:
+    """What the node would have logged about its input."""
+    # A sensor that was never active may well have been powered down.
+    wanted = {name for change in feed.history.selections for name in change.selected}
+    topics = {each.name: route.topic for route in feed.routes.values() for each in route.sensors}
+    for name, topic in topics.items():
+        if name in wanted and not received[name]:
+            yield f"sensor {quoted(name)}: the bag has the topic {topic}, but no message on it"
+    for topic, count in feed.unreadable.items():
+        yield f"{topic}: {count:,} of its messages could not be decoded"
+    for cause, (sensor, value) in engine.counts.examples.items():
+        example = "" if value is None else f": {quoted(value, 200)}"
+        yield (
+            f"readings dropped as {cause.value}: {engine.counts.dropped[cause]:,}, "
+            f"the last from {quoted(sensor)}{example}"
+        )
+    if engine.planner.refusal:
+        yield f"the solver refused: {engine.planner.refusal}"

@@ -1,0 +1,97 @@
+"""A replay in the terminal, and the figures that the page shows too."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Sequence
+from typing import TYPE_CHECKING, NamedTuple
+
+from rich import box
+from rich.table import Table
+
+from rmpis_ros.errors import printable
+from rmpis_ros.replaying.history import TrackHistory
+from rmpis_ros.replaying.verdicts import Verdict
+from rmpis_ros.report.terminal import console
+from rmpis_ros.runtime.events import SetChange
+
+if TYPE_CHECKING:
+    from rmpis_ros.replaying.replay import Replay
+
+_MOST_ROWS = 40
+
+
+class Swap(NamedTuple):
+    """A change of the active set, as what it added and removed."""
+
+    time: float
+    reason: str
+    added: list[str]
+    removed: list[str]
+
+
+def swaps(selections: Sequence[SetChange]) -> Iterator[Swap]:
+    """Each change against the set before it."""
+    before: tuple[str, ...] = ()
+    for change in selections:
+        added = [name for name in change.selected if name not in before]
+        removed = [name for name in before if name not in change.selected]
+        yield Swap(change.time, change.reason, added, removed)
+        before = change.selected
+
+
+def share_right(tracks: Sequence[TrackHistory], end: float) -> float | None:
+    """The share of the time with a true class in which the label was that class, if any."""
+    right = known = 0.0
+    for track in tracks:
+        for span, truth in track.truth.spans(0.0, end):
+            if truth is not None:
+                known += span.end - span.start
+                labels = track.label.spans(*span)
+                right += sum(part.end - part.start for part, label in labels if label == truth)
+    return right / known if known else None
+
+
+def print_replay(result: Replay, verdicts: Sequence[Verdict]) -> None:
+    """Print the changes of set, the tracks at the end, and the counts."""
+    changes = [
+        (
+            f"{swap.time:.3f}",
+            swap.reason,
+            " ".join([f"-{name}" for name in swap.removed] + [f"+{name}" for name in swap.added]),
+        )
+        for swap in swaps(result.selections)
+    ]
+    _print_table("Active set", ("time, s", "reason", "change"), changes)
+    tracks = [
+        (each.track, each.label, f"{each.belief[each.label]:.3f}", f"{each.max_penalty:.3g}")
+        for each in result.final
+    ]
+    _print_table("Tracks at the end", ("track", "label", "belief", "max penalty"), tracks)
+    counts = [(name, f"{count:,}") for name, count in result.received.items()]
+    _print_table("Messages", ("sensor", "received"), counts)
+    dropped = ", ".join(f"{count:,} {cause}" for cause, count in result.dropped.items() if count)
+    out = console()
+    out.print(
+        f"{result.duration:.3f} s replayed. Readings used: {result.used:,}. "
+        f"Dropped: {dropped or 'none'}."
+    )
+    share = share_right(list(result.history.tracks.values()), result.duration)
+    if share is not None:
+        out.print(f"The label was the true class {share:.1%} of the time.")
+    if verdicts and not any(verdict.instead for verdict in verdicts):
+        out.print(f"{len(verdicts)} of {len(verdicts)} expectations held.", style="green")
+
+
+def _print_table(title: str, headings: Sequence[str], rows: Sequence[Sequence[str]]) -> None:
+    table = Table(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False)
+    for heading in headings:
+        is_number = heading in ("time, s", "belief", "max penalty", "received")
+        table.add_column(heading, justify="right" if is_number else "left", overflow="fold")
+    for row in rows[:_MOST_ROWS]:
+        table.add_row(*map(printable, row))
+    out = console()
+    out.print(title, style="bold")
+    out.print(table if rows else "none")
+    if rows[_MOST_ROWS:]:
+        out.print(f"and {len(rows) - _MOST_ROWS:,} more; --json gives them all")
+    out.print()

@@ -1,0 +1,1 @@
+"""`rmpis demo`: both nodes as processes, and what is heard of them."""

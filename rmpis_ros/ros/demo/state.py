@@ -1,0 +1,115 @@
+"""What the demo knows of a run, from the two nodes' messages alone."""
+
+from collections.abc import Iterable, Mapping
+from fnmatch import fnmatchcase
+from typing import Literal, NamedTuple
+
+from rmpis_ros.model.types import Model
+from rmpis_ros.runtime.health.sensor import State
+from rmpis_ros.simulation.score import Score
+
+_USABLE = (State.UNREPORTED, State.OK, State.WARN)
+_SETTLED = 0.5  # seconds for which a label must hold to be worth a line
+
+EventKind = Literal["truth", "label", "failure", "recovery", "set"]
+
+
+class Event(NamedTuple):
+    """Something worth a line, at a time in the scenario."""
+
+    time: float
+    kind: EventKind
+    text: str
+
+
+class Track(NamedTuple):
+    """What the selector says of one track."""
+
+    label: str
+    max_penalty: float
+    belief: Mapping[str, float]
+
+
+class DemoState:
+    """Keeps the latest of everything, notes what changed, and scores the labels."""
+
+    def __init__(self, model: Model) -> None:
+        self.model = model
+        self.time = 0.0
+        self.active: tuple[str, ...] = ()
+        self.selection: Mapping[str, str] = {}
+        """The values of the selector's own diagnostic status."""
+        self.truth: Mapping[str, str] = {}
+        self.tracks: Mapping[str, Track] = {}
+        self.events: list[Event] = []
+        self.score = Score(model)
+        self.failures = 0
+        self._causes: dict[str, str] = {}
+        self._labelled_at: dict[str, float] = {}
+        self._told: dict[str, str] = {}
+
+    def health(self, sensor: str) -> State:
+        """How the selector judges the sensor."""
+        return State(self.selection.get(f"health/{sensor}", State.UNREPORTED))
+
+    def advance(self, time: float) -> None:
+        """Let time pass."""
+        labels = {name: track.label for name, track in self.tracks.items()}
+        self.score.add(max(time - self.time, 0.0), self.truth, labels)
+        self.time = max(time, self.time)
+        for name, label in labels.items():
+            if self._told.get(name) != label and time >= self._labelled_at[name] + _SETTLED:
+                self._told[name] = label
+                penalty = self.tracks[name].max_penalty
+                self._note("label", f"{name} is labelled {label}, max penalty {penalty:.2f}")
+
+    def see_truth(self, truth: Mapping[str, str]) -> None:
+        """Take in the class of each target."""
+        for name, true_class in truth.items():
+            if self.truth.get(name) != true_class:
+                verb = "is now" if name in self.truth else "arrives:"
+                self._note("truth", f"{name} {verb} {true_class}")
+        for name in self.truth:
+            if name not in truth:
+                self._note("truth", f"{name} leaves")
+        self.truth = truth
+
+    def see_tracks(self, tracks: Mapping[str, Track]) -> None:
+        """Take in the selector's classifications."""
+        for name, track in tracks.items():
+            if name not in self.tracks or self.tracks[name].label != track.label:
+                self._labelled_at[name] = self.time
+        self.tracks = tracks
+
+    def see_fault(self, status_name: str, cause: str) -> None:
+        """Take in why a driver reports an error."""
+        for sensor in self.model.sensors:
+            if fnmatchcase(status_name, sensor.health):
+                self._causes[sensor.name] = cause
+
+    def see_selection(self, values: Mapping[str, str]) -> None:
+        """Take in the selector's own diagnostic status."""
+        names = [sensor.name for sensor in self.model.sensors]
+        usable = {name for name in names if self.health(name) in _USABLE}
+        before, self.selection = self.selection.get("active", ""), values
+        self._note_failures(n for n in names if n in usable and self.health(n) not in _USABLE)
+        if back := [n for n in names if n not in usable and self.health(n) in _USABLE]:
+            self._note("recovery", f"{', '.join(back)} usable again")
+        if values["active"] != before:
+            old, new = (set(filter(None, each.split(","))) for each in (before, values["active"]))
+            changes = [f"+{name}" for name in names if name in new - old]
+            changes += [f"-{name}" for name in names if name in old - new]
+            self._note("set", f"set: {' '.join(changes)}")
+
+    def _note_failures(self, sensors: Iterable[str]) -> None:
+        by_cause: dict[str, list[str]] = {}
+        for name in sensors:
+            self.failures += 1
+            quiet = self.health(name) in (State.SILENT, State.STALE)
+            cause = "fell silent" if quiet else self._causes.get(name, "error")
+            by_cause.setdefault(cause, []).append(name)
+        for cause, names in by_cause.items():
+            self._note("failure", f"{cause}: {', '.join(names)}")
+
+    def _note(self, kind: EventKind, text: str) -> None:
+        self.events.append(Event(self.time, kind, text))

@@ -1,0 +1,1 @@
+"""`rmpis play`: a bag or a table, published to a live selector."""

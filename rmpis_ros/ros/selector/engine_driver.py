@@ -1,0 +1,159 @@
+"""An engine connected to ROS: all that a configured selector holds."""
+
+from collections.abc import Callable, Mapping, Sequence
+from contextlib import ExitStack, closing
+from typing import Any
+
+from rclpy.clock import Clock, ClockType
+
+from rmpis_ros.ros.clock import EngineClock
+from rmpis_ros.ros.selector.event_log import EventLog
+from rmpis_ros.ros.selector.overload import Overload
+from rmpis_ros.ros.selector.publishers import Publishers
+from rmpis_ros.ros.selector.subscriptions import subscribe
+from rmpis_ros.runtime.engine import DISCOVERY, TICK, Engine
+from rmpis_ros.runtime.events import HealthChange, LabelChange, Output, SetChange
+from rmpis_ros.runtime.planning.jobs import Answer, Job
+from rmpis_ros.runtime.planning.solver_process import SolverProcess
+from rmpis_ros.runtime.reading.readers import read_statuses
+from rmpis_ros.runtime.self_report import NodeState
+
+_TICKS_TO_A_REPORT = 10
+_TICKS_TO_A_PICTURE = 5
+
+
+class EngineDriver:
+    """Feeds the engine, publishes what comes out, and keeps the solver process busy.
+
+    Everything here runs on the executor's one thread. Between `stop` and `start`, messages are
+    ignored and nothing is published.
+    """
+
+    def __init__(self, node: Any, engine: Engine, diagnostics_topic: str, frame: str) -> None:
+        self._node = node
+        self.engine = engine
+        self.running = False
+        self._job: Job | None = None
+        self._ticks = 0
+        self._has_news = False
+        self._log = EventLog(node.get_logger(), engine.counts)
+        with ExitStack() as undo:  # if any step fails, nothing is left behind
+            statuses, readings = subscribe(
+                node, undo, engine.model, diagnostics_topic, self._on_reading, self._on_statuses
+            )
+            self._publish = Publishers(node, undo, engine, diagnostics_topic, frame)
+            self._clock = undo.enter_context(closing(EngineClock(node.get_clock())))
+            solver = SolverProcess(engine.planner.confusion, self._on_answer_in_thread)
+            self._solver = undo.enter_context(closing(solver))
+            # On the wall clock, so that reports go on while simulated time stands still.
+            steady = Clock(clock_type=ClockType.STEADY_TIME)
+            undo.callback(node.destroy_timer, node.create_timer(TICK, self._on_tick, clock=steady))
+            self.overload = undo.enter_context(closing(Overload(node, statuses, readings)))
+            self._undo = undo.pop_all()
+
+    def start(self) -> None:
+        """Begin afresh, and publish the first set."""
+        self.running = True
+        self._act(self.engine.start(self._clock.now(), grace=DISCOVERY))
+        if self._clock.waiting:
+            self._node.get_logger().info("use_sim_time is set: waiting for /clock")
+
+    def stop(self) -> None:
+        """Fall silent. The drivers stay switched as they are."""
+        self.running = False
+        self._log.write()
+
+    def close(self) -> None:
+        """Release everything."""
+        self.stop()
+        self._undo.close()
+
+    def reset(self) -> None:
+        """Clear the beliefs."""
+        self._act(self.engine.reset(self._clock.now()))
+        self._publish.classifications()
+
+    def resolve(self) -> None:
+        """Solve again."""
+        self._act(self.engine.resolve(self._clock.now()))
+        self._keep_solving()
+
+    def configure(self, settings: Mapping[str, object]) -> None:
+        """Change settings, or raise `InputError` and change none."""
+        outputs = self.engine.configure(**settings)
+        if self.running:
+            self._act(outputs)
+            self._keep_solving()
+
+    def _on_reading(
+        self, sensors: Sequence[str], decode: Callable[[bytes], Any], raw: bytes
+    ) -> None:
+        self.overload.on_message()
+        if self.running:
+            now = self._clock.now()
+            for sensor in sensors:
+                if outputs := self.engine.message(now, sensor, raw, decode):
+                    self._act(outputs)
+
+    def _on_statuses(self, topics: Sequence[str | None], message: Any) -> None:
+        self.overload.on_message()
+        if self.running:
+            now, statuses = self._clock.now(), read_statuses(message)
+            for topic in topics:
+                self._act(self.engine.report(now, statuses, topic))
+
+    def _on_tick(self) -> None:
+        self.overload.on_tick()
+        if not self.running:
+            return
+        self._act(self.engine.tick(self._clock.now()), announce=False)
+        self._publish.classifications()
+        self._ticks += 1
+        if self._has_news or self._ticks % _TICKS_TO_A_REPORT == 0:
+            self._publish.own_status(
+                NodeState(self._clock.waiting, bool(self.overload.hidden), self._solver.restarts)
+            )
+        if self._has_news or self._ticks % _TICKS_TO_A_PICTURE == 0:
+            self._publish.markers()
+        self._has_news = False
+        self._log.write()
+
+    def _on_answer_in_thread(self, job: Job, answer: Answer) -> None:
+        executor = self._node.executor
+        if executor is not None:
+            executor.create_task(self._on_answer, job, answer)
+
+    def _on_answer(self, job: Job, answer: Answer) -> None:
+        if job is not self._job:
+            return
+        self._job = None
+        if self.running:
+            self._has_news |= not job.loss
+            self._act(self.engine.answer(self._clock.now(), job, answer))
+            self._keep_solving()
+
+    def _act(self, outputs: list[Output], announce: bool = True) -> None:
+        """Publish what the engine put out. A new set goes first, as a failover is waiting."""
+        selected, relabelled, news = None, False, False
+        for output in outputs:
+            if isinstance(output, LabelChange):
+                relabelled |= output.new_label
+            elif isinstance(output, SetChange | HealthChange):
+                self._log.note(output)
+                news = True
+                if isinstance(output, SetChange):
+                    selected = output.selected  # only the last is sure to hold no failed sensor
+        if selected is not None:
+            self._publish.active_set(selected)
+        if relabelled and announce:
+            self._publish.announce_label()
+        if news:
+            self._has_news = True
+            self._keep_solving()
+
+    def _keep_solving(self) -> None:
+        planner = self.engine.planner
+        if self._job is None or planner.overtaken(self._job):
+            self._job = planner.next_job()
+            if self._job is not None:
+                self._solver.submit(self._job)

@@ -1,0 +1,102 @@
+"""A status board for RViz and Foxglove: a lamp for each sensor, and bars for each track.
+
+The model knows no positions, so the board lies flat at the frame's origin, to be seen from
+above. It has no stamp, which tells a viewer to use the latest transform.
+"""
+
+from collections.abc import Iterator
+from typing import Any
+
+from geometry_msgs.msg import Point, Pose, Vector3
+from std_msgs.msg import ColorRGBA, Header
+from visualization_msgs.msg import Marker, MarkerArray
+
+from rmpis_ros.errors import printable
+from rmpis_ros.runtime.engine import Engine
+from rmpis_ros.runtime.events import Classification
+from rmpis_ros.runtime.health.sensor import SensorHealth, State
+
+_Colour = tuple[float, float, float]
+_ACTIVE, _STANDBY, _FAILED, _DOUBTFUL = (
+    (0.1, 0.75, 0.3),
+    (0.5, 0.5, 0.55),
+    (0.9, 0.2, 0.15),
+    (0.95, 0.7, 0.1),
+)
+_TEXT, _BAR = (0.95, 0.95, 0.95), (0.25, 0.55, 0.9)
+
+_ROWS = 25  # to a column
+_COLUMN = 14.0  # metres; a row is 1 m
+_BARS = 3  # classes shown for a track
+_BAR_LENGTH = 4.0
+_TEXT_SIZE = (0.2, 0.0, 0.55)  # RViz takes x as the width of a space, and z as the height
+
+
+def draw(engine: Engine, frame: str) -> Any:
+    """The whole board, which replaces the last one."""
+    markers = [Marker(action=Marker.DELETEALL), *_sensors(engine)]
+    for index, track in enumerate(engine.classifications()):
+        markers += _track(index, track)
+    header = Header(frame_id=frame)
+    for marker in markers:
+        marker.header = header
+    return MarkerArray(markers=markers)
+
+
+def _sensors(engine: Engine) -> Iterator[Any]:
+    """Columns that grow to the left of the origin."""
+    active = set(engine.active)
+    for index, sensor in enumerate(engine.model.sensors):
+        column, row = divmod(index, _ROWS)
+        x = -_COLUMN * (column + 1)
+        colour, state = _appearance(engine.health.sensors[index], sensor.name in active)
+        yield _marker("sensors", index, Marker.SPHERE, (x, -row), (0.7, 0.7, 0.7), colour)
+        yield _text("sensor_names", index, (x + _COLUMN * 0.4, -row), f"{sensor.name}: {state}")
+
+
+def _appearance(health: SensorHealth, active: bool) -> tuple[_Colour, str]:
+    if not health.usable:
+        return _DOUBTFUL if health.state is State.RECOVERING else _FAILED, health.state.value
+    colour, role = (_ACTIVE, "active") if active else (_STANDBY, "standby")
+    return colour, f"{role}, warn" if health.state is State.WARN else role
+
+
+def _track(index: int, track: Classification) -> Iterator[Any]:
+    """A heading and its bars, in columns that grow to the right of the origin."""
+    height = _BARS + 2
+    column, slot = divmod(index, _ROWS // height)
+    x, y = _COLUMN * 1.5 * column, -slot * height
+    heading = f"{track.track}: {track.label} (max penalty {track.max_penalty:.2g})"
+    yield _text("tracks", index, (x + _COLUMN / 2, y), heading)
+    likeliest = sorted(track.belief.items(), key=lambda item: -item[1])[:_BARS]
+    for rank, (name, belief) in enumerate(likeliest):
+        number, row = index * _BARS + rank, y - rank - 1
+        length = max(belief, 0.01) * _BAR_LENGTH  # RViz objects to a scale of 0
+        yield _marker(
+            "beliefs", number, Marker.CUBE, (x + length / 2, row), (length, 0.6, 0.1), _BAR
+        )
+        yield _text("belief_names", number, (x + _BAR_LENGTH * 2, row), f"{name} {belief:.0%}")
+
+
+def _text(group: str, number: int, centre: tuple[float, float], text: str) -> Any:
+    marker = _marker(group, number, Marker.TEXT_VIEW_FACING, centre, _TEXT_SIZE, _TEXT)
+    marker.text = printable(text)
+    return marker
+
+
+def _marker(
+    group: str,
+    number: int,
+    shape: int,
+    centre: tuple[float, float],
+    size: tuple[float, float, float],
+    colour: _Colour,
+) -> Any:
+    return Marker(
+        ns=group,
+        id=number,
+        type=shape,
+        pose=Pose(position=Point(x=float(centre[0]), y=float(centre[1]))),
+        scale=Vector3(x=float(size[0]), y=float(size[1]), z=float(size[2])),
+        color=ColorRGBA(r=colour[0], g=colour[1], b=colour[2], a=1.0),
+    )

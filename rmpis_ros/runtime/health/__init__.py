@@ -1,0 +1,1 @@
+"""Which sensors are usable, by their statuses and their silence."""

@@ -1,0 +1,135 @@
+"""The health of all the sensors: whose a status is, and whose timer runs out next."""
+
+import fnmatch
+import heapq
+import math
+import re
+from collections.abc import Iterable
+from functools import lru_cache
+
+from rmpis_ros import limits
+from rmpis_ros.model.types import Model
+from rmpis_ros.runtime.events import OK, OWN_HARDWARE_ID, STALE, WARN, HealthChange, Status
+from rmpis_ros.runtime.health.sensor import SensorHealth, State
+from rmpis_ros.runtime.health.statuses import Source
+
+_REMEMBERED_NAMES = 16_384
+_BADNESS = {OK: 0, WARN: 1, STALE: 2}  # ERROR and unknown levels are worse
+
+
+class _StatusMatcher:
+    """Finds the sensors that a status speaks for."""
+
+    def __init__(self, model: Model) -> None:
+        self._sensors = model.sensors
+        self._by_name: dict[str, list[int]] = {}
+        self._by_glob: list[tuple[re.Pattern[str], int]] = []
+        for index, sensor in enumerate(model.sensors):
+            if set(sensor.health).isdisjoint("*?["):
+                self._by_name.setdefault(sensor.health, []).append(index)
+            else:
+                self._by_glob.append((re.compile(fnmatch.translate(sensor.health)), index))
+        self.sensors = lru_cache(_REMEMBERED_NAMES)(self._search)
+        """The sensors that a status matches. The topic is None for the node's own."""
+
+    def _search(self, topic: str | None, name: str, hardware_id: str) -> tuple[int, ...]:
+        if hardware_id.startswith(OWN_HARDWARE_ID):
+            return ()
+        globbed = [index for pattern, index in self._by_glob if pattern.match(name)]
+        return tuple(
+            index
+            for index in (*self._by_name.get(name, ()), *globbed)
+            if (sensor := self._sensors[index]).diagnostics_topic == topic
+            and (not sensor.hardware_id or fnmatch.fnmatchcase(hardware_id, sensor.hardware_id))
+        )
+
+
+class Health:
+    """Which sensors are usable. The methods that take events return the changes."""
+
+    def __init__(self, model: Model) -> None:
+        self._model = model
+        self._matcher = _StatusMatcher(model)
+        self.sensors: list[SensorHealth] = []
+        self.restart(-math.inf)
+
+    def restart(self, now: float, grace: float = 0.0) -> list[HealthChange]:
+        """Forget all that was heard. A sensor not yet heard has `grace` more seconds to speak."""
+        changes = [
+            HealthChange(now, sensor.name, State.UNREPORTED.value, True)
+            for sensor, health in zip(self._model.sensors, self.sensors, strict=False)
+            if health.state is not State.UNREPORTED
+        ]
+        self.sensors = [
+            SensorHealth(sensor, self._model, now + grace) for sensor in self._model.sensors
+        ]
+        self.usable = frozenset(range(len(self.sensors)))
+        # Good news only ever puts a deadline off. So a timer is left to run out and is then set
+        # again, which keeps the heap out of the path of every reading.
+        self._timers: list[tuple[float, int]] = []
+        self._set_for = [math.inf] * len(self.sensors)
+        return changes
+
+    @property
+    def deadline(self) -> float:
+        """The next time at which to call `expire`."""
+        return self._timers[0][0] if self._timers else math.inf
+
+    def report(
+        self, now: float, statuses: Iterable[Status], topic: str | None
+    ) -> list[HealthChange]:
+        """Take in the statuses of one message."""
+        worst: dict[tuple[int, Source], int] = {}
+        for status in statuses:
+            source = status.name[: limits.TEXT_LENGTH], status.hardware_id[: limits.TEXT_LENGTH]
+            for index in self._matcher.sensors(topic, *source):
+                key = index, source
+                if key not in worst or _badness(status.level) > _badness(worst[key]):
+                    worst[key] = status.level
+        news = {
+            index
+            for (index, source), level in worst.items()
+            if self.sensors[index].hear_status(now, source, level)
+        }
+        return self.review(now, news)
+
+    def set_active(
+        self, now: float, before: frozenset[int], after: frozenset[int]
+    ) -> list[HealthChange]:
+        """Note a change of the active set."""
+        for index in before ^ after:
+            self.sensors[index].set_active(now, index in after)
+        return self.review(now, before ^ after)
+
+    def expire(self, now: float) -> list[HealthChange]:
+        """Run every timer that is due."""
+        due = set()
+        while self.deadline <= now:
+            time, index = heapq.heappop(self._timers)
+            if time == self._set_for[index]:
+                self._set_for[index] = math.inf
+                due.add(index)
+        return self.review(now, due, on_deadline=True)
+
+    def review(
+        self, now: float, indices: Iterable[int], on_deadline: bool = False
+    ) -> list[HealthChange]:
+        """Judge these sensors afresh."""
+        changes = []
+        for index in sorted(indices):
+            health = self.sensors[index]
+            state, usable = health.state, health.usable
+            health.review(now, on_deadline)
+            if health.deadline < self._set_for[index]:
+                self._set_for[index] = health.deadline
+                heapq.heappush(self._timers, (health.deadline, index))
+            if health.usable != usable:
+                self.usable ^= {index}
+            if health.usable != usable or health.state is not state:
+                name = self._model.sensors[index].name
+                changes.append(HealthChange(now, name, health.state.value, health.usable))
+        return changes
+
+
+def _badness(level: int) -> int:
+    return _BADNESS.get(level, len(_BADNESS))

@@ -1,0 +1,1 @@
+"""From a message to symbols, and the account of every reading."""
