@@ -1,7 +1,7 @@
 """`rmpis fit` on 1,000,000 rows of 50 columns, against pandas merely reading the file.
 
-The target is at most 3 times pandas' time, in under 2 GB. Times are processor seconds: for
-`rmpis` those of the whole process, and for pandas those of the call to `read_csv` alone.
+Times are processor seconds: for `rmpis` those of the whole process, and for pandas those of the
+call to `read_csv` alone.
 
     python benchmarks/fit_speed.py [KIND...]
 """

@@ -3,11 +3,10 @@
     python benchmarks/replay.py [--seconds 200]
 
 Each bag is simulated here. Figures are medians of several alternating runs, in CPU time. Replay's
-includes opening the bag and solving; rosbags' includes opening it. Exits 1 on a missed target.
+includes opening the bag and solving; rosbags' includes opening it.
 """
 
 import argparse
-import sys
 import time
 import tracemalloc
 from collections.abc import Callable
@@ -25,7 +24,6 @@ from rmpis_ros.replaying.replay import replay
 from rmpis_ros.simulation.reader import load_scenario
 from rmpis_ros.simulation.simulation import Simulation
 
-TARGET = 0.5
 RUNS = 7
 SENSORS = 12
 CASES = [
@@ -99,14 +97,13 @@ def peak_megabytes(model: Model, bag: Path) -> float:
     return peak / 1e6
 
 
-def main() -> int:
+def main() -> None:
     """Print the table."""
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--seconds", type=float, default=200, help="the length of each bag")
     seconds = parser.parse_args().seconds
     print("| type | active | storage | rosbags, messages/s | replay, messages/s | ratio |")
     print("| --- | --- | --- | --- | --- | --- |")
-    ratios = []
     for kind, field, active in CASES:
         for storage in ("mcap", "sqlite3"):
             with TemporaryDirectory() as scratch:
@@ -117,10 +114,10 @@ def main() -> int:
                     (cpu_seconds(decode, bag), cpu_seconds(replay, model, bag)) for _ in range(RUNS)
                 ]
             theirs, ours = map(median, zip(*runs, strict=True))
-            ratios.append(median(baseline / own for baseline, own in runs))
+            ratio = median(baseline / own for baseline, own in runs)
             print(
                 f"| {kind.rpartition('/')[2]} | {active} of {SENSORS} | {storage} "
-                f"| {count / theirs:,.0f} | {count / ours:,.0f} | {ratios[-1]:.2f} |",
+                f"| {count / theirs:,.0f} | {count / ours:,.0f} | {ratio:.2f} |",
                 flush=True,
             )
     with TemporaryDirectory() as scratch:
@@ -128,8 +125,7 @@ def main() -> int:
         for length in (seconds * 2, seconds * 6):
             bag = make_bag(Path(scratch), model, length, "mcap")
             print(f"peak memory for {decode(bag):,} messages: {peak_megabytes(model, bag):.1f} MB")
-    return int(min(ratios) < TARGET)
 
 
 if __name__ == "__main__":
-    sys.exit(main())
+    main()

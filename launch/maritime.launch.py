@@ -6,9 +6,10 @@ ros2 launch rmpis_ros maritime.launch.py
 from launch import LaunchContext, LaunchDescription
 from launch.actions import DeclareLaunchArgument, IncludeLaunchDescription, OpaqueFunction
 from launch.launch_description_sources import PythonLaunchDescriptionSource
-from launch.substitutions import PathJoinSubstitution, TextSubstitution, ThisLaunchFileDir
+from launch.substitutions import PathJoinSubstitution, ThisLaunchFileDir
 from launch_ros.actions import Node
-from launch_ros.parameter_descriptions import ParameterValue
+
+from rmpis_ros.ros.launching import node_parameters
 
 
 def simulator(context: LaunchContext) -> list[Node]:
@@ -21,17 +22,12 @@ def simulator(context: LaunchContext) -> list[Node]:
         "use_sim_time": bool,
         "diagnostics_topic": str,
     }
-    overrides = {
-        name: ParameterValue(TextSubstitution(text=arguments[name]), value_type=kind)
-        for name, kind in kinds.items()
-        if arguments[name]
-    }
     node = Node(
         package="rmpis_ros",
         executable="simulator",
         name="maritime_simulator",
         namespace=arguments["namespace"],
-        parameters=[arguments["params_file"], overrides],
+        parameters=node_parameters(arguments, kinds),
         output="screen",
     )
     return [node]

@@ -5,10 +5,11 @@ ros2 launch rmpis_ros selector.launch.py model:=robot.yaml namespace:=boat
 
 from launch import LaunchContext, LaunchDescription
 from launch.actions import DeclareLaunchArgument, OpaqueFunction
-from launch.substitutions import PathJoinSubstitution, TextSubstitution
+from launch.substitutions import PathJoinSubstitution
 from launch_ros.actions import LifecycleNode
-from launch_ros.parameter_descriptions import ParameterValue
 from launch_ros.substitutions import FindPackageShare
+
+from rmpis_ros.ros.launching import node_parameters
 
 OVERRIDES = {
     "model": (str, "The model file, or a shipped model's name."),
@@ -21,17 +22,13 @@ OVERRIDES = {
 def selector(context: LaunchContext) -> list[LifecycleNode]:
     """The node. An argument that is not given leaves the parameter file's value alone."""
     arguments = context.launch_configurations
-    overrides = {
-        name: ParameterValue(TextSubstitution(text=arguments[name]), value_type=kind)
-        for name, (kind, _) in OVERRIDES.items()
-        if arguments[name]
-    }
+    kinds = {name: kind for name, (kind, _) in OVERRIDES.items()}
     node = LifecycleNode(
         package="rmpis_ros",
         executable="selector",
         name="sensor_selector",
         namespace=arguments["namespace"],
-        parameters=[arguments["params_file"], *([overrides] if overrides else [])],
+        parameters=node_parameters(arguments, kinds),
         respawn=arguments["respawn"] == "true",
         respawn_delay=1.0,
         output="screen",

@@ -1,112 +1,105 @@
-"""Some rows of a table, held as one buffer and the span of each cell in it.
-
-A million rows are too many to make a Python string of each cell, so readers work on spans.
-"""
+"""Some rows of a table. Each stays one string, as a string for every cell would be slow."""
 
 from __future__ import annotations
 
+import re
 from collections.abc import Sequence
+from contextlib import suppress
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
-import numpy.typing as npt
 
-from rmpis_ros.arrays import IntArray
+from rmpis_ros.arrays import FloatArray, IntArray
+from rmpis_ros.files.cells import FOR_FLOAT, read_numbers
 
-ByteArray = npt.NDArray[np.uint8]
-
-_NEWLINE, _QUOTE, _SPACE = b'\n" '
-_LONG_PADDING = " " * 100  # `_trim` takes a step for each space
+_PARSED = "\0"  # parts the cells of rows that needed a CSV parser; no cell holds it
+_NEAR = 6  # columns
+_SPACES = " \t\N{NO-BREAK SPACE}"
+_HAS_FAST_LOADTXT = np.lib.NumpyVersion(np.__version__) >= "1.23.0"
 
 
 @dataclass(frozen=True)
 class Block:
-    """Rows of equal width. `starts` and `ends` have a row for each row of the table."""
+    """Rows of `width` cells, none of which holds the `separator`."""
 
-    content: bytes
-    """UTF-8."""
-    starts: IntArray
-    ends: IntArray
+    rows: list[str]
+    separator: str
+    width: int
     lines: IntArray
     """The line of the file on which each row starts."""
 
     @classmethod
     def of_rows(cls, rows: Sequence[Sequence[str]], lines: Sequence[int]) -> Block:
-        """The block of one or more parsed rows, which hold no NUL."""
-        content = "".join("\0".join(map(str.strip, row)) + "\0" for row in rows).encode()
-        ends = np.flatnonzero(np.frombuffer(content, np.uint8) == 0).reshape(len(rows), -1)
-        return cls(content, _starts(ends), ends, np.array(lines))
+        """The block of one or more parsed rows."""
+        return cls(list(map(_PARSED.join, rows)), _PARSED, len(rows[0]), np.array(lines))
 
     @classmethod
     def of_plain_text(cls, text: str, separator: str, width: int, line: int) -> Block | None:
-        """The block of whole lines, or None if it takes a real CSV parser to read them.
+        """The block of whole lines, or None if it takes a CSV parser to read them.
 
-        Plain lines all have the same `width` or more cells, the extra ones empty, and have quotes
-        only around a whole cell with no separator or quote in it. Empty rows are left out.
+        A plain line has `width` cells, perhaps one more separator, and quotes only around a
+        whole cell that needs none.
         """
-        padded = " " in text
-        if padded and _LONG_PADDING in text:
+        if separator == " ":  # several spaces then count as one
             return None
-        content = text.encode()
-        codes = np.frombuffer(content, np.uint8)
-        breaks = codes == _NEWLINE
-        ends: IntArray = np.flatnonzero(breaks | (codes == ord(separator)))
-        rows = np.count_nonzero(breaks)
-        if len(ends) % rows or len(ends) < rows * width:
+        if quotes := text.count('"'):
+            ends = re.escape(separator) + "\n"
+            if 2 * len(re.findall(f'"(?<![^{ends}]")[^"{ends}]*"(?=[{ends}])', text)) != quotes:
+                return None
+            text = text.replace('"', "")
+        rows = text.split("\n")[:-1]
+        if rows[0].count(separator) == width:
+            rows = [row.removesuffix(separator) for row in rows]
+        if {row.count(separator) for row in rows} != {width - 1}:
             return None
-        ends = ends.reshape(rows, -1)
-        if not breaks[ends[:, -1]].all():
-            return None
-        starts = _starts(ends)
-        if padded:
-            _trim(codes, starts, ends)
-        if '"' in text and not _unquote(codes, starts, ends):
-            return None
-        filled = ends > starts
-        if filled[:, width:].any():
-            return None
-        block = cls(content, starts[:, :width], ends[:, :width], np.arange(line, line + rows))
-        kept = filled.any(axis=1)
-        return block if kept.all() else block.take(np.flatnonzero(kept))
+        filled = np.flatnonzero([bool(row.strip(separator + _SPACES)) for row in rows])
+        return cls(rows, separator, width, np.arange(len(rows)) + line).take(filled)
 
     def __len__(self) -> int:
-        return len(self.lines)
+        return len(self.rows)
 
-    def take(self, rows: IntArray | slice) -> Block:
-        """The block of some of these rows."""
-        return Block(self.content, self.starts[rows], self.ends[rows], self.lines[rows])
+    def take(self, rows: IntArray) -> Block:
+        """The block of these rows."""
+        taken = [self.rows[row] for row in rows.tolist()]
+        return Block(taken, self.separator, self.width, self.lines[rows])
 
-    def cells(self, rows: IntArray | slice | int, columns: IntArray | slice | int) -> list[bytes]:
-        """The cells that these numpy indices pick, row by row."""
-        starts = self.starts[rows, columns].ravel().tolist()
-        ends = self.ends[rows, columns].ravel().tolist()
-        content = self.content
-        return [content[start:end] for start, end in zip(starts, ends, strict=True)]
+    def row(self, row: int) -> list[str]:
+        """A row's cells, without stray spaces."""
+        return [cell.strip() for cell in self.rows[row].split(self.separator)]
 
+    def column(self, column: int) -> list[str]:
+        """A column's cells, without stray spaces."""
+        # Labels are most often near an end, and then the rest of each row need not be split.
+        if column < _NEAR:
+            return [row.split(self.separator, column + 1)[column].strip() for row in self.rows]
+        if (back := self.width - column) <= _NEAR:
+            return [row.rsplit(self.separator, back)[-back].strip() for row in self.rows]
+        return list(map(str.strip, self._cells[column :: self.width]))
 
-def _starts(ends: IntArray) -> IntArray:
-    starts = np.zeros(ends.size, np.intp)
-    np.add(ends.ravel()[:-1], 1, out=starts[1:])
-    return starts.reshape(ends.shape)
+    def numbers(self, columns: Sequence[int], mark: str) -> list[tuple[FloatArray, list[int]]]:
+        """For each of these columns, what `read_numbers` gives."""
+        if _HAS_FAST_LOADTXT and self.separator not in (_PARSED, mark) and self.rows and columns:
+            with suppress(ValueError):  # some cell is no plain number
+                return [(numbers, []) for numbers in self._plain_numbers(columns, mark).T]
+        return [read_numbers(self._cells[column :: self.width], mark) for column in columns]
 
+    @cached_property
+    def _cells(self) -> list[str]:
+        return self.separator.join(self.rows).split(self.separator) if self.rows else []
 
-def _trim(codes: ByteArray, starts: IntArray, ends: IntArray) -> None:
-    """Move the spans, in place, off the spaces at either end."""
-    first, last = starts.reshape(-1), ends.reshape(-1)
-    for edge, offset, step in ((first, 0, 1), (last, -1, -1)):
-        moving = np.flatnonzero((codes[edge + offset] == _SPACE) & (first < last))
-        while len(moving):
-            edge[moving] += step
-            more = (codes[edge[moving] + offset] == _SPACE) & (first[moving] < last[moving])
-            moving = moving[more]
+    def _plain_numbers(self, columns: Sequence[int], mark: str) -> FloatArray:
+        separator = self.separator
 
+        def load(rows: list[str]) -> FloatArray:
+            return np.loadtxt(rows, delimiter=separator, usecols=columns, comments=None, ndmin=2)
 
-def _unquote(codes: ByteArray, starts: IntArray, ends: IntArray) -> bool:
-    """Move the spans inside their quotes. False if some quote is not around a whole cell."""
-    quoted = (codes[starts] == _QUOTE) & (codes[ends - 1] == _QUOTE) & (ends - starts > 1)
-    if 2 * np.count_nonzero(quoted) != np.count_nonzero(codes == _QUOTE):
-        return False
-    starts += quoted
-    ends -= quoted
-    _trim(codes, starts, ends)
-    return True
+        rows = self.rows
+        if mark == ",":
+            rows = "\n".join(rows).translate(FOR_FLOAT[mark]).split("\n")
+        with suppress(ValueError):
+            return load(rows)
+        # Twice, as a run of blanks shares its separators.
+        blank, nan = separator * 2, f"{separator}nan{separator}"
+        padded = (f"{separator}{row}{separator}" for row in rows)
+        return load([row.replace(blank, nan).replace(blank, nan)[1:] for row in padded])

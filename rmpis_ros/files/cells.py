@@ -3,7 +3,12 @@
 import math
 import re
 import unicodedata
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
+from functools import lru_cache
+
+import numpy as np
+
+from rmpis_ros.arrays import FloatArray
 
 TOTALS = frozenset({"total", "totals", "grand total", "sum"})
 """What spreadsheets call a row or column of sums, folded."""
@@ -16,6 +21,9 @@ _NO_NUMBER = frozenset({"none", "-", "--", "\N{EN DASH}", "\N{EM DASH}", ".", "-
 _PLAIN = re.compile(r"[-+]?(([0-9]+[.,]?[0-9]*|[.,][0-9]+)(e[-+]?[0-9]+)?|inf|infinity)")
 _GROUPED = re.compile(r"([-+]?[1-9]\d{0,2}([., '\u2019])\d{3}(?:\2\d{3})*)(?:(?!\2)[.,](\d*))?")
 _EITHER = re.compile(r"[-+]?[1-9]\d{0,2}[.,]\d{3}")
+FOR_FLOAT = {".": str.maketrans("_", "!"), ",": str.maketrans("_.,", "!!.")}
+"""For each decimal mark: makes it a point, and spoils what `float` would misread."""
+
 _WHOLE = re.compile(r"(-?\d+)[.,]0+")
 
 
@@ -32,6 +40,7 @@ def is_missing(text: str) -> bool:
     return folded in _MISSING or _SPREADSHEET_ERROR.fullmatch(folded) is not None
 
 
+@lru_cache(maxsize=1024)
 def read_number(text: str, mark: str) -> float | None:
     """The number that `text` spells, NaN for no value, or None for anything else.
 
@@ -46,6 +55,28 @@ def read_number(text: str, mark: str) -> float | None:
     if grouped := _GROUPED.fullmatch(spelled):
         return float(f"{grouped[1].replace(grouped[2], '')}.{grouped[3] or 0}")
     return math.nan if spelled in _NO_NUMBER or is_missing(spelled) else None
+
+
+def read_numbers(cells: Sequence[str], mark: str) -> tuple[FloatArray, list[int]]:
+    """What `read_number` makes of each cell, with NaN for text; and the places of that text.
+
+    It is many times as fast, as it leaves the ordinary numbers to `float`.
+    """
+    spelled, joined = cells, "\0".join(cells)
+    if mark == "," or "_" in joined:
+        spelled = joined.translate(FOR_FLOAT[mark]).split("\0")
+    floats = map(float, [cell or "nan" for cell in spelled])
+    numbers: list[float] = []
+    texts = []
+    while len(numbers) < len(cells):
+        try:
+            numbers.extend(floats)
+        except ValueError:  # those before the odd cell are kept, and `floats` goes on after it
+            number = read_number(cells[len(numbers)].strip(), mark)
+            if number is None:
+                texts.append(len(numbers))
+            numbers.append(math.nan if number is None else number)
+    return np.array(numbers, float), texts
 
 
 def reads_both_ways(text: str) -> bool:

@@ -5,19 +5,17 @@ from __future__ import annotations
 import re
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
-from functools import lru_cache
-from itertools import islice
+from itertools import chain, islice
 from pathlib import Path
 
 import numpy as np
 
 from rmpis_ros import limits
-from rmpis_ros.arrays import BoolArray, FloatArray
+from rmpis_ros.arrays import FloatArray
 from rmpis_ros.errors import InputError, quoted, unknown
 from rmpis_ros.files.block import Block
-from rmpis_ros.files.cells import TOTALS, decimal_mark, fold, not_a_number, read_number
+from rmpis_ros.files.cells import TOTALS, decimal_mark, fold, not_a_number
 from rmpis_ros.files.csv_stream import CsvStream, Row, open_csv
-from rmpis_ros.files.decimals import parse_decimals
 from rmpis_ros.files.notices import Notify
 from rmpis_ros.files.text import CODE_PAGE_REMEDY, UNDECODED
 
@@ -95,34 +93,14 @@ class Table:
             block = following
         yield self._without_totals(block)
 
-    def try_numbers(self, block: Block, columns: Sequence[int]) -> tuple[FloatArray, BoolArray]:
-        """The numbers in these rising columns, NaN for none; and which cells hold text instead."""
-        picked = np.array(columns, np.intp)
-        starts = block.starts.take(picked, axis=1).ravel()
-        ends = block.ends.take(picked, axis=1).ravel()
-        values, plain = parse_decimals(block.content, starts, ends, self.mark)
-        is_text = np.zeros(len(values), bool)
-        others = np.flatnonzero(~plain)
-        values[others] = np.nan
-        others = others[ends[others] > starts[others]]
-        if len(others):
-            cells = block.cells(others // len(picked), picked[others % len(picked)])
-            numbers = [_read_number(cell, self.mark) for cell in cells]
-            is_text[others] = [number is None for number in numbers]
-            values[others] = np.array(numbers, float)
-        shape = len(block), len(picked)
-        return values.reshape(shape), is_text.reshape(shape)
-
-    def numbers(self, block: Block, columns: Sequence[int]) -> FloatArray:
-        """As `try_numbers`, for columns that must hold numbers."""
-        values, is_text = self.try_numbers(block, columns)
-        if is_text.any():
-            row, place = np.argwhere(is_text)[0]
-            text = block.cells(row, columns[place])[0].decode()
-            raise self.error(
-                block.lines[row], columns[place], f"{quoted(text)} {not_a_number(text)}"
-            )
-        return values
+    def numbers(self, block: Block, columns: Sequence[int]) -> list[FloatArray]:
+        """The cells of columns that must hold numbers; NaN where there is none."""
+        read = block.numbers(columns, self.mark)
+        if odd := [(texts[0], c) for c, (_, texts) in zip(columns, read, strict=True) if texts]:
+            row, column = min(odd)
+            text = block.row(row)[column]
+            raise self.error(block.lines[row], column, f"{quoted(text)} {not_a_number(text)}")
+        return [numbers for numbers, _ in read]
 
     def _all_blocks(self) -> Iterator[Block]:
         stream = self._stream
@@ -148,8 +126,8 @@ class Table:
         return row.cells[:width]
 
     def _learn_mark(self, block: Block) -> None:
-        rows = slice(None, None, 1 + block.starts.size // _SAMPLE_CELLS)
-        cells = map(bytes.decode, block.cells(rows, slice(None)))
+        rows = range(0, len(block), 1 + len(block) * len(self.names) // _SAMPLE_CELLS)
+        cells = chain.from_iterable(map(block.row, rows))
         self.mark, doubtful = decimal_mark(cells, self._stream.separator)
         if doubtful is not None:
             self.notify(
@@ -159,18 +137,16 @@ class Table:
 
     def _without_headers(self, block: Block) -> Block:
         """Leave out the header where it comes again, as it does in logs that were joined."""
-        header = [name.encode() for name in self.names]
-        rows = np.arange(len(block))
-        for column, name in enumerate(header):
-            rows = rows[block.ends[rows, column] - block.starts[rows, column] == len(name)]
-            if not len(rows):
-                return block
-        repeats = [row for row in rows.tolist() if block.cells(row, slice(None)) == header]
-        return block.take(np.delete(np.arange(len(block)), repeats))
+        header = list(self.names)
+        likely = [
+            row for row, cell in enumerate(block.column(block.width - 1)) if cell == header[-1]
+        ]
+        repeats = [row for row in likely if block.row(row) == header]
+        return block.take(np.delete(np.arange(len(block)), repeats)) if repeats else block
 
     def _without_totals(self, block: Block) -> Block:
         def title(row: int) -> str:
-            return fold(next(filter(None, block.cells(row, slice(None)))).decode()).rstrip(":")
+            return fold(next(filter(None, block.row(row)))).rstrip(":")
 
         # A word that also starts other rows is a class or a reading.
         if title(-1) not in TOTALS or title(-1) in map(title, range(len(block) - 1)):
@@ -178,12 +154,7 @@ class Table:
         if len(block) == 1 and block.lines[0] == self._header.line + 1:
             return block
         self.notify(f"{self.path}:{block.lines[-1]}: the row of totals is left out")
-        return block.take(slice(-1))
-
-
-@lru_cache(maxsize=1024)
-def _read_number(cell: bytes, mark: str) -> float | None:
-    return read_number(cell.decode(), mark)
+        return block.take(np.arange(len(block) - 1))
 
 
 def _spellings(name: str) -> tuple[str, str, str]:

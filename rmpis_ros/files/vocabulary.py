@@ -22,19 +22,19 @@ class Vocabulary:
         """The line on which each text first comes."""
         self._table = table
         self._column = column
-        self._indices: dict[bytes, int] = defaultdict(count().__next__)
+        self._indices: dict[str, int] = defaultdict(count().__next__)
 
     def indices(self, block: Block) -> IntArray:
         """The index of each of the column's cells in `block`."""
-        return self.add(block.cells(slice(None), self._column), block.lines)
+        return self.add(block.column(self._column), block.lines)
 
-    def add(self, cells: list[bytes], lines: IntArray) -> IntArray:
+    def add(self, cells: list[str], lines: IntArray) -> IntArray:
         """The index of each of these cells, which are on these lines."""
         known = len(self.texts)
         indices = np.fromiter(map(self._indices.__getitem__, cells), np.intp, len(cells))
         if len(self._indices) > known:
             new = list(islice(reversed(self._indices), len(self._indices) - known))
-            self.texts += [cell.decode().strip() for cell in reversed(new)]
+            self.texts += reversed(new)
             distinct, first = np.unique(indices, return_index=True)
             self.lines += lines[first[distinct >= known]].tolist()
         return indices

@@ -1,14 +1,14 @@
 """Choosing the edges that turn numbers into symbols, and applying them."""
 
 from collections.abc import Sequence
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 import numpy.typing as npt
 
 from rmpis_ros.arrays import FloatArray
 
-Symbols = npt.NDArray[np.uint16]
+Symbols = npt.NDArray[np.unsignedinteger[Any]]
 """The index of each row's symbol; the number of symbols where there is no reading."""
 
 BINS = 16
@@ -45,7 +45,7 @@ def choose_bins(values: FloatArray) -> Bins:
 
 def to_symbols(values: FloatArray, edges: Sequence[float]) -> Symbols:
     """The bin of each value. As in the node, an edge belongs to the bin above."""
-    symbols = np.zeros(len(values), np.uint16)
+    symbols = np.zeros(len(values), np.min_scalar_type(len(edges) + 1))
     # For a few edges, counting those below is several times as fast as a binary search.
     column, step = np.reshape(edges, (-1, 1)), _IN_CACHE // (len(edges) + 1)
     for start in range(0, len(values), step):

@@ -3,6 +3,7 @@
 import math
 import re
 import unicodedata
+from array import array
 from collections import defaultdict
 from dataclasses import dataclass
 
@@ -37,12 +38,12 @@ class CategoryReader:
         self.vocabulary = Vocabulary(table, column)
         self._table = table
         self._column = column
-        self._parts = [np.zeros(0, np.intp)]
+        self._indices = array("i")
         self._present: list[bool] = []
 
     def add(self, block: Block) -> None:
         """Take in a block's cells."""
-        self._parts.append(self.vocabulary.indices(block))
+        self._indices.extend(self.vocabulary.indices(block).tolist())
 
     def add_present(self, block: Block) -> IntArray:
         """Take in the cells that have a value, and return their rows."""
@@ -50,13 +51,13 @@ class CategoryReader:
         new = self.vocabulary.texts[len(self._present) :]
         self._present += [not is_missing(text) for text in new]
         rows = np.flatnonzero(np.array(self._present)[indices])
-        self._parts.append(indices[rows])
+        self._indices.extend(indices[rows].tolist())
         return rows
 
     def add_numbers(self, numbers: FloatArray) -> None:
         """Take in rows that were read as numbers before the column proved to hold text."""
-        cells = [b"%.15g" % number for number in numbers.tolist()]
-        self._parts.append(self.vocabulary.add(cells, np.zeros(len(cells), np.intp)))
+        cells = [f"{number:.15g}" for number in numbers.tolist()]
+        self._indices.extend(self.vocabulary.add(cells, np.zeros(len(cells), np.intp)).tolist())
 
     def refuse_broken_numbers(self) -> None:
         """Raise an error if these are measurements that some text has spoiled.
@@ -97,14 +98,14 @@ class CategoryReader:
             if name != name.rstrip(".,") and name.rstrip(".,") in spellings:
                 self._notify(index, "is kept apart from the name without its last mark; a typo?")
         names = tuple(self._tidy(self.vocabulary.texts[indices[0]]) for indices in merged)
-        return Categories(names, renumbered[np.concatenate(self._parts)])
+        return Categories(names, renumbered[np.asarray(self._indices)])
 
     def _notify(self, index: int, message: str) -> None:
         line, text = self.vocabulary.lines[index], quoted(self.vocabulary.texts[index])
         self._table.notify(str(self._table.error(line, self._column, f"{text} {message}")))
 
     def _counts(self) -> IntArray:
-        return np.bincount(np.concatenate(self._parts), minlength=len(self.vocabulary.texts))
+        return np.bincount(np.asarray(self._indices), minlength=len(self.vocabulary.texts))
 
     def _tidy(self, text: str) -> str:
         if self._table.mark == "," and _DECIMAL_COMMA.fullmatch(text):

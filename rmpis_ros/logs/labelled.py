@@ -101,10 +101,9 @@ class _Reader:
 
     def _add_numbers(self, block: Block) -> None:
         columns = list(self._numbers)
-        values, is_text = self._table.try_numbers(block, columns)
-        has_text = set(np.nonzero(is_text)[1].tolist()) if is_text.any() else set()
-        for place, (column, numbers) in enumerate(zip(columns, values.T, strict=True)):
-            if place in has_text:
+        read = block.numbers(columns, self._table.mark)
+        for column, (numbers, texts) in zip(columns, read, strict=True):
+            if texts:
                 self._text[column] = self._as_text(column)
                 continue
             self._numbers[column].frombytes(numbers.tobytes())

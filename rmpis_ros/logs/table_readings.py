@@ -53,9 +53,8 @@ class SensorColumns:
 
     def numbers(self, block: Block) -> dict[str, FloatArray]:
         """The readings of each sensor that has bins; NaN where there is none."""
-        rising = sorted(set(self._numeric.values()))
-        values = dict(zip(rising, self._table.numbers(block, rising).T, strict=True))
-        return {name: values[column] for name, column in self._numeric.items()}
+        values = self._table.numbers(block, list(self._numeric.values()))
+        return dict(zip(self._numeric, values, strict=True))
 
 
 def read_rows(

@@ -53,6 +53,16 @@ class Route:
         return [path for sensor in self.sensors for path in sensor.paths.values()]
 
 
+def plan_switches(model: Model, resolve: Callable[[str], str]) -> dict[str, set[str]]:
+    """The sensors that each enable topic switches. A topic is spelt as the model first has it."""
+    spellings: dict[str, str] = {}
+    switches: dict[str, set[str]] = {}
+    for sensor in model.sensors:
+        if topic := sensor.enable_topic:
+            switches.setdefault(spellings.setdefault(resolve(topic), topic), set()).add(sensor.name)
+    return switches
+
+
 def plan_routes(model: Model, diagnostics_topic: str, resolve: Callable[[str], str]) -> list[Route]:
     """A route for each topic that the model reads, however many ways it is spelt."""
     routes: dict[tuple[str, str], Route] = {}

@@ -4,7 +4,7 @@ from collections.abc import Iterable
 from dataclasses import replace
 
 from rmpis_ros.model.types import Model
-from rmpis_ros.selection.problem import Problem
+from rmpis_ros.selection.api import pose
 from rmpis_ros.selection.solvers import assess
 from rmpis_ros.simulation.scenario import Fault
 
@@ -59,7 +59,7 @@ def worst_victims(model: Model, active: tuple[int, ...], platforms: int) -> tupl
     if len(spanned) > platforms:
         # The selector's budget may differ from the model's, and must not limit the attack.
         budget = sum(sensor.cost for sensor in model.sensors)
-        problem = replace(Problem.of(model), failures=platforms, budget=budget)
+        problem = replace(pose(model), failures=platforms, budget=budget)
         attack = assess(problem, active).worst_attack
     # Where fewer losses already do the worst, it still takes its full count.
     hit = list(dict.fromkeys([*(ids[index] for index in attack), *spanned]))[:platforms]

@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from rmpis_ros.runtime.engine import DISCOVERY, TICK, Engine
 from rmpis_ros.runtime.events import Output, SetChange
 from rmpis_ros.runtime.reading.readers import read_statuses
-from rmpis_ros.runtime.routes import DIAGNOSTICS_TOPIC, Address, plan_routes
+from rmpis_ros.runtime.routes import DIAGNOSTICS_TOPIC, Address, plan_routes, plan_switches
 from rmpis_ros.simulation.messages import Message
 from rmpis_ros.simulation.scenario import Scenario
 from rmpis_ros.simulation.simulation import Simulation
@@ -26,10 +26,7 @@ class Mission:
         self._resolve = Address().resolve
         routes = plan_routes(engine.model, DIAGNOSTICS_TOPIC, self._resolve)
         self._routes = {(route.topic, route.type): route for route in routes}
-        self._switches: dict[str, set[str]] = {}
-        for sensor in engine.model.sensors:
-            if sensor.enable_topic is not None:
-                self._switches.setdefault(sensor.enable_topic, set()).add(sensor.name)
+        self._switches = plan_switches(engine.model, str)
 
     def __iter__(self) -> Iterator[Message | Output]:
         yield from self._follow(self.engine.start(0.0, grace=DISCOVERY))

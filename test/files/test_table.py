@@ -25,7 +25,7 @@ def cells_of(path, notices=None):
     notify = pytest.fail if notices is None else notices.append
     with open_table(path, ["kind"], None, notify) as table:
         return table.names, [
-            (block.lines[row], [cell.decode() for cell in block.cells(row, slice(None))])
+            (block.lines[row], block.row(row))
             for block in table.blocks()
             for row in range(len(block))
         ]
@@ -38,8 +38,8 @@ def test_every_saved_form_reads_as_the_clean_file(path, form):
         (block,) = table.blocks()
         assert table.names == ("range", "count", "kind")
         expected = [[0.5, 3], [-12.25, np.nan], [1.125, 7]]
-        np.testing.assert_array_equal(table.numbers(block, [0, 1]), expected)
-        assert block.cells(slice(None), 2) == ["bäke".encode(), b"cargo ship", b"x"]
+        np.testing.assert_array_equal(np.transpose(table.numbers(block, [0, 1])), expected)
+        assert block.column(2) == ["bäke", "cargo ship", "x"]
 
 
 @given(

@@ -13,6 +13,7 @@ from rmpis_ros.ros import qos
 from rmpis_ros.ros.selector.markers import draw
 from rmpis_ros.runtime.engine import Engine
 from rmpis_ros.runtime.events import OWN_HARDWARE_ID, Classification
+from rmpis_ros.runtime.routes import plan_switches
 from rmpis_ros.runtime.self_report import NodeState, self_report
 
 _BURST = 0.05  # seconds
@@ -52,20 +53,17 @@ class Publishers:
         self._labels = advertise(DiagnosticArray, "~/classification", qos.RELIABLE)
         self._markers = advertise(MarkerArray, "~/markers", 1)
         self._report = advertise(DiagnosticArray, diagnostics_topic, qos.RELIABLE)
-        self._switches: dict[str, _Switch] = {}
+        self._switches = [
+            _Switch(advertise(Bool, topic, qos.LATCHED), sensors)
+            for topic, sensors in plan_switches(engine.model, node.resolve_topic_name).items()
+        ]
         # Built ahead, as they are needed in the moment of a failover.
-        self._members = {}
-        for sensor in engine.model.sensors:
-            self._members[sensor.name] = DiagnosticStatus(
-                name=sensor.name, message="active", hardware_id=sensor.platform or ""
+        self._members = {
+            each.name: DiagnosticStatus(
+                name=each.name, message="active", hardware_id=each.platform or ""
             )
-            if sensor.enable_topic is not None:
-                topic = node.resolve_topic_name(sensor.enable_topic)
-                if topic not in self._switches:
-                    self._switches[topic] = _Switch(
-                        advertise(Bool, sensor.enable_topic, qos.LATCHED)
-                    )
-                self._switches[topic].sensors.add(sensor.name)
+            for each in engine.model.sensors
+        }
         self._regular = _Allowance(0.3)
         self._announcing = _Allowance(0.1)
         self._drawing = _Allowance(0.1)
@@ -73,7 +71,7 @@ class Publishers:
     def active_set(self, selected: tuple[str, ...]) -> None:
         """Publish the active set, and switch the drivers to match."""
         self._send(self._active, [self._members[name] for name in selected])
-        for switch in self._switches.values():
+        for switch in self._switches:
             switch.follow(selected)
 
     def classifications(self) -> None:
@@ -113,13 +111,12 @@ class Publishers:
 class _Switch:
     """An enable topic: on while any of the sensors that share it is active."""
 
-    def __init__(self, publisher: Any) -> None:
-        self._publisher = publisher
-        self.sensors: set[str] = set()
+    def __init__(self, publisher: Any, sensors: set[str]) -> None:
+        self._publisher, self._sensors = publisher, sensors
         self._on: bool | None = None
 
     def follow(self, selected: tuple[str, ...]) -> None:
-        on = not self.sensors.isdisjoint(selected)
+        on = not self._sensors.isdisjoint(selected)
         if on != self._on:
             self._on = on
             self._publisher.publish(Bool(data=on))

@@ -107,7 +107,7 @@ class Planner:
             require=frozenset(map(self._model.index, settings.require)),
             usable=frozenset(range(len(self._model.sensors))) - excluded,
         )
-        repair(problem)  # raises if the required sensors could not all be afforded once healthy
+        _ = problem.required  # raises if they could not all be afforded once healthy
         problem = replace(problem, usable=self.healthy - excluded)
         first = solve(problem, settings.solver, work_limit=_FIRST_WORK)
         self.settings, self._excluded, self._problem = settings, excluded, problem
