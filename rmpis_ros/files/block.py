@@ -99,7 +99,9 @@ class Block:
             rows = "\n".join(rows).translate(FOR_FLOAT[mark]).split("\n")
         with suppress(ValueError):
             return load(rows)
-        # Twice, as a run of blanks shares its separators.
-        blank, nan = separator * 2, f"{separator}nan{separator}"
-        padded = (f"{separator}{row}{separator}" for row in rows)
-        return load([row.replace(blank, nan).replace(blank, nan)[1:] for row in padded])
+        # loadtxt takes no blank cell, so `nan` goes wherever two ends of cells meet.
+        codes = np.frombuffer("\n".join(["", *rows, ""]).encode(), np.uint8)
+        ends = (codes == ord(separator)) | (codes == ord("\n"))
+        blanks = np.flatnonzero(ends[:-1] & ends[1:]) + 1
+        filled = np.insert(codes, blanks.repeat(3), np.tile(list(b"nan"), len(blanks)))
+        return load(filled.tobytes().decode().split("\n")[1:-1])

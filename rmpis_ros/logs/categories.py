@@ -43,7 +43,7 @@ class CategoryReader:
 
     def add(self, block: Block) -> None:
         """Take in a block's cells."""
-        self._indices.extend(self.vocabulary.indices(block).tolist())
+        self._keep(self.vocabulary.indices(block))
 
     def add_present(self, block: Block) -> IntArray:
         """Take in the cells that have a value, and return their rows."""
@@ -51,13 +51,13 @@ class CategoryReader:
         new = self.vocabulary.texts[len(self._present) :]
         self._present += [not is_missing(text) for text in new]
         rows = np.flatnonzero(np.array(self._present)[indices])
-        self._indices.extend(indices[rows].tolist())
+        self._keep(indices[rows])
         return rows
 
     def add_numbers(self, numbers: FloatArray) -> None:
         """Take in rows that were read as numbers before the column proved to hold text."""
         cells = [f"{number:.15g}" for number in numbers.tolist()]
-        self._indices.extend(self.vocabulary.add(cells, np.zeros(len(cells), np.intp)).tolist())
+        self._keep(self.vocabulary.add(cells, np.zeros(len(cells), np.intp)))
 
     def refuse_broken_numbers(self) -> None:
         """Raise an error if these are measurements that some text has spoiled.
@@ -99,6 +99,9 @@ class CategoryReader:
                 self._notify(index, "is kept apart from the name without its last mark; a typo?")
         names = tuple(self._tidy(self.vocabulary.texts[indices[0]]) for indices in merged)
         return Categories(names, renumbered[np.asarray(self._indices)])
+
+    def _keep(self, indices: IntArray) -> None:
+        self._indices.frombytes(indices.astype(np.intc).tobytes())
 
     def _notify(self, index: int, message: str) -> None:
         line, text = self.vocabulary.lines[index], quoted(self.vocabulary.texts[index])

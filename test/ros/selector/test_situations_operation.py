@@ -181,7 +181,7 @@ def test_a_flood_of_readings_starves_neither_failover_nor_services(ros, tmp_path
     }
     model = write_model(tmp_path, sensors=[flooded, *sensors_with()[1:]])
     node = ros.selector(model, require="[a,b]").ready()
-    flood = ros.run(sys.executable, ROOT / "test" / "ros" / "peers" / "flood.py")
+    flood = ros.run(sys.executable, ROOT / "test" / "ros" / "selector" / "peers" / "flood.py")
     ros.until(lambda: "overloaded" in node.state["message"])
     ros.spin(3)  # a queue that only grew would by now hold a minute's work
     ros.report(b=ERROR)

@@ -14,7 +14,7 @@ from support.models import make_model
 
 def workers():
     return [
-        child for child in psutil.Process().children() if "runtime.worker" in str(child.cmdline())
+        child for child in psutil.Process().children() if "planning.worker" in str(child.cmdline())
     ]
 
 
