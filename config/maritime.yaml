@@ -1,6 +1,6 @@
 # Maritime threat detection: the ten classes of Bhargav, Sundaram and Ghasemi (arXiv 2502.14738).
 # The sensors and their likelihoods are invented for illustration, and describe no real equipment.
-format: 1
+format: 2
 
 classes:
   - warship
@@ -16,20 +16,21 @@ classes:
 
 # This matrix is ours. It keeps the paper's tiers: high for a threat taken as benign, moderate for
 # a false alarm, low between like things. It also keeps the three entries that the paper's text
-# gives: warship as noise 22, fishing vessel as pirate skiff 15, speedboat as noise 5.
+# gives, as hundredths: warship as noise 22, fishing vessel as skiff 15, speedboat as noise 5.
 penalties:
-  # true \ reported  war sub fish cargo tank speed drone skiff debris noise
-  warship:          [ 0,   6,  19,  18,  18,  18,    7,    8,   21,    22]
-  submarine:        [ 6,   0,  21,  20,  20,  20,    8,    9,   24,    25]
-  fishing_vessel:   [14,  14,   0,   2,   2,   3,   13,   15,    4,     5]
-  cargo_ship:       [14,  13,   2,   0,   1,   3,   12,   13,    5,     6]
-  tanker:           [14,  13,   3,   1,   0,   3,   12,   13,    6,     6]
-  speedboat:        [12,  12,   2,   3,   3,   0,   12,   14,    4,     5]
-  drone_swarm:      [ 7,   8,  20,  20,  20,  18,    0,    6,   23,    24]
-  pirate_skiff:     [ 7,   8,  19,  18,  18,  17,    6,    0,   20,    21]
-  floating_debris:  [12,  13,   3,   4,   4,   3,   11,   11,    0,     1]
-  background_noise: [11,  12,   3,   3,   3,   3,   11,   10,    1,     0]
+  # true \ reported  war  sub   fish  cargo tank  speed drone skiff debris noise
+  warship:          [0,    0.06, 0.19, 0.18, 0.18, 0.18, 0.07, 0.08, 0.21, 0.22]
+  submarine:        [0.06, 0,    0.21, 0.20, 0.20, 0.20, 0.08, 0.09, 0.24, 0.25]
+  fishing_vessel:   [0.14, 0.14, 0,    0.02, 0.02, 0.03, 0.13, 0.15, 0.04, 0.05]
+  cargo_ship:       [0.14, 0.13, 0.02, 0,    0.01, 0.03, 0.12, 0.13, 0.05, 0.06]
+  tanker:           [0.14, 0.13, 0.03, 0.01, 0,    0.03, 0.12, 0.13, 0.06, 0.06]
+  speedboat:        [0.12, 0.12, 0.02, 0.03, 0.03, 0,    0.12, 0.14, 0.04, 0.05]
+  drone_swarm:      [0.07, 0.08, 0.20, 0.20, 0.20, 0.18, 0,    0.06, 0.23, 0.24]
+  pirate_skiff:     [0.07, 0.08, 0.19, 0.18, 0.18, 0.17, 0.06, 0,    0.20, 0.21]
+  floating_debris:  [0.12, 0.13, 0.03, 0.04, 0.04, 0.03, 0.11, 0.11, 0,    0.01]
+  background_noise: [0.11, 0.12, 0.03, 0.03, 0.03, 0.03, 0.11, 0.10, 0.01, 0]
 
+decision: minimax  # the paper's cautious rule
 budget: 6          # of the 14 sensors
 failures: 2        # of the 7 platforms
 objective: total

@@ -1,5 +1,5 @@
 # Thirty seconds for config/maritime.yaml, with every kind of fault.
-format: 1
+format: 2
 duration: 30
 seed: 1
 
@@ -12,8 +12,8 @@ targets:
   - {track: echo, class: drone_swarm, start: 21}
 
 faults:
-  - {kind: error, sensors: [doppler_radar], start: 2.5, end: 4.5}
-  - {kind: silence, sensors: [zoom_camera], start: 6, end: 10.5}
+  - {kind: error, sensors: [doppler_radar], start: 2.5, end: 5.5}
+  - {kind: silence, sensors: [zoom_camera], start: 5, end: 10.5}
   - {kind: flapping, sensors: [hydrophone], start: 10, end: 13, period: 0.6}
   - {kind: error, platform: high_uav, start: 16, end: 18}
   - {adversary: 2, start: 22, end: 26}

@@ -21,19 +21,23 @@ def test_a_model_of_format_1():
         model, classes=("warship", "cargo", "no"), budget=3.5, failures=1, objective="total",
         horizon=2, switch_rate=0.01, decision="expected", plausible_ratio=0.05, min_gain=0.1,
         recover_after=1, stale_after=4, retry_after=3, warn_fails=True, track_timeout=20,
-        max_tracks=10, notices=(),
+        max_tracks=10, empty_track="target",
     )  # fmt: skip
+    (notice,) = model.notices
+    assert "'sonar', 'camera' can report only on the track 'target'" in notice
     assert model.penalties.tolist() == [[0, 18, 22], [12, 0, 4], [9, 3, 0]]
     assert model.prior.tolist() == [0.25, 0.5, 0.25]
     sonar, camera, ranger = model.sensors
     assert sonar.likelihood[:, 0] == pytest.approx([0.8, 0.8, 0.2])
     assert camera.likelihood[2] == pytest.approx([0.2, 0.2, 0.6])
     assert ranger.likelihood[:, 0] == pytest.approx([0.2, 0.3, 0.9])
-    assert_fields(sonar, topic="sensors/sonar", type="std_msgs/msg/String", health="sonar", cost=1)
+    assert_fields(
+        sonar, topic="sensors/sonar", type="std_msgs/msg/String", health=("sonar",), cost=1
+    )
     assert_fields(
         ranger, symbols=("near", "far"), bins=(2.5,), topic="front/range",
         type="sensor_msgs/msg/Range", rate=10, weight=0.5, cost=1.5, platform="mast",
-        health="ranger_node: *", hardware_id="hull-*", diagnostics_topic="front/diagnostics",
+        health=("ranger_node: *",), hardware_id="hull-*", diagnostics_topic="front/diagnostics",
         timeout=0.5, warmup=0.2, enable_topic="front/range/enable",
     )  # fmt: skip
     assert (ranger.field.text, ranger.track_field.text) == ("range", "header.frame_id")

@@ -1,13 +1,14 @@
 # The sensors of three vessels that each run vessel.yaml. A vessel is a platform, so the selection
 # survives the loss of any one. Their drivers give the same status names, which is why each sensor
 # takes its statuses from its own vessel's diagnostics topic.
-format: 1
+format: 2
 classes: [warship, cargo_ship, pirate_skiff, floating_debris]
 penalties:
-  warship:         [ 0, 18,  8, 22]
-  cargo_ship:      [14,  0, 13,  5]
-  pirate_skiff:    [ 7, 18,  0, 20]
-  floating_debris: [12,  4, 11,  0]
+  warship:         [0,     0.450, 0.200, 0.550]
+  cargo_ship:      [0.350, 0,     0.325, 0.125]
+  pirate_skiff:    [0.175, 0.450, 0,     0.500]
+  floating_debris: [0.300, 0.100, 0.275, 0]
+decision: minimax
 budget: 4
 failures: 1
 horizon: 2.0

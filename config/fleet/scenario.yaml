@@ -1,5 +1,5 @@
 # What every vessel of the example fleet sees. Each has a seed of its own, so their noise differs.
-format: 1
+format: 2
 duration: 60
 targets:
   - {class: cargo_ship}

@@ -1,12 +1,13 @@
 # One vessel of the example fleet. Its topics are relative, so every vessel can run this file in
 # its own namespace. The figures are invented for illustration.
-format: 1
+format: 2
 classes: [warship, cargo_ship, pirate_skiff, floating_debris]
 penalties:
-  warship:         [ 0, 18,  8, 22]
-  cargo_ship:      [14,  0, 13,  5]
-  pirate_skiff:    [ 7, 18,  0, 20]
-  floating_debris: [12,  4, 11,  0]
+  warship:         [0,     0.450, 0.200, 0.550]
+  cargo_ship:      [0.350, 0,     0.325, 0.125]
+  pirate_skiff:    [0.175, 0.450, 0,     0.500]
+  floating_debris: [0.300, 0.100, 0.275, 0]
+decision: minimax
 budget: 3
 failures: 1
 horizon: 2.0

@@ -1,11 +1,12 @@
 # The model for world.sdf. Its likelihoods are invented for illustration.
-format: 1
+format: 2
 classes: [warship, cargo_ship, fishing_vessel, speedboat]
 penalties:
-  warship:        [ 0, 18, 19, 18]
-  cargo_ship:     [14,  0,  2,  3]
-  fishing_vessel: [14,  2,  0,  3]
-  speedboat:      [12,  3,  2,  0]
+  warship:        [0,    0.72, 0.76, 0.72]
+  cargo_ship:     [0.56, 0,    0.08, 0.12]
+  fishing_vessel: [0.56, 0.08, 0,    0.12]
+  speedboat:      [0.48, 0.12, 0.08, 0]
+decision: minimax
 budget: 4
 failures: 1
 objective: total

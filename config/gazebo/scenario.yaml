@@ -1,5 +1,5 @@
 # Says what each vessel of world.sdf is, and where each sensor stands.
-format: 1
+format: 2
 duration: 120
 
 targets:

@@ -1,14 +1,16 @@
-"""The flags that say where the selector is, shared by `replay` and `play`."""
+"""The flags that say where the selector is, shared by `replay`, `check` and `play`."""
 
 import argparse
 
 from rmpis_ros.cli.common import checked
 from rmpis_ros.model.ros_names import topic_name
-from rmpis_ros.runtime.routes import Address, namespace_name
+from rmpis_ros.model.types import Model
+from rmpis_ros.runtime.routes import Address, namespace_name, remap_rule
+from rmpis_ros.simulation.messages import GROUND_TRUTH_TOPIC
 
 
 def add_address(parser: argparse.ArgumentParser) -> None:
-    """Add `--namespace` and `--diagnostics-topic`."""
+    """Add `--namespace`, `--diagnostics-topic` and `--remap`."""
     parser.add_argument(
         "--namespace",
         type=checked(namespace_name),
@@ -22,8 +24,18 @@ def add_address(parser: argparse.ArgumentParser) -> None:
         default=Address.diagnostics_topic,
         help="the selector's diagnostics topic (default %(default)s)",
     )
+    parser.add_argument(
+        "--remap",
+        metavar="FROM:=TO",
+        type=checked(remap_rule),
+        nargs="+",
+        action="extend",
+        default=[],
+        help="use the topic TO where the model says FROM",
+    )
 
 
-def address_of(arguments: argparse.Namespace) -> Address:
+def address_of(arguments: argparse.Namespace, model: Model) -> Address:
     """What those flags say."""
-    return Address(arguments.namespace, arguments.diagnostics_topic)
+    address = Address(arguments.namespace, arguments.diagnostics_topic)
+    return address.remapped(arguments.remap, model, GROUND_TRUTH_TOPIC)

@@ -21,6 +21,7 @@ COMMANDS = {
     "sweep": "tabulate the penalty against budget and failures",
     "fit": "make a model from a labelled table",
     "evaluate": "measure a model's error on a labelled table",
+    "check": "see whether a model fits the real topics, in a bag or live",
     "play": "publish a table or a bag to a running selector",
     "simulate": "write a scenario to a bag",
     "replay": "run a bag through the engine, without ROS",

@@ -57,7 +57,8 @@ def run(arguments: argparse.Namespace) -> int:
     """Wait for subscribers, then play."""
     from rmpis_ros.ros.player.node import open_player
 
-    model, address = open_model(arguments.model), address_of(arguments)
+    model = open_model(arguments.model)
+    address = address_of(arguments, model)
     with ExitStack() as stack:
         if is_bag(arguments.source):
             source = _open_bag(model, arguments.source, address, stack)

@@ -65,7 +65,7 @@ def run(arguments: argparse.Namespace) -> int:
     beliefs = BeliefSamples()
     with progress("replaying") as advance:
         observers = Observers(advance, beliefs if report else None)
-        result = run_replay(engine, arguments.bag, address_of(arguments), observers)
+        result = run_replay(engine, arguments.bag, address_of(arguments, model), observers)
     for warning in result.warnings:
         warn(warning)
     verdicts = [judge(each, result.history, result.duration) for each in expectations]

@@ -9,7 +9,7 @@ from collections.abc import Callable, Iterator
 from dataclasses import replace
 from pathlib import Path
 
-from rmpis_ros.cli.common import add_json, add_model, checked, open_model, print_json
+from rmpis_ros.cli.common import add_json, add_model, checked, open_model, print_json, warn
 from rmpis_ros.errors import printable
 from rmpis_ros.files.scalars import COUNT
 from rmpis_ros.model.shipped import locate
@@ -18,6 +18,7 @@ from rmpis_ros.runtime.engine import Engine
 from rmpis_ros.simulation.messages import Message
 from rmpis_ros.simulation.mission import Mission
 from rmpis_ros.simulation.reader import load_scenario
+from rmpis_ros.simulation.sensors import blind_spots
 
 EXAMPLE = "rmpis simulate maritime maritime_scenario -o mission_bag"
 
@@ -52,6 +53,8 @@ def run(arguments: argparse.Namespace) -> int:
     scenario = load_scenario(arguments.scenario, model)
     if arguments.seed is not None:
         scenario = replace(scenario, seed=arguments.seed)
+    for notice in blind_spots(model, scenario, has_positions=False):
+        warn(notice)
     mission = Mission(Engine(model), scenario)
     with progress("simulating") as advance:
         messages = _messages(mission, lambda time: advance(time / scenario.duration))

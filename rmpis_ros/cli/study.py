@@ -10,6 +10,7 @@ from rmpis_ros.cli.common import add_json, checked, print_json
 from rmpis_ros.errors import InputError
 from rmpis_ros.evaluation.study import run_study
 from rmpis_ros.files.scalars import Number
+from rmpis_ros.model.penalties import normalised
 from rmpis_ros.model.reader import load_model
 from rmpis_ros.model.shipped import config_folder
 from rmpis_ros.report.study import show, summary, write_tables
@@ -50,7 +51,7 @@ def run(arguments: argparse.Namespace) -> int:
     """Run the study, and write its files."""
     from rmpis_ros.report.plots.study import plot_panels
 
-    maritime = load_model(config_folder() / "maritime.yaml").penalties
+    maritime = normalised(load_model(config_folder() / "maritime.yaml").penalties)
     _make_folder(arguments.output)
     with progress("studying") as report:
         trials = run_study(maritime, arguments.seed, arguments.instances, report)

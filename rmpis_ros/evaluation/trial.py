@@ -132,6 +132,15 @@ def _notices(
                 f"{counts.total():,} readings of {listed([sensor])} are no evidence, as it has "
                 f"no such symbol: {listed(counts)}"
             )
+    mute = [i for i, read in trial.symbols.items() if (read == len(model.sensors[i].symbols)).all()]
+    if len(mute) == len(trial.symbols):
+        causes = "".join(f"; {notice}" for notice in notices)
+        raise InputError(
+            f"{path}: no row with a label has a usable reading, so there is nothing to measure; "
+            f"put each label in the row of its readings{causes}"
+        )
+    if mute:
+        notices.append(f"no labelled row has a usable reading of {listed(model.names(mute))}")
     sizes = np.bincount(trial.labels, minlength=len(model.classes))
     if absent := [name for name, size in zip(model.classes, sizes, strict=True) if not size]:
         notices.append(f"these classes have no rows, and so no part in the means: {listed(absent)}")

@@ -87,6 +87,10 @@ class Value:
         prefix = f"{self.key}." if self.key else ""
         return {name: Value(self.file, prefix + name, node) for name, node in content.items()}
 
+    def has(self, key: str) -> bool:
+        """Whether this mapping gives the key itself."""
+        return key in map(str.lower, self.entries())
+
     def names(self, limit: int) -> tuple[str, ...]:
         """This list of distinct names."""
         items = self.items()
@@ -138,15 +142,16 @@ class Value:
         return "`key: value` pairs" if self.is_mapping else "a list"
 
 
-FORMAT_KEY = Key("format", Number(1, whole=True), REQUIRED, "The version of the file's format: 1.")
+NEWEST_FORMAT = 2
+FORMAT_KEY = Key("format", Number(1, whole=True), REQUIRED, "The version of the file's format: 2.")
 
 
-def open_document(path: Path, newest_format: int = 1, text: str | None = None) -> Value:
+def open_document(path: Path, text: str | None = None) -> Value:
     """The top of a YAML file, once it is known to be in a format that this release reads."""
     root = Value(path, "", parse_yaml(path, text))
     declared = root.entries().get(FORMAT_KEY.name)
-    if declared is not None and declared.read(Number(1, whole=True)) > newest_format:
+    if declared is not None and declared.read(Number(1, whole=True)) > NEWEST_FORMAT:
         raise declared.error(
-            f"this release reads formats up to {newest_format}; upgrade rmpis_ros to read the file"
+            f"this release reads formats up to {NEWEST_FORMAT}; upgrade rmpis_ros to read the file"
         )
     return root

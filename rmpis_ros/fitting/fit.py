@@ -17,6 +17,8 @@ from rmpis_ros.fitting.switching import switches_per_row
 from rmpis_ros.fitting.tallies import Tally
 from rmpis_ros.fitting.wiring import Wiring
 from rmpis_ros.logs.labelled import Labelled
+from rmpis_ros.model.advice import ratio_for
+from rmpis_ros.model.keys import PLAUSIBLE_RATIO
 from rmpis_ros.model.reader import parse_model
 from rmpis_ros.model.types import Model
 from rmpis_ros.model.writer import Draft, DraftSensor, Entry, Scalar, model_text
@@ -166,8 +168,9 @@ class _Drafter:
             "horizon": (_rounded(horizon), "seconds of readings by which selection judges a set"),
         }
         if options.penalties is not None:
-            settings["normalize"] = True, "scales each row of penalties to sum to 1"
-            settings["decision"] = "minimax", "cautious; `expected` has the least mean penalty"
+            ratio = min(ratio_for(options.penalties), PLAUSIBLE_RATIO)
+            settings["decision"] = "expected", "the least mean penalty; `minimax` is more cautious"
+            settings["plausible_ratio"] = ratio, "of the highest belief; a class below is ruled out"
         held_out = "blocks of time" if table.groups is None else "groups"
         draft = Draft(
             heading=(

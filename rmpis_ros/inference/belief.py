@@ -41,7 +41,16 @@ class Belief:
     shows that none would, the plain product gives the same result in a third of the time.
     """
 
-    __slots__ = ("_least", "_logs", "_prior", "_switch_rate", "_total", "_weights", "updated")
+    __slots__ = (
+        "_least",
+        "_logs",
+        "_prior",
+        "_switch_rate",
+        "_total",
+        "_weights",
+        "readings",
+        "updated",
+    )
 
     def __init__(self, prior: Factor, switch_rate: float, time: float) -> None:
         self._prior, self._switch_rate = prior, switch_rate
@@ -49,6 +58,7 @@ class Belief:
         self._weights, self._total = prior.values, 1.0
         self._least = prior.least  # no belief is below this
         self.updated = time
+        self.readings = 0
 
     def at(self, time: float) -> list[float]:
         """Weights proportional to the belief, at a time since the last update."""
@@ -62,6 +72,7 @@ class Belief:
         switches = self._switch_rate * (time - self.updated)
         kept, redrawn = math.exp(-switches), -math.expm1(-switches)
         self.updated = time
+        self.readings += 1
         self._least = (kept * self._least + redrawn * self._prior.least) * evidence.least
         if self._least > _SAFE:
             scale = kept / self._total

@@ -20,6 +20,7 @@ from rmpis_ros.model.types import DecisionRule, Objective
 
 OBJECTIVE = Choice(get_args(Objective), "objective")
 DECISION = Choice(get_args(DecisionRule), "decision rule")
+PLAUSIBLE_RATIO = 0.01
 _SHARE = Number(0, 1, above=True)
 
 MODEL_KEYS = (
@@ -31,7 +32,7 @@ MODEL_KEYS = (
         REQUIRED,
         "The cost of each mistake, by true class and then reported class; or a CSV file's path.",
     ),
-    Key("normalize", Flag(), True, "Scale each row of penalties to sum to 1, as the paper does."),
+    Key("normalize", Flag(), False, "Scale each row of penalties to sum to 1, as the paper does."),
     Key("prior", None, None, "A positive weight for each class. Uniform if not given."),
     Key("budget", POSITIVE, REQUIRED, "K: the most that the active sensors may cost together."),
     Key("failures", COUNT, 0, "A: how many platforms the active set must be able to lose."),
@@ -53,11 +54,11 @@ MODEL_KEYS = (
         0.001,
         "How fast belief relaxes to the prior, per second. 0 is the paper's fixed truth.",
     ),
-    Key("decision", DECISION, "minimax", "`minimax`, `expected` or `most_likely`."),
+    Key("decision", DECISION, "expected", "`expected`, `minimax` or `most_likely`."),
     Key(
         "plausible_ratio",
         FRACTION,
-        0.01,
+        PLAUSIBLE_RATIO,
         "A class is plausible while its belief is at least this times the highest.",
     ),
     Key(
@@ -80,7 +81,7 @@ MODEL_KEYS = (
         "max_tracks",
         Number(1, limits.TRACKS, whole=True),
         100,
-        "The most tracks kept. A new one replaces the one silent for longest.",
+        "The most tracks kept. Those in view stay, and others make room for a new one.",
     ),
     Key("sensors", None, REQUIRED, "The list of sensors."),
 )
@@ -110,7 +111,9 @@ SENSOR_KEYS = (
     Key("weight", POSITIVE, 1.0, "The exponent on its likelihood; below 1 if readings correlate."),
     Key("cost", NON_NEGATIVE, 1.0, "What it takes from the budget."),
     Key("platform", Text(), None, "Sensors that share a platform fail together."),
-    Key("health", Text(), None, "A glob on diagnostic status names. Its own name if not given."),
+    Key(
+        "health", Text(), None, "A glob on status names. If not given, its own name or `<name>: *`."
+    ),
     Key("hardware_id", Text(), None, "A glob that a status's hardware id must match as well."),
     Key("diagnostics_topic", topic_name, None, "Where its statuses come, if not the node's."),
     Key("timeout", POSITIVE, None, "Seconds of silence, while active, that count as failure."),

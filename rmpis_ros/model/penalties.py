@@ -11,18 +11,17 @@ from rmpis_ros.model.matrix_files import MatrixFiles, positions
 from rmpis_ros.model.per_class import per_class
 
 
-def read_penalties(
-    value: Value, classes: Choice, normalize: bool, files: MatrixFiles
-) -> FloatArray:
+def read_penalties(value: Value, classes: Choice, files: MatrixFiles) -> FloatArray:
     """The matrix that a model's `penalties` key gives."""
     if value.is_scalar:
-        penalties = files.read(value, lambda matrix: from_matrix(matrix, classes.names))
-    else:
-        penalties = _from_rows(value, classes)
-    if normalize:
-        sums = penalties.sum(axis=1, keepdims=True)
-        penalties /= np.where(sums > 0, sums, 1.0)
-    return penalties
+        return files.read(value, lambda matrix: from_matrix(matrix, classes.names))
+    return _from_rows(value, classes)
+
+
+def normalised(penalties: FloatArray) -> FloatArray:
+    """Each row scaled to sum to 1, as in the paper."""
+    sums = penalties.sum(axis=1, keepdims=True)
+    return np.asarray(penalties / np.where(sums > 0, sums, 1.0))
 
 
 def from_matrix(matrix: Matrix, classes: tuple[str, ...], others: bool = False) -> FloatArray:

@@ -1,6 +1,7 @@
 """Reading a model file."""
 
 import os
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
@@ -9,15 +10,15 @@ from rmpis_ros import limits
 from rmpis_ros.arrays import FloatArray
 from rmpis_ros.files.document import Value, open_document
 from rmpis_ros.files.scalars import POSITIVE, Choice
+from rmpis_ros.model.advice import advice, reordering
+from rmpis_ros.model.formats import FORMATS
 from rmpis_ros.model.keys import MODEL_KEYS
 from rmpis_ros.model.matrix_files import MatrixFiles
-from rmpis_ros.model.penalties import read_penalties
+from rmpis_ros.model.penalties import normalised, read_penalties
 from rmpis_ros.model.per_class import per_class
 from rmpis_ros.model.sensors import read_sensors
 from rmpis_ros.model.shipped import locate
-from rmpis_ros.model.types import Model, Sensor
-
-_NEARLY_ALL = 0.9
+from rmpis_ros.model.types import Model
 
 
 def load_model(path: str | os.PathLike[str]) -> Model:
@@ -34,25 +35,30 @@ def parse_model(text: str, path: Path) -> Model:
 
 
 def _read_model(root: Value) -> Model:
-    fields = root.fields(MODEL_KEYS)
+    version = root.fields(MODEL_KEYS)["format"]
+    defaults = FORMATS[version]
+    fields = root.fields(defaults.keys)
     classes = Choice(fields["classes"].names(limits.CLASSES), "class")
     if len(classes.names) < 2:
         raise fields["classes"].error("list at least two classes")
     notices: list[str] = []
     files = MatrixFiles(classes)
+    penalties = read_penalties(fields["penalties"], classes, files)
+    if fields.pop("normalize"):
+        # In format 1 it was the default, and `rmpis fit` wrote it unasked.
+        if version == 1 and (notice := reordering(penalties, classes.names)):
+            notices.append(fields["penalties"].note(notice))
+        penalties = normalised(penalties)
     del fields["format"]
     fields.update(
         classes=classes.names,
-        penalties=read_penalties(fields["penalties"], classes, fields.pop("normalize"), files),
+        penalties=penalties,
         prior=_read_prior(fields["prior"], classes),
-        sensors=read_sensors(fields["sensors"], classes, files, notices),
+        sensors=read_sensors(fields["sensors"], classes, defaults, files, notices),
     )
-    if fields["horizon"] is None and _all_look_perfect(fields["sensors"]):
-        notices.append(
-            f"{root.file}: nearly every sensor separates every pair of classes, so all sets score "
-            "alike and selection is meaningless; set `horizon` to the seconds a decision may take"
-        )
-    return Model(**fields, notices=tuple(notices))
+    model = Model(**fields, empty_track=defaults.empty_track)
+    notices += (f"{root.file}: {each}" for each in advice(model, root.has("plausible_ratio")))
+    return replace(model, notices=tuple(notices))
 
 
 def _read_prior(value: Value | None, classes: Choice) -> FloatArray:
@@ -61,11 +67,3 @@ def _read_prior(value: Value | None, classes: Choice) -> FloatArray:
         weights[:] = [member.read(POSITIVE) for member in per_class(value, classes).values()]
     prior: FloatArray = np.maximum(weights / weights.sum(), np.finfo(float).tiny)
     return prior
-
-
-def _all_look_perfect(sensors: tuple[Sensor, ...]) -> bool:
-    perfect = sum(
-        len({row.tobytes() for row in sensor.likelihood}) == len(sensor.likelihood)
-        for sensor in sensors
-    )
-    return perfect >= _NEARLY_ALL * len(sensors)

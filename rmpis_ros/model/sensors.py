@@ -9,6 +9,7 @@ from rmpis_ros.errors import quoted
 from rmpis_ros.files.document import Value
 from rmpis_ros.files.scalars import Choice
 from rmpis_ros.model import likelihood
+from rmpis_ros.model.formats import Format
 from rmpis_ros.model.keys import SENSOR_KEYS
 from rmpis_ros.model.matrix_files import MatrixFiles
 from rmpis_ros.model.ros_names import default_topic
@@ -16,7 +17,7 @@ from rmpis_ros.model.types import Sensor
 
 
 def read_sensors(
-    value: Value, classes: Choice, files: MatrixFiles, notices: list[str]
+    value: Value, classes: Choice, defaults: Format, files: MatrixFiles, notices: list[str]
 ) -> tuple[Sensor, ...]:
     """Every sensor, checked alone and against the others."""
     items = value.items()
@@ -31,7 +32,7 @@ def read_sensors(
     sensors: dict[str, Sensor] = {}
     topics = _Topics()
     for item in map(_named, items):
-        sensor = _read_sensor(item, classes, topics, files, notices)
+        sensor = _read_sensor(item, classes, defaults, topics, files, notices)
         if sensor.name in sensors:
             raise item.error(f"the name {quoted(sensor.name)} is used twice; rename one sensor")
         sensors[sensor.name] = sensor
@@ -67,7 +68,12 @@ class _Topics:
 
 
 def _read_sensor(
-    item: Value, classes: Choice, topics: _Topics, files: MatrixFiles, notices: list[str]
+    item: Value,
+    classes: Choice,
+    defaults: Format,
+    topics: _Topics,
+    files: MatrixFiles,
+    notices: list[str],
 ) -> Sensor:
     fields = item.fields(SENSOR_KEYS)
     bins = fields["bins"] and likelihood.read_bins(fields["bins"])
@@ -89,13 +95,15 @@ def _read_sensor(
             topics.claim(item, key, fields[key], type_name, shared=True)
 
     del fields["groups"], fields["accuracy"]
+    own = [each.format(glob.escape(fields["name"])) for each in defaults.health]
     fields.update(
+        health_is_given=fields["health"] is not None,
         symbols=table.symbols,
         columns=table.columns,
         likelihood=likelihood.floored(table.likelihood),
         bins=bins,
         topic=topic,
-        health=fields["health"] or glob.escape(fields["name"]),
+        health=(fields["health"],) if fields["health"] else tuple(own),
     )
     return Sensor(**fields)
 
@@ -116,7 +124,7 @@ def _read_table(
                     "a `groups` sensor reports class names; remove this or use `likelihood`"
                 )
         return likelihood.from_groups(fields["groups"], fields["accuracy"], classes)
-    if "accuracy" in map(str.lower, item.entries()):
+    if item.has("accuracy"):
         raise item.error("`accuracy` goes with `groups`, not `likelihood`; remove it")
     rows, symbols = fields["likelihood"], None
     if fields["symbols"] is not None:

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
+from fnmatch import fnmatchcase
 from functools import cached_property
 from typing import Literal
 
@@ -37,12 +38,18 @@ class Sensor:
     cost: float
     platform: str | None
     """None for a sensor that fails alone."""
-    health: str
+    health: tuple[str, ...]
+    """Globs, any of which a status's name may match."""
+    health_is_given: bool
     hardware_id: str | None
     diagnostics_topic: str | None
     timeout: float | None
     warmup: float
     enable_topic: str | None
+
+    def answers_to(self, status_name: str) -> bool:
+        """Whether its `health` matches the name of a status."""
+        return any(fnmatchcase(status_name, each) for each in self.health)
 
     @property
     def paths(self) -> dict[str, FieldPath]:
@@ -58,7 +65,7 @@ class Model:
 
     classes: tuple[str, ...]
     penalties: FloatArray
-    """xi: the row is the true class and the column the reported one; already normalised."""
+    """xi: the row is the true class and the column the reported one; after `normalize`."""
     prior: FloatArray
     sensors: tuple[Sensor, ...]
     budget: float
@@ -75,6 +82,8 @@ class Model:
     warn_fails: bool
     track_timeout: float
     max_tracks: int
+    empty_track: str | None
+    """The track that an empty id means, if any."""
     notices: tuple[str, ...] = ()
     """What the user should hear about a model that is nonetheless usable."""
 

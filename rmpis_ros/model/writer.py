@@ -9,6 +9,7 @@ import yaml
 
 from rmpis_ros.arrays import FloatArray
 from rmpis_ros.errors import printable
+from rmpis_ros.files.document import NEWEST_FORMAT
 
 _WORD = re.compile(r"[A-Za-z_][A-Za-z0-9_/.-]*")
 _REPRESENTER = yaml.representer.SafeRepresenter()
@@ -43,7 +44,7 @@ def model_text(draft: Draft) -> str:
     keys = [f"{_scalar(name)}:" for name in draft.classes]
     keys = [key.ljust(min(max(map(len, keys)), 30)) for key in keys]
     lines = [f"# {printable(line)}" for line in draft.heading]
-    lines += ["format: 1", f"classes: {_entry(draft.classes)}", ""]
+    lines += [f"format: {NEWEST_FORMAT}", f"classes: {_entry(draft.classes)}", ""]
     lines.append(
         "penalties:  # the row is the true class; the columns, in that order, the reported"
     )

@@ -3,20 +3,17 @@
 import math
 from collections.abc import Callable
 from dataclasses import dataclass
-from typing import Any, NamedTuple
+from typing import Any
 
 from rmpis_ros.bags.bag import Bag
-from rmpis_ros.bags.decoding import Decoder
-from rmpis_ros.bags.layouts import NO_DEFINITION, check_sensor
-from rmpis_ros.bags.records import Channel
-from rmpis_ros.errors import InputError, quoted
+from rmpis_ros.errors import InputError
 from rmpis_ros.model.types import DEFAULT_TRACK, Sensor
 from rmpis_ros.replaying.history import BeliefSamples, History
+from rmpis_ros.replaying.inlets import open_inlets
 from rmpis_ros.replaying.matching import match_routes
 from rmpis_ros.runtime.engine import DISCOVERY, TICK, Engine
-from rmpis_ros.runtime.reading.picker import FieldPicker
 from rmpis_ros.runtime.reading.readers import read_statuses
-from rmpis_ros.runtime.routes import DIAGNOSTIC_ARRAY, Address, Route
+from rmpis_ros.runtime.routes import Address, Route
 from rmpis_ros.simulation.messages import GROUND_TRUTH_TOPIC
 
 _LONGEST_SILENCE = 600.0  # seconds of silence that are ticked through; the rest is one leap
@@ -32,13 +29,6 @@ class Observers:
     beliefs: BeliefSamples | None = None
 
 
-class _Inlet(NamedTuple):
-    sensors: list[str]
-    decode: Callable[[bytes], Any]
-    statuses: Route | None
-    """The route, if it carries diagnostics or ground truth."""
-
-
 class Feed:
     """One pass of a bag through a new engine. Time is seconds from the bag's first message."""
 
@@ -50,9 +40,10 @@ class Feed:
         """For each topic of statuses, how many of its messages could not be decoded."""
         try:
             self.routes, self.warnings = match_routes(engine.model, address, bag.channels)
-            self._inlets = self._connect()
+            self._inlets = open_inlets(self.routes, self._truth, self._refuse)
         except InputError as error:
             raise InputError("; ".join([f"{bag.path}: {error}", *bag.damage])) from None
+        self._guessing = True
         self._ticks = 0
         self._span = max(bag.end - bag.start, 1) / 1e9
 
@@ -72,29 +63,21 @@ class Feed:
             for sensor in sensors:
                 if outputs := engine.message(time, sensor, raw, decode):
                     record(outputs)
+            if self._guessing:
+                self._follow_evidence(time)
         end = max(time, (self._bag.end - origin) / 1e9)
         self._tick_until(end)
         self._tick(end)
         return end
 
-    def _connect(self) -> dict[Channel, _Inlet]:
-        decoders: dict[tuple[str, str], Decoder] = {}
-        inlets = {}
-        for channel, route in self.routes.items():
-            key = route.type, channel.definition
-            if key not in decoders:
-                decoders[key] = Decoder(*key)
-            for sensor in route.sensors:
-                if sensor.name not in self._engine.planner.settings.exclude:
-                    _check_readable(sensor, channel, decoders[key])
-            is_truth = (route.topic, route.type) == (self._truth, DIAGNOSTIC_ARRAY)
-            statuses = route if route.diagnostics or is_truth else None
-            names = [sensor.name for sensor in route.sensors]
-            decoder = decoders[key]
-            picker = FieldPicker(route.type, route.paths, decoder.decode, decoder.slots_of)
-            reader = decoder if statuses else picker
-            inlets[channel] = _Inlet(names, reader.decode, statuses)
-        return inlets
+    def _refuse(self, sensor: Sensor, error: InputError) -> None:
+        if sensor.name not in self._engine.planner.settings.exclude:
+            raise error
+
+    def _follow_evidence(self, time: float) -> None:
+        if self._engine.tracks.has_evidence(DEFAULT_TRACK, time) == self._guessing:
+            self._guessing = not self._guessing
+            self.history.guessing.set(time, self._guessing or None)
 
     def _tick_until(self, time: float) -> float:
         """Run the ticks that fall before `time`, and return the time of the next."""
@@ -113,6 +96,7 @@ class Feed:
 
     def _tick(self, time: float) -> None:
         self.history.record(self._engine.tick(time))
+        self._follow_evidence(time)
         if self._observers.beliefs is not None:
             self._observers.beliefs.offer(time, self._engine)
 
@@ -130,17 +114,3 @@ class Feed:
         if route.topic == self._truth:
             classes = {each.name or DEFAULT_TRACK: each.message for each in message.status}
             self.history.record_truth(time, classes)
-
-
-def _check_readable(sensor: Sensor, channel: Channel, decoder: Decoder) -> None:
-    owner = f"sensor {quoted(sensor.name)}"
-    if channel.serialization != "cdr":
-        raise InputError(
-            f"{owner}: {channel.topic} is serialised as {quoted(channel.serialization)}; "
-            "only cdr can be read"
-        )
-    if not decoder.layouts:
-        raise InputError(
-            f"{owner}: the bag has no usable definition of {sensor.type}; {NO_DEFINITION}"
-        )
-    check_sensor(decoder.layouts, sensor)

@@ -9,7 +9,7 @@ from typing import Generic, NamedTuple, TypeVar
 import numpy as np
 
 from rmpis_ros.arrays import FloatArray
-from rmpis_ros.model.types import Model
+from rmpis_ros.model.types import DEFAULT_TRACK, Model
 from rmpis_ros.runtime.engine import TICK, Engine
 from rmpis_ros.runtime.events import HealthChange, LabelChange, Output, SetChange
 from rmpis_ros.runtime.health.sensor import State
@@ -83,6 +83,9 @@ class History:
         """True or None."""
         self.health: dict[str, Steps[tuple[str, bool]]] = {name: Steps() for name in self.active}
         """Each sensor's state, and whether it is usable."""
+        self.guessing: Steps[bool] = Steps()
+        """True while the default track has no evidence. No other track is ever without."""
+        self.guessing.set(0.0, True)
         self._true_tracks: Iterable[str] = ()
         for steps in self.health.values():
             steps.set(0.0, (State.UNREPORTED.value, True))
@@ -109,6 +112,16 @@ class History:
         for name in (*self._true_tracks, *classes):
             self._track(name).truth.set(time, classes.get(name))
         self._true_tracks = classes
+
+    def backed(self, track: str, steps: Steps[T]) -> Steps[T]:
+        """A track's value, with None wherever it rested on no evidence."""
+        if track != DEFAULT_TRACK:
+            return steps
+        backed: Steps[T] = Steps()
+        for span, guessing in self.guessing.spans():
+            for part, value in steps.spans(*span):
+                backed.set(part.start, None if guessing else value)
+        return backed
 
     def _select(self, change: SetChange) -> None:
         for name in self.selections[-1].selected if self.selections else ():

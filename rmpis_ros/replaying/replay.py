@@ -6,7 +6,8 @@ from dataclasses import dataclass, field
 from pathlib import Path
 
 from rmpis_ros.bags.bag import open_bag
-from rmpis_ros.errors import InputError, quoted
+from rmpis_ros.errors import InputError, quoted, unknown
+from rmpis_ros.files.notices import listed
 from rmpis_ros.model.reader import load_model
 from rmpis_ros.model.ros_names import topic_name
 from rmpis_ros.model.types import Model
@@ -14,9 +15,13 @@ from rmpis_ros.replaying.expectations import read_expectations
 from rmpis_ros.replaying.feed import Feed, Observers
 from rmpis_ros.replaying.history import History
 from rmpis_ros.replaying.verdicts import difference, judge
+from rmpis_ros.runtime.audit.engine import mismatches
 from rmpis_ros.runtime.engine import Engine
 from rmpis_ros.runtime.events import Classification, LabelChange, SetChange
 from rmpis_ros.runtime.routes import DIAGNOSTICS_TOPIC, Address, namespace_name
+from rmpis_ros.simulation.messages import GROUND_TRUTH_TOPIC
+
+_MOST_NAMED = 5
 
 
 @dataclass(frozen=True)
@@ -38,7 +43,7 @@ class Replay:
     final: tuple[Classification, ...]
     """The tracks alive at the end."""
     warnings: tuple[str, ...]
-    """Damaged files, topics that the bag lacks, and readings that made no sense."""
+    """Damaged files, and wherever the model and the bag do not fit."""
     history: History = field(repr=False, compare=False)
     """Internal: what expectations and the report read."""
 
@@ -61,16 +66,19 @@ def replay(
     *,
     namespace: str = "/",
     diagnostics_topic: str = DIAGNOSTICS_TOPIC,
+    remap: Mapping[str, str] | None = None,
     **overrides: object,
 ) -> Replay:
     """Run a bag through the engine. The same input always gives the same result.
 
-    The keyword arguments are the node's: its namespace, and its parameters such as `budget`,
-    `failures` and `exclude`. Bad input raises `InputError`.
+    The keyword arguments are the node's: its namespace, its remappings, and its parameters such
+    as `budget`, `failures` and `exclude`. Bad input raises `InputError`.
     """
     if not isinstance(model, Model):
         model = load_model(model)
     address = Address(namespace_name(namespace), topic_name(diagnostics_topic))
+    rules = [(topic_name(old), topic_name(new)) for old, new in (remap or {}).items()]
+    address = address.remapped(rules, model, GROUND_TRUTH_TOPIC)
     return run_replay(Engine(model, background=False, **overrides), Path(bag), address, Observers())
 
 
@@ -102,18 +110,28 @@ def run_replay(engine: Engine, path: Path, address: Address, observers: Observer
 def _oddities(engine: Engine, feed: Feed, received: Mapping[str, int]) -> Iterator[str]:
     """What the node would have logged about its input."""
     # A sensor that was never active may well have been powered down.
-    wanted = {name for change in feed.history.selections for name in change.selected}
+    wanted = engine.model.names(engine.wanted)
     topics = {each.name: route.topic for route in feed.routes.values() for each in route.sensors}
     for name, topic in topics.items():
         if name in wanted and not received[name]:
             yield f"sensor {quoted(name)}: the bag has the topic {topic}, but no message on it"
     for topic, count in feed.unreadable.items():
         yield f"{topic}: {count:,} of its messages could not be decoded"
-    for cause, (sensor, value) in engine.counts.examples.items():
-        example = "" if value is None else f": {quoted(value, 200)}"
-        yield (
-            f"readings dropped as {cause.value}: {engine.counts.dropped[cause]:,}, "
-            f"the last from {quoted(sensor)}{example}"
-        )
+    yield from (mismatch.explain() for mismatch in mismatches(engine))
+    yield from _odd_truth(feed.history)
     if engine.planner.refusal:
         yield f"the solver refused: {engine.planner.refusal}"
+
+
+def _odd_truth(history: History) -> Iterator[str]:
+    """Ground truth that no label could ever equal."""
+    true = {name: track for name, track in history.tracks.items() if len(track.truth)}
+    classes = {each for track in true.values() for _, each in track.truth.spans() if each}
+    for name in sorted(classes.difference(history.model.classes))[:_MOST_NAMED]:
+        yield f"the ground truth has an {unknown('class', name, history.model.classes)}"
+    labelled = [name for name, track in history.tracks.items() if len(track.label)]
+    if true and labelled and true.keys().isdisjoint(labelled):
+        yield (
+            f"the ground truth is about the tracks {listed(true)}, and the labels about "
+            f"{listed(labelled)}, so none counts as right; name them alike"
+        )

@@ -12,6 +12,9 @@ from rmpis_ros.replaying.history import History, Span, Steps
 
 _ROUNDING = 1e-9  # relative: a penalty that is typed as printed still meets its own ceiling
 
+_View = Callable[[str, Steps[Any]], Steps[Any]]
+"""Gives the part of a track's value that is to count."""
+
 
 class Verdict(NamedTuple):
     """An expectation in words, and what happened instead; that is empty if it held."""
@@ -33,11 +36,9 @@ def judge(expectation: Expectation, history: History, end: float) -> Verdict:
     """Check one expectation against a replay that ended at `end`."""
     window = _window(expectation, end)
     try:
-        claim = _claim(expectation, history, window)
+        instead = _instead(expectation, history, window, end)
     except LookupError as error:
         instead = str(error)
-    else:
-        instead = _difference(claim, window, end, is_deadline=expectation.within is not None)
     return Verdict(expectation.place, f"{_what(expectation)} {_when(expectation)}", instead)
 
 
@@ -48,6 +49,24 @@ def difference(verdicts: Sequence[Verdict]) -> Iterator[str]:
     for verdict in failed:
         yield printable(f"{verdict.place}: expected {verdict.expected}")
         yield printable(f"    but {verdict.instead}")
+
+
+def _instead(expectation: Expectation, history: History, window: Span, end: float) -> str:
+    """A guess can break an expectation, but only evidence can meet one."""
+    is_deadline = expectation.within is not None
+    published = _claim(expectation, history, lambda _, steps: steps)
+    if instead := _difference(published, window, end, is_deadline):
+        return instead
+    if expectation.label is None and expectation.max_penalty is None:
+        return ""
+    backed = _claim(expectation, history, history.backed)
+    if is_deadline:
+        window = Span(window.start, math.nextafter(window.end, math.inf))
+    if any(value and backed.holds(value) for _, value in backed.steps.spans(*window)):
+        return ""
+    if any(value for _, value in published.steps.spans(*window)):
+        return "no reading backs it then: the label is a guess"
+    return "there is no such track then"
 
 
 def _window(expectation: Expectation, end: float) -> Span:
@@ -94,15 +113,16 @@ def _failure(claim: _Claim, time: float, end: float) -> str:
     return f"at {_seconds(time)} {claim.found(claim.steps.at(time))}; {sequel}"
 
 
-def _claim(expectation: Expectation, history: History, window: Span) -> _Claim:
+def _claim(expectation: Expectation, history: History, view: _View) -> _Claim:
     if expectation.label is not None:
+        name = _track(expectation.track, history)
         return _Claim(
-            history.tracks[_track(expectation.track, history)].label,
+            view(name, history.tracks[name].label),
             lambda label: label == expectation.label,
             lambda label: f"the label is {quoted(label)}" if label else "there is no such track",
         )
     if expectation.max_penalty is not None:
-        return _ceiling(expectation, expectation.max_penalty, history, window)
+        return _ceiling(expectation, expectation.max_penalty, history, view)
     sensor = str(expectation.active or expectation.inactive)
     return _Claim(
         history.active[sensor],
@@ -111,14 +131,14 @@ def _claim(expectation: Expectation, history: History, window: Span) -> _Claim:
     )
 
 
-def _ceiling(expectation: Expectation, limit: float, history: History, window: Span) -> _Claim:
+def _ceiling(expectation: Expectation, limit: float, history: History, view: _View) -> _Claim:
     """A claim on the highest max penalty of the tracks, which comes with the name of its track."""
     names = [_track(expectation.track, history)] if expectation.track else list(history.tracks)
     changes = sorted(
         (
             (span.start, name, penalty)
             for name in names
-            for span, penalty in history.tracks[name].max_penalty.spans()
+            for span, penalty in view(name, history.tracks[name].max_penalty).spans()
         ),
         key=lambda change: change[0],
     )
@@ -130,8 +150,6 @@ def _ceiling(expectation: Expectation, limit: float, history: History, window: S
         else:
             alive[name] = penalty, name
         highest.set(time, max(alive.values(), default=None))
-    if expectation.within is None and not any(top for _, top in highest.spans(*window)):
-        raise LookupError("there is no such track then")
     # A spell with no track breaks no ceiling, but neither does it meet a deadline.
     return _Claim(
         highest,

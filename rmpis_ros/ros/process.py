@@ -10,7 +10,7 @@ import rclpy
 from rclpy.executors import SingleThreadedExecutor
 from rclpy.signals import SignalHandlerOptions
 
-from rmpis_ros.errors import InputError, printable
+from rmpis_ros.errors import InputError, nearest, printable, unknown
 from rmpis_ros.ros import signals
 
 _SIGNAL_CHECK = 0.2  # seconds
@@ -36,6 +36,17 @@ def ros_running(arguments: Sequence[str] | None = None) -> Iterator[None]:
         yield
     finally:
         rclpy.shutdown()
+
+
+def warn_of_misspelt(node: Any) -> None:
+    """ROS drops a parameter that the node has not declared. Say so if it is nearly one of those.
+
+    Others are left alone, as a parameter file may serve several nodes.
+    """
+    declared = list(node.get_parameters_by_prefix(""))
+    for name in getattr(node, "_parameter_overrides", ()):  # rclpy has no public way to them
+        if name not in declared and nearest(name, declared, 0.75):
+            node.get_logger().warning(f"ignored an {unknown('parameter', name, declared)}")
 
 
 def run(make_node: Callable[[], Any], start: Callable[[Any], None] | None = None) -> int:

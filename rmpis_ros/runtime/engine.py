@@ -14,8 +14,8 @@ from rmpis_ros.runtime.health.monitor import Health
 from rmpis_ros.runtime.health.sensor import SLACK
 from rmpis_ros.runtime.planning.jobs import Answer, Job
 from rmpis_ros.runtime.planning.planner import Planner
-from rmpis_ros.runtime.reading.counts import Counts
-from rmpis_ros.runtime.reading.readers import Drop, Reader, track_name
+from rmpis_ros.runtime.reading.intake import Intake
+from rmpis_ros.runtime.reading.readers import Drop
 from rmpis_ros.runtime.settings import Settings
 from rmpis_ros.runtime.tracks import Tracks
 
@@ -55,14 +55,16 @@ class Engine:
         self.model = model
         self._overrides = overrides
         self._background = background
-        self._readers = [Reader(sensor) for sensor in model.sensors]
+        self.intake = Intake(model)
         self._evidence = [_Evidence(sensor) for sensor in model.sensors]
         self.planner = Planner(model, Settings.of(model, overrides), lazy=not background)
         self.health = Health(model)
         self.tracks = Tracks(model, self.planner.settings.decision)
-        self.counts = Counts([0] * len(model.sensors))
+        self.counts = self.intake.counts
         self.reason = ""
         """Why the active set last changed."""
+        self.wanted: set[int] = set()
+        """The sensors that have ever been active."""
         self._cause = ""
         self._grace = 0.0
         self._active: frozenset[int] = frozenset()
@@ -72,6 +74,11 @@ class Engine:
     def active(self) -> tuple[str, ...]:
         """The names of the active sensors, in file order."""
         return self.model.names(self._active)
+
+    @property
+    def label(self) -> str:
+        """The label of the track `target`; empty while there is no evidence for one."""
+        return self.tracks.label(DEFAULT_TRACK, self._now)
 
     def classifications(self) -> list[Classification]:
         """Every track, as of the latest event."""
@@ -101,16 +108,9 @@ class Engine:
         With `decode`, the message is still serialised, and is decoded only if it is wanted.
         """
         index, outputs = self.model.index(sensor), self._advance(time)
-        if not self._admit(index, outputs):
-            return outputs
-        if decode is not None:
-            try:
-                message = decode(message)
-            except Exception as error:  # each decoder has errors of its own; all mean the same
-                self.counts.drop_bad(Drop.UNREADABLE, sensor, str(error))
-                return outputs
-        for track, value in self._readers[index].readings(message):
-            self._use(index, track, value, outputs)
+        if self._admit(index, outputs):
+            for track, value in self.intake.open(index, message, decode):
+                self._use(index, track, value, outputs)
         return outputs
 
     def report(
@@ -202,15 +202,13 @@ class Engine:
         return False
 
     def _use(self, index: int, track: object, value: object, outputs: list[Output]) -> None:
-        symbol = self._readers[index].symbol(value)
-        name = DEFAULT_TRACK if track is DEFAULT_TRACK else track_name(track)
-        if not isinstance(symbol, int):
-            self.counts.drop_bad(symbol, self.model.sensors[index].name, value)
-        elif name is None:
-            self.counts.drop_bad(Drop.BAD_TRACK, self.model.sensors[index].name, track)
-        else:
+        if (reading := self.intake.read(index, track, value)) is None:
+            return
+        name, symbol = reading
+        if self.tracks.update(self._now, name, self._evidence[index][symbol], outputs):
             self.counts.used += 1
-            self.tracks.update(self._now, name, self._evidence[index][symbol], outputs)
+        else:
+            self.counts.dropped[Drop.TOO_MANY] += 1
 
     def _on_health(self, changes: list[HealthChange], outputs: list[Output]) -> None:
         outputs += changes
@@ -243,6 +241,7 @@ class Engine:
 
     def _announce(self, reason: str, outputs: list[Output]) -> None:
         before, self._active, self.reason = self._active, self.planner.active, reason
+        self.wanted |= self._active
         outputs.append(SetChange(self._now, self.active, reason))
         self._on_health(self.health.set_active(self._now, before, self._active), outputs)
 

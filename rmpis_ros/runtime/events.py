@@ -74,3 +74,11 @@ class Classification:
     most_likely: str
     plausible: tuple[str, ...]
     belief: dict[str, float]
+    minimax_label: str = ""
+    """The label by the `minimax` rule, whichever rule gave `label`."""
+    readings: int = 0
+    """How many readings the belief rests on."""
+    age: float | None = None
+    """Seconds since the last of them; None if there is none."""
+    stale: bool = False
+    """Whether `label` is a mere guess: there is no reading, or none within `track_timeout`."""

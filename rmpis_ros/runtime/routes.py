@@ -1,8 +1,9 @@
 """Which topics a selector listens to, and what each one feeds."""
 
-from collections.abc import Callable
-from dataclasses import dataclass, field
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass, field, replace
 
+from rmpis_ros.errors import InputError, quoted, unknown
 from rmpis_ros.model.field_path import FieldPath
 from rmpis_ros.model.ros_names import topic_name
 from rmpis_ros.model.types import Model, Sensor
@@ -18,6 +19,14 @@ def namespace_name(value: object) -> str:
     return topic_name(f"/{text}") if text else "/"
 
 
+def remap_rule(value: object) -> tuple[str, str]:
+    """The two topics of a remapping, as ROS spells one."""
+    old, mark, new = str(value).partition(":=")
+    if not mark:
+        raise InputError(f"{quoted(value)} is no remapping; write MODEL_TOPIC:=REAL_TOPIC")
+    return topic_name(old), topic_name(new)
+
+
 def spelled_out(topic: str) -> str:
     """A model's topic as another node in the same namespace must name it: `~` is the selector."""
     return topic.replace("~", NODE_NAME)
@@ -29,9 +38,31 @@ class Address:
 
     namespace: str = "/"
     diagnostics_topic: str = DIAGNOSTICS_TOPIC
+    remap: tuple[tuple[str, str], ...] = ()
+    """Each topic as the model has it, and the topic to use in its place."""
 
     def resolve(self, topic: str) -> str:
-        """The full name of a topic, as the node would resolve it with no remapping."""
+        """The full name of a topic, as the node would resolve it."""
+        full = self._expand(topic)
+        return next(
+            (self._expand(new) for old, new in self.remap if self._expand(old) == full), full
+        )
+
+    def remapped(self, rules: Iterable[tuple[str, str]], model: Model, *others: str) -> "Address":
+        """This address with remappings of the topics that the model reads, or of `others`.
+
+        A node's rule names the model's topic first, and a player's names it last. Either will do.
+        """
+        routes = plan_routes(model, self.diagnostics_topic, self._expand)
+        known = [*(route.topic for route in routes), *map(self._expand, others)]
+        remap = []
+        for old, new in rules:
+            if self._expand(old) not in known and self._expand(new) not in known:
+                raise InputError(f"remap: {unknown('topic', self._expand(old), known)}")
+            remap.append((old, new) if self._expand(old) in known else (new, old))
+        return replace(self, remap=tuple(remap))
+
+    def _expand(self, topic: str) -> str:
         if topic.startswith("/"):
             return topic
         return f"{self.namespace.rstrip('/')}/{spelled_out(topic)}"

@@ -2,6 +2,7 @@
 
 from typing import NamedTuple
 
+from rmpis_ros.files.notices import listed
 from rmpis_ros.runtime.engine import Engine
 from rmpis_ros.runtime.events import ERROR, OK, WARN
 
@@ -12,6 +13,7 @@ class NodeState(NamedTuple):
     waiting_for_clock: bool = False
     overloaded: bool = False
     solver_restarts: int = 0
+    mismatches: tuple[str, ...] = ()
 
 
 class SelfReport(NamedTuple):
@@ -20,6 +22,11 @@ class SelfReport(NamedTuple):
     level: int
     message: str
     values: dict[str, str]
+
+
+def figure(number: float) -> str:
+    """A number as the value of a status, short enough to read."""
+    return repr(float(f"{number:.7g}")) if isinstance(number, float) else str(number)
 
 
 def self_report(engine: Engine, node: NodeState) -> SelfReport:
@@ -40,6 +47,7 @@ def self_report(engine: Engine, node: NodeState) -> SelfReport:
         **{f"dropped/{cause.value}": str(count) for cause, count in counts.dropped.items()},
         "tracks_evicted": str(engine.tracks.evicted),
         "never_heard": ",".join(unheard),
+        "mismatches": ",".join(node.mismatches),
         **{f"health/{sensor.name}": health.state.value for sensor, health, _ in sensors},
     }
     concerns = _concerns(engine, node)
@@ -53,7 +61,7 @@ def _selection(engine: Engine) -> dict[str, str]:
     solution, settled = engine.planner.solution, engine.planner.settled
     figures = ("worst_penalty", "nominal_penalty", "lower_bound", "failures")
     return {
-        **{name: repr(getattr(solution, name)) if solution else "" for name in figures},
+        **{name: figure(getattr(solution, name)) if solution else "" for name in figures},
         "worst_attack": ",".join(engine.model.names(solution.worst_attack)) if solution else "",
         "optimal": str(settled and solution is not None and solution.optimal).lower(),
         "solving": str(not settled).lower(),
@@ -69,8 +77,14 @@ def _concerns(engine: Engine, node: NodeState) -> list[str]:
         concerns.append(
             f"degraded: can survive {planner.survivable} of {planner.settings.failures} failures"
         )
+    if node.mismatches:
+        concerns.append(
+            f"the model does not fit the traffic (see the log): {listed(node.mismatches)}"
+        )
     if node.waiting_for_clock:
         concerns.append("waiting for /clock")
+    elif engine.active and not any(engine.counts.received):
+        concerns.append("no sensor has been heard")
     if node.overloaded:
         concerns.append("overloaded: messages come faster than they can be read")
     if planner.refusal:

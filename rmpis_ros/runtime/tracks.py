@@ -6,10 +6,13 @@ from itertools import compress
 
 import numpy as np
 
+from rmpis_ros import limits
 from rmpis_ros.inference.belief import Belief, Factor
 from rmpis_ros.inference.decision import Decider, Decision
 from rmpis_ros.model.types import DEFAULT_TRACK, DecisionRule, Model
 from rmpis_ros.runtime.events import Classification, LabelChange, Output, TrackEnd
+
+_PERIODS_IN_VIEW = 2.5  # of the slowest sensor: a track that missed one scan has not left
 
 
 class Tracks:
@@ -25,7 +28,14 @@ class Tracks:
         self._beliefs: dict[str, Belief] = {}
         self._decisions: dict[str, Decision] = {}
         self._expiring: OrderedDict[str, Belief] = OrderedDict()  # the longest silent first
+        self._seen_once: dict[str, None] = {}  # the oldest first
+        self._turned_away: OrderedDict[str, None] = OrderedDict()
+        rates = [sensor.rate for sensor in model.sensors if sensor.track_field]
+        self._in_view = max(_PERIODS_IN_VIEW / min(rates, default=1.0), 1.0)
+        self._minimax = Decider(model.penalties, "minimax", model.plausible_ratio)
         self.evicted = 0
+        self.crowded_at = -math.inf
+        """When there was last no room for all the tracks in view."""
         self.set_rule(rule)
 
     def set_rule(self, rule: DecisionRule) -> None:
@@ -38,26 +48,47 @@ class Tracks:
         oldest = next(iter(self._expiring.values()), None)
         return math.inf if oldest is None else oldest.updated + self._model.track_timeout
 
+    def has_evidence(self, track: str, now: float) -> bool:
+        """Whether the track has had a reading within `track_timeout`."""
+        belief = self._beliefs.get(track)
+        return (
+            belief is not None
+            and belief.readings > 0
+            and now <= belief.updated + self._model.track_timeout
+        )
+
+    def label(self, track: str, now: float) -> str:
+        """The track's label as last decided; empty while it has no evidence."""
+        return (
+            self._model.classes[self._decisions[track].label]
+            if self.has_evidence(track, now)
+            else ""
+        )
+
     def clear(self, now: float, outputs: list[Output]) -> None:
         """Forget every reading."""
         while self._expiring:
-            self._end_oldest(now, outputs)
+            self._end(next(iter(self._expiring)), now, outputs)
         if self._has_default:
             self._beliefs[DEFAULT_TRACK] = Belief(self._prior, self._model.switch_rate, now)
         self.decide_again(now, outputs)
 
-    def update(self, now: float, track: str, evidence: Factor, outputs: list[Output]) -> None:
-        """Take in one reading."""
+    def update(self, now: float, track: str, evidence: Factor, outputs: list[Output]) -> bool:
+        """Take in one reading, unless there is no room for its track."""
         belief = self._beliefs.get(track)
         if belief is None:
-            if len(self._expiring) >= self._model.max_tracks:
-                self.evicted += 1
-                self._end_oldest(now, outputs)
+            if len(self._expiring) >= self._model.max_tracks and not self._make_room(now, outputs):
+                self._turn_away(track)
+                return False
             belief = Belief(self._prior, self._model.switch_rate, now)
             self._beliefs[track] = self._expiring[track] = belief
+            if track not in self._turned_away:
+                self._seen_once[track] = None
         elif track in self._expiring:
             self._expiring.move_to_end(track)
+            self._seen_once.pop(track, None)
         self._decide(now, track, belief.update(now, evidence), outputs)
+        return True
 
     def decide_again(self, now: float, outputs: list[Output]) -> None:
         """Catch the labels that time alone has changed."""
@@ -67,11 +98,11 @@ class Tracks:
     def expire(self, now: float, outputs: list[Output]) -> None:
         """End the tracks that have been silent for too long."""
         while self.deadline <= now:
-            self._end_oldest(now, outputs)
+            self._end(next(iter(self._expiring)), now, outputs)
 
     def classifications(self, now: float) -> list[Classification]:
         """Every track, oldest first."""
-        return [self._describe(track, belief.at(now)) for track, belief in self._beliefs.items()]
+        return [self._describe(track, now) for track in self._beliefs]
 
     def _decide(self, now: float, track: str, belief: list[float], outputs: list[Output]) -> None:
         decision = self._decider.decide(belief)
@@ -84,12 +115,33 @@ class Tracks:
             label = self._model.classes[decision.label]
             outputs.append(LabelChange(now, track, label, decision.max_penalty, new_label))
 
-    def _end_oldest(self, now: float, outputs: list[Output]) -> None:
-        track, _ = self._expiring.popitem(last=False)
-        del self._beliefs[track], self._decisions[track]
+    def _make_room(self, now: float, outputs: list[Output]) -> bool:
+        """End a track that has left the view, or else the oldest that has been seen only once."""
+        track: str | None
+        track, belief = next(iter(self._expiring.items()))
+        if now - belief.updated <= self._in_view:
+            self.crowded_at, track = now, next(iter(self._seen_once), None)
+            if track is None:
+                return False
+            self._turn_away(track)
+        self.evicted += 1
+        self._end(track, now, outputs)
+        return True
+
+    def _turn_away(self, track: str) -> None:
+        """Remember it, so that if it comes again it does not count as seen only once."""
+        self._turned_away[track] = None
+        if len(self._turned_away) > limits.TRACKS:
+            self._turned_away.popitem(last=False)
+
+    def _end(self, track: str, now: float, outputs: list[Output]) -> None:
+        del self._expiring[track], self._beliefs[track], self._decisions[track]
+        self._seen_once.pop(track, None)
         outputs.append(TrackEnd(now, track))
 
-    def _describe(self, track: str, weights: list[float]) -> Classification:
+    def _describe(self, track: str, now: float) -> Classification:
+        state = self._beliefs[track]
+        weights = state.at(now)
         classes, belief = self._model.classes, np.divide(weights, sum(weights))
         decision = self._decider.decide(weights)
         return Classification(
@@ -101,4 +153,8 @@ class Tracks:
             most_likely=classes[belief.argmax()],
             plausible=tuple(compress(classes, self._decider.plausible(weights))),
             belief=dict(zip(classes, belief.tolist(), strict=True)),
+            minimax_label=classes[self._minimax.decide(weights).label],
+            readings=state.readings,
+            age=now - state.updated if state.readings else None,
+            stale=not self.has_evidence(track, now),
         )

@@ -4,9 +4,11 @@ import hashlib
 import math
 import struct
 from bisect import bisect_right
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from itertools import accumulate, pairwise
 
+from rmpis_ros.errors import quoted
+from rmpis_ros.files.notices import listed
 from rmpis_ros.model.types import DEFAULT_TRACK, Model, Sensor
 from rmpis_ros.simulation.messages import Reading
 from rmpis_ros.simulation.scenario import Mount, Scenario, Target
@@ -50,19 +52,20 @@ class SyntheticSensor:
 
     def samples(self, targets: Iterable[Target]) -> list[Reading]:
         """Readings that between them hold every value and track that it might report."""
-        tracks = list(dict.fromkeys(target.track for target in targets if self._watches(target)))
+        tracks = list(dict.fromkeys(target.track for target in targets if self.watches(target)))
         return [
             *(Reading(value, track) for value in self._values for track in tracks[:1]),
             *(Reading(self._values[0], track) for track in tracks[1:]),
         ]
 
-    def _watches(self, target: Target) -> bool:
+    def watches(self, target: Target) -> bool:
+        """Whether it would report on this target, if that were within reach."""
         can_name = self.sensor.track_field is not None or target.track == DEFAULT_TRACK
         return can_name and self.sensor.name not in target.hidden_from
 
     def _chance_to_detect(self, target: Target, positions: Mapping[str, Position]) -> float:
         """1 - (distance / reach)^2, and 0 while either position is unknown."""
-        if not self._watches(target):
+        if not self.watches(target):
             return 0.0
         if self.mount.reach is None or target.pose_topic is None:
             return 1.0
@@ -72,6 +75,30 @@ class SyntheticSensor:
             return 0.0
         share = math.dist(here, there) / self.mount.reach
         return 1 - share**2 if share < 1 else 0.0
+
+
+def blind_spots(model: Model, scenario: Scenario, has_positions: bool) -> Iterator[str]:
+    """Notices on simulated sensors that can never report on any target."""
+    unnamed, unplaced = [], []
+    for sensor in model.sensors:
+        synthetic = SyntheticSensor(sensor, model, scenario)
+        watched = list(filter(synthetic.watches, scenario.targets))
+        if synthetic.mount.external:
+            continue
+        if not watched:
+            unnamed.append(sensor.name)
+        elif synthetic.mount.reach and not has_positions and all(t.pose_topic for t in watched):
+            unplaced.append(sensor.name)
+    if unnamed:
+        yield (
+            f"{listed(unnamed)} cannot see any target: with no `track_field`, a sensor sees only "
+            f"the track {quoted(DEFAULT_TRACK)}; give it one, or give a target no `track`"
+        )
+    if unplaced:
+        yield (
+            f"{listed(unplaced)} cannot see any target: a `reach` needs the poses that only the "
+            "simulator node hears; remove `reach` or `pose_topic`"
+        )
 
 
 def bin_values(edges: tuple[float, ...]) -> tuple[float, ...]:

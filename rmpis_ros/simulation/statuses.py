@@ -21,7 +21,7 @@ class Drivers:
         self._identities = {
             sensor.name: (
                 sensor.diagnostics_topic or diagnostics_topic,
-                example(sensor.health, sensor.name),
+                example(sensor.health[0], sensor.name),
                 example(sensor.hardware_id or "*", sensor.platform or sensor.name),
             )
             for sensor in model.sensors

@@ -121,3 +121,9 @@ def test_on_real_sensors_the_worst_error_is_well_below_top_ks(rmpis, tmp_path):
             found["worst_error"] / found["baselines"]["mutual-information"]["worst_error"]
         )
     assert fmean(ratios) <= 0.85
+
+
+def test_labels_with_no_readings_are_not_measured(rmpis, tmp_path):
+    (tmp_path / "t.csv").write_text("a,b,c,d,kind\ncargo,,,,\n,,,,cargo\n,,,,debris\n")
+    result = rmpis("evaluate", write_model(tmp_path), tmp_path / "t.csv", "--label", "kind")
+    assert (result.code, "there is nothing to measure" in result.err) == (2, True)

@@ -5,7 +5,7 @@ from rmpis_ros.errors import InputError
 from rmpis_ros.model.keys import MODEL_KEYS, SENSOR_KEYS
 from rmpis_ros.model.reader import load_model, parse_model
 from support.docs import assert_documented
-from support.models import ROOT, make_model, write_model
+from support.models import ROOT, make_model, plain_model, write_model
 
 ROWS = [[0.2, 0.8], [0.3, 0.7], [0.9, 0.1]]
 
@@ -23,7 +23,7 @@ def two(first, second):
 
 
 BAD_MODELS = [
-    ({"format": 2}, "format", "upgrade rmpis_ros"),
+    ({"format": 3}, "format", "upgrade rmpis_ros"),
     ({"budgit": 2}, "budgit", "did you mean 'budget'"),
     ({"classes": ["one"]}, "classes", "at least two"),
     ({"classes": ["a", "b", "a"]}, "classes[2]", "appears twice"),
@@ -99,14 +99,16 @@ def test_a_missing_key_or_file_is_named(tmp_path):
 
 
 def test_the_defaults_are_those_of_the_contract(tmp_path):
-    model = make_model(tmp_path, sensors=[{"name": "sonar 1", "groups": [["warship", "cargo"]]}])
+    model = plain_model(
+        tmp_path, 1, sensors=[{"name": "sonar 1", "groups": [["warship", "cargo"]]}]
+    )
     assert (model.objective, model.horizon, model.decision) == ("max", None, "minimax")
     assert (model.switch_rate, model.plausible_ratio) == (0.001, 0.01)
     np.testing.assert_allclose(model.prior, 1 / 3)
     np.testing.assert_allclose(model.penalties[0], [0, 0.45, 0.55])
     (sensor,) = model.sensors
     assert (sensor.topic, sensor.type) == ("sensors/sonar_1", "std_msgs/msg/String")
-    assert (sensor.field.text, sensor.health) == ("data", "sonar 1")
+    assert (sensor.field.text, sensor.health) == ("data", ("sonar 1",))
     assert (sensor.rate, sensor.weight, sensor.cost) == (1, 1, 1)
     assert sensor.columns == {"warship": 0, "cargo": 0, "debris": 1}
     np.testing.assert_allclose(sensor.likelihood, [[0.9, 0.1], [0.9, 0.1], [0.1, 0.9]])

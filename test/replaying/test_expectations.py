@@ -46,7 +46,10 @@ def outcome(result, expectation):
     ("holds", "fails", "instead"),
     [
         ("label: warship, by: 1.2", "label: warship, by: 1.19", "'cargo'; it next holds at 1.2 s"),
-        ("label: cargo, by: 0.1", "label: cargo, by: 2", "does not hold before the bag ends"),
+        ("label: warship, by: 2", "label: cargo, by: 2", "does not hold before the bag ends"),
+        ("label: warship, by: 3", "label: cargo, by: 0.1", "no reading backs it then"),
+        ("max_penalty: 1, within: 0.2", "max_penalty: 1, within: 0.1", "the label is a guess"),
+        ("max_penalty: 1, until: 0.3", "max_penalty: 1, until: 0.1", "the label is a guess"),
         ("label: WARSHIP", "label: debris", "at 6 s the label is 'warship'"),
         ("label: warship, after: 2", "label: warship, until: 5", "at 0 s the label is 'cargo'"),
         ("label: warship, by: 6", "label: warship, by: 6.1", "but the bag ends at 6 s"),

@@ -207,10 +207,13 @@ def test_a_topic_that_the_bag_lacks_gets_the_nearest_one(rmpis, tmp_path):
     run = rmpis("replay", write_model(tmp_path), bag, "--json")
     assert run.code == 0
     b, c, d, diagnostics = run.json["warnings"]
-    assert b == "sensor 'b': the bag has no topic /sensors/b; the nearest is /sensors/b_raw"
+    assert b == (
+        "sensor 'b': the bag has no topic /sensors/b; the nearest is /sensors/b_raw, "
+        "so try `topic: /sensors/b_raw`"
+    )
     assert c.endswith("the nearest is /x/sensors/c, so try --namespace /x")
     assert f"is of type '{RANGE}' in the bag, not std_msgs/msg/String" in d
-    assert diagnostics.endswith("no topic /diagnostics; the nearest is /diagnostic")
+    assert diagnostics.endswith("no topic /diagnostics; the nearest is /diagnostic, so try --diagnostics-topic /diagnostic")
     assert b in run.err
 
 

@@ -36,7 +36,7 @@ def test_a_platform_stands_for_all_its_sensors(tmp_path):
 
 WARSHIP = {"class": "warship"}
 MISTAKES = [
-    ({"format": 2}, "format: this release reads formats up to 1"),
+    ({"format": 3}, "format: this release reads formats up to 2"),
     ({"duration": 0}, "duration: expected a number"),
     ({"seed": -1}, "seed: expected a whole number"),
     ({"fault": []}, "did you mean 'faults'"),

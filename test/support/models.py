@@ -22,7 +22,9 @@ def reference_data(name):
 def model_keys(**changes):
     """Three classes, and four sensors of which any two tell all three apart but a with d."""
     return {
-        "format": 1,
+        "format": 2,
+        "normalize": True,
+        "decision": "minimax",
         "classes": ["warship", "cargo", "debris"],
         "penalties": [[0, 18, 22], [12, 0, 4], [9, 3, 0]],
         "budget": 2,
@@ -44,3 +46,13 @@ def write_model(folder, **changes):
 
 def make_model(folder, **changes):
     return load_model(write_model(folder, **changes))
+
+
+def plain_model(folder, version, **changes):
+    """The small model with the defaults of this format, which `model_keys` overrides."""
+    keys = {
+        key: value for key, value in model_keys().items() if key not in ("normalize", "decision")
+    }
+    path = folder / "model.yaml"
+    path.write_text(yaml.safe_dump(keys | {"format": version} | changes, sort_keys=False))
+    return load_model(path)

@@ -63,10 +63,18 @@ def print_replay(result: Replay, verdicts: Sequence[Verdict]) -> None:
     ]
     _print_table("Active set", ("time, s", "reason", "change"), changes)
     tracks = [
-        (each.track, each.label, f"{each.belief[each.label]:.3f}", f"{each.max_penalty:.3g}")
+        (
+            each.track,
+            f"{each.label} (a guess)" if each.stale else each.label,
+            f"{each.belief[each.label]:.3f}",
+            f"{each.max_penalty:.3g}",
+            f"{each.readings:,}",
+        )
         for each in result.final
     ]
-    _print_table("Tracks at the end", ("track", "label", "belief", "max penalty"), tracks)
+    _print_table(
+        "Tracks at the end", ("track", "label", "belief", "max penalty", "readings"), tracks
+    )
     counts = [(name, f"{count:,}") for name, count in result.received.items()]
     _print_table("Messages", ("sensor", "received"), counts)
     dropped = ", ".join(f"{count:,} {cause}" for cause, count in result.dropped.items() if count)
@@ -85,7 +93,7 @@ def print_replay(result: Replay, verdicts: Sequence[Verdict]) -> None:
 def _print_table(title: str, headings: Sequence[str], rows: Sequence[Sequence[str]]) -> None:
     table = Table(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False)
     for heading in headings:
-        is_number = heading in ("time, s", "belief", "max penalty", "received")
+        is_number = heading in ("time, s", "belief", "max penalty", "readings", "received")
         table.add_column(heading, justify="right" if is_number else "left", overflow="fold")
     for row in rows[:_MOST_ROWS]:
         table.add_row(*map(printable, row))

@@ -1,7 +1,6 @@
 """What the demo knows of a run, from the two nodes' messages alone."""
 
 from collections.abc import Iterable, Mapping
-from fnmatch import fnmatchcase
 from typing import Literal, NamedTuple
 
 from rmpis_ros.model.types import Model
@@ -84,7 +83,7 @@ class DemoState:
     def see_fault(self, status_name: str, cause: str) -> None:
         """Take in why a driver reports an error."""
         for sensor in self.model.sensors:
-            if fnmatchcase(status_name, sensor.health):
+            if sensor.answers_to(status_name):
                 self._causes[sensor.name] = cause
 
     def see_selection(self, values: Mapping[str, str]) -> None:

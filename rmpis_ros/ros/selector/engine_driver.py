@@ -7,10 +7,11 @@ from typing import Any
 from rclpy.clock import Clock, ClockType
 
 from rmpis_ros.ros.clock import EngineClock
+from rmpis_ros.ros.selector.auditor import Auditor
 from rmpis_ros.ros.selector.event_log import EventLog
 from rmpis_ros.ros.selector.overload import Overload
 from rmpis_ros.ros.selector.publishers import Publishers
-from rmpis_ros.ros.selector.subscriptions import subscribe
+from rmpis_ros.ros.subscriptions import subscribe
 from rmpis_ros.runtime.engine import DISCOVERY, TICK, Engine
 from rmpis_ros.runtime.events import HealthChange, LabelChange, Output, SetChange
 from rmpis_ros.runtime.planning.jobs import Answer, Job
@@ -36,7 +37,8 @@ class EngineDriver:
         self._job: Job | None = None
         self._ticks = 0
         self._has_news = False
-        self._log = EventLog(node.get_logger(), engine.counts)
+        self._log = EventLog(node.get_logger())
+        self._auditor = Auditor(node, engine, diagnostics_topic)
         with ExitStack() as undo:  # if any step fails, nothing is left behind
             statuses, readings = subscribe(
                 node, undo, engine.model, diagnostics_topic, self._on_reading, self._on_statuses
@@ -54,12 +56,15 @@ class EngineDriver:
     def start(self) -> None:
         """Begin afresh, and publish the first set."""
         self.running = True
+        self._auditor.start(self._clock.now())
         self._act(self.engine.start(self._clock.now(), grace=DISCOVERY))
         if self._clock.waiting:
             self._node.get_logger().info("use_sim_time is set: waiting for /clock")
 
     def stop(self) -> None:
         """Fall silent. The drivers stay switched as they are."""
+        if self.running:
+            self._publish.withdraw_label()
         self.running = False
         self._log.write()
 
@@ -109,9 +114,16 @@ class EngineDriver:
         self._act(self.engine.tick(self._clock.now()), announce=False)
         self._publish.classifications()
         self._ticks += 1
+        if self._ticks % _TICKS_TO_A_REPORT == 0:
+            self._auditor.audit(self._clock.now())
         if self._has_news or self._ticks % _TICKS_TO_A_REPORT == 0:
             self._publish.own_status(
-                NodeState(self._clock.waiting, bool(self.overload.hidden), self._solver.restarts)
+                NodeState(
+                    self._clock.waiting,
+                    bool(self.overload.hidden),
+                    self._solver.restarts,
+                    tuple(self._auditor.grave),
+                )
             )
         if self._has_news or self._ticks % _TICKS_TO_A_PICTURE == 0:
             self._publish.markers()

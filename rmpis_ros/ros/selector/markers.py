@@ -66,7 +66,8 @@ def _track(index: int, track: Classification) -> Iterator[Any]:
     height = _BARS + 2
     column, slot = divmod(index, _ROWS // height)
     x, y = _COLUMN * 1.5 * column, -slot * height
-    heading = f"{track.track}: {track.label} (max penalty {track.max_penalty:.2g})"
+    said = "no evidence" if track.stale else f"{track.label} (max penalty {track.max_penalty:.2g})"
+    heading = f"{track.track}: {said}"
     yield _text("tracks", index, (x + _COLUMN / 2, y), heading)
     likeliest = sorted(track.belief.items(), key=lambda item: -item[1])[:_BARS]
     for rank, (name, belief) in enumerate(likeliest):

@@ -10,6 +10,7 @@ from rmpis_ros.errors import InputError, printable
 from rmpis_ros.files.document import Key
 from rmpis_ros.files.scalars import Flag, Text
 from rmpis_ros.model.ros_names import topic_name
+from rmpis_ros.ros.process import warn_of_misspelt
 from rmpis_ros.runtime.routes import DIAGNOSTICS_TOPIC
 from rmpis_ros.runtime.settings import SETTING_KEYS, Settings, check_setting
 
@@ -42,6 +43,7 @@ class Parameters:
             if parameter.value not in (None, ""):
                 given.append(parameter)
         self._set(given)
+        warn_of_misspelt(node)
         node.add_on_set_parameters_callback(self._on_set)
 
     def show(self, settings: Settings) -> None:

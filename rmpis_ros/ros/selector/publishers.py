@@ -6,15 +6,15 @@ from contextlib import ExitStack
 from typing import Any
 
 from diagnostic_msgs.msg import DiagnosticArray, DiagnosticStatus, KeyValue
-from std_msgs.msg import Bool
+from std_msgs.msg import Bool, String
 from visualization_msgs.msg import MarkerArray
 
 from rmpis_ros.ros import qos
 from rmpis_ros.ros.selector.markers import draw
 from rmpis_ros.runtime.engine import Engine
-from rmpis_ros.runtime.events import OWN_HARDWARE_ID, Classification
+from rmpis_ros.runtime.events import OK, OWN_HARDWARE_ID, STALE, Classification
 from rmpis_ros.runtime.routes import plan_switches
-from rmpis_ros.runtime.self_report import NodeState, self_report
+from rmpis_ros.runtime.self_report import NodeState, figure, self_report
 
 _BURST = 0.05  # seconds
 
@@ -51,6 +51,8 @@ class Publishers:
         self._node, self._engine, self._frame = node, engine, frame
         self._active = advertise(DiagnosticArray, "~/active_sensors", qos.LATCHED)
         self._labels = advertise(DiagnosticArray, "~/classification", qos.RELIABLE)
+        self._label = advertise(String, "~/label", qos.LATCHED)
+        self._told_label: str | None = None
         self._markers = advertise(MarkerArray, "~/markers", 1)
         self._report = advertise(DiagnosticArray, diagnostics_topic, qos.RELIABLE)
         self._switches = [
@@ -76,11 +78,17 @@ class Publishers:
 
     def classifications(self) -> None:
         """Publish every track, as is done regularly."""
+        self._tell_label(self._engine.label)
         self._regular.spend_on(self._send_tracks)
 
     def announce_label(self) -> None:
         """Publish every track because a label changed."""
+        self._tell_label(self._engine.label)
         self._announcing.spend_on(self._send_tracks)
+
+    def withdraw_label(self) -> None:
+        """Empty `~/label`, which is latched and so would outlast its evidence."""
+        self._tell_label("")
 
     def markers(self) -> None:
         """Publish the picture for RViz, if anyone is looking."""
@@ -98,6 +106,11 @@ class Publishers:
             values=_key_values(report.values),
         )
         self._send(self._report, [status])
+
+    def _tell_label(self, label: str) -> None:
+        if label != self._told_label:
+            self._told_label = label
+            self._label.publish(String(data=label))
 
     def _send_tracks(self) -> None:
         self._send(self._labels, [_track(each) for each in self._engine.classifications()])
@@ -124,13 +137,21 @@ class _Switch:
 
 def _track(track: Classification) -> Any:
     values = {
-        "max_penalty": repr(track.max_penalty),
+        "max_penalty": figure(track.max_penalty),
         "worst_case": track.worst_case,
-        "expected_penalty": repr(track.expected_penalty),
+        "expected_penalty": figure(track.expected_penalty),
         "most_likely": track.most_likely,
+        "minimax_label": track.minimax_label,
         "plausible": ",".join(track.plausible),
-    } | {f"belief/{name}": repr(belief) for name, belief in track.belief.items()}
-    return DiagnosticStatus(name=track.track, message=track.label, values=_key_values(values))
+        "readings": str(track.readings),
+        "age": "" if track.age is None else figure(round(track.age, 3)),
+    } | {f"belief/{name}": figure(belief) for name, belief in track.belief.items()}
+    return DiagnosticStatus(
+        level=bytes([STALE if track.stale else OK]),
+        name=track.track,
+        message=track.label,
+        values=_key_values(values),
+    )
 
 
 def _key_values(values: Mapping[str, str]) -> list[Any]:

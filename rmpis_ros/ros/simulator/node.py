@@ -27,7 +27,7 @@ from rmpis_ros.simulation.loop import ScenarioLoop
 from rmpis_ros.simulation.messages import GROUND_TRUTH_TOPIC, reading_fields
 from rmpis_ros.simulation.reader import load_scenario
 from rmpis_ros.simulation.scenario import Scenario, default_scenario
-from rmpis_ros.simulation.sensors import SyntheticSensor
+from rmpis_ros.simulation.sensors import SyntheticSensor, blind_spots
 
 PARAMETER_KEYS = (
     Key(
@@ -53,6 +53,9 @@ class Simulator(Node):
             scenario = replace(scenario, seed=given["seed"])
         self._loop = ScenarioLoop(model, scenario, given["diagnostics_topic"])
         _check_sendable(model, scenario)
+        process.warn_of_misspelt(self)
+        for notice in blind_spots(model, scenario, has_positions=True):
+            self.get_logger().warning(printable(notice))
         self._outlets = {
             topic: self.create_publisher(
                 message_class(kind),

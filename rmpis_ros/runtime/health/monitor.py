@@ -1,47 +1,16 @@
 """The health of all the sensors: whose a status is, and whose timer runs out next."""
 
-import fnmatch
 import heapq
 import math
-import re
 from collections.abc import Iterable
-from functools import lru_cache
 
-from rmpis_ros import limits
 from rmpis_ros.model.types import Model
-from rmpis_ros.runtime.events import OK, OWN_HARDWARE_ID, STALE, WARN, HealthChange, Status
+from rmpis_ros.runtime.events import OK, STALE, WARN, HealthChange, Status
+from rmpis_ros.runtime.health.matcher import StatusMatcher
 from rmpis_ros.runtime.health.sensor import SensorHealth, State
 from rmpis_ros.runtime.health.statuses import Source
 
-_REMEMBERED_NAMES = 16_384
 _BADNESS = {OK: 0, WARN: 1, STALE: 2}  # ERROR and unknown levels are worse
-
-
-class _StatusMatcher:
-    """Finds the sensors that a status speaks for."""
-
-    def __init__(self, model: Model) -> None:
-        self._sensors = model.sensors
-        self._by_name: dict[str, list[int]] = {}
-        self._by_glob: list[tuple[re.Pattern[str], int]] = []
-        for index, sensor in enumerate(model.sensors):
-            if set(sensor.health).isdisjoint("*?["):
-                self._by_name.setdefault(sensor.health, []).append(index)
-            else:
-                self._by_glob.append((re.compile(fnmatch.translate(sensor.health)), index))
-        self.sensors = lru_cache(_REMEMBERED_NAMES)(self._search)
-        """The sensors that a status matches. The topic is None for the node's own."""
-
-    def _search(self, topic: str | None, name: str, hardware_id: str) -> tuple[int, ...]:
-        if hardware_id.startswith(OWN_HARDWARE_ID):
-            return ()
-        globbed = [index for pattern, index in self._by_glob if pattern.match(name)]
-        return tuple(
-            index
-            for index in (*self._by_name.get(name, ()), *globbed)
-            if (sensor := self._sensors[index]).diagnostics_topic == topic
-            and (not sensor.hardware_id or fnmatch.fnmatchcase(hardware_id, sensor.hardware_id))
-        )
 
 
 class Health:
@@ -49,7 +18,7 @@ class Health:
 
     def __init__(self, model: Model) -> None:
         self._model = model
-        self._matcher = _StatusMatcher(model)
+        self.matcher = StatusMatcher(model)
         self.sensors: list[SensorHealth] = []
         self.restart(-math.inf)
 
@@ -81,8 +50,8 @@ class Health:
         """Take in the statuses of one message."""
         worst: dict[tuple[int, Source], int] = {}
         for status in statuses:
-            source = status.name[: limits.TEXT_LENGTH], status.hardware_id[: limits.TEXT_LENGTH]
-            for index in self._matcher.sensors(topic, *source):
+            source, sensors = self.matcher.hear(topic, status)
+            for index in sensors:
                 key = index, source
                 if key not in worst or _badness(status.level) > _badness(worst[key]):
                     worst[key] = status.level

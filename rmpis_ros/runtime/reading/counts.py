@@ -1,11 +1,10 @@
 """An account of every reading: used, or dropped for a named cause."""
 
-from dataclasses import dataclass, field
+from collections import Counter
 
-from rmpis_ros.runtime.reading.readers import Drop
+from rmpis_ros.runtime.reading.readers import Drop, PastEnd
 
 
-@dataclass
 class Counts:
     """Totals since the engine was made.
 
@@ -13,14 +12,21 @@ class Counts:
     not active, counts as one.
     """
 
-    received: list[int]
-    """Messages from each sensor, active or not."""
-    used: int = 0
-    dropped: dict[Drop, int] = field(default_factory=lambda: dict.fromkeys(Drop, 0))
-    examples: dict[Drop, tuple[str, object]] = field(default_factory=dict)
-    """The sensor and value of the latest bad reading of each kind, for a log to show."""
+    def __init__(self, sensors: int) -> None:
+        self.received = [0] * sensors
+        """Messages from each sensor, active or not."""
+        self.sensible = [0] * sensors
+        """Each sensor's readings that had a symbol and a track."""
+        self.used = 0
+        self.dropped = dict.fromkeys(Drop, 0)
+        self.senseless: Counter[tuple[int, Drop]] = Counter()
+        """By sensor and cause, the readings that were wanted and should have made sense."""
+        self.examples: dict[tuple[int, Drop], object] = {}
+        """The latest value of each of those."""
 
-    def drop_bad(self, cause: Drop, sensor: str, value: object) -> None:
-        """Count a reading that was wanted but made no sense."""
+    def drop(self, sensor: int, cause: Drop, value: object) -> None:
+        """Count a reading that was wanted but is no evidence. To see nothing is no fault."""
         self.dropped[cause] += 1
-        self.examples[cause] = sensor, None if isinstance(value, Drop) else value
+        if cause is not Drop.EMPTY or isinstance(value, PastEnd):
+            self.senseless[sensor, cause] += 1
+            self.examples[sensor, cause] = None if isinstance(value, Drop) else value

@@ -2,10 +2,10 @@
 
 import math
 from bisect import bisect_right
-from collections.abc import Iterable
+from collections.abc import Sequence
 from enum import Enum
 from functools import partial
-from typing import Any
+from typing import Any, NamedTuple, cast
 
 import numpy as np
 
@@ -29,6 +29,13 @@ class Drop(str, Enum):
     TOO_MANY = "too_many"
 
 
+class PastEnd(NamedTuple):
+    """Stands for an element that an array lacks although it has others. It counts as empty."""
+
+    wanted: int
+    length: int
+
+
 class Reader:
     """Reads one sensor's messages: those of rclpy or rosbags, or nested dicts."""
 
@@ -47,26 +54,28 @@ class Reader:
             if -math.inf < narrow < edge and narrowed.count(narrow) == 1
         }
 
-    def readings(self, message: Any) -> Iterable[tuple[Any, Any]]:
+    def readings(self, message: Any) -> Sequence[tuple[Any, Any]]:
         """Each (track, value) in a message. Where there is no value, a `Drop` stands for it."""
         try:
             track = DEFAULT_TRACK if self._track is None else self._track.get(message)
             value = self._field.get(message)
         except (AttributeError, KeyError, TypeError):
             return ((DEFAULT_TRACK, Drop.UNREADABLE),)
-        if not self._field.is_array or value is Drop.EMPTY or value is Drop.TOO_MANY:
+        if not self._field.is_array or type(value) is not list:
             return ((track, value),)
         if self._track is None or not self._track.is_array:
             return [(track, each) for each in value]
         if not isinstance(track, list) or len(track) != len(value):
             return [(Drop.BAD_TRACK, each) for each in value]
-        return zip(track, value, strict=True)
+        return list(zip(track, value, strict=True))
 
     def symbol(self, value: Any) -> int | Drop:
         """The index of the symbol that a value stands for, or why there is none."""
         if type(value) is not float and type(value) is not str:
             if isinstance(value, Drop):
                 return value
+            if isinstance(value, PastEnd):
+                return Drop.EMPTY
             value = _plain(value)
             if value is None:
                 return Drop.UNREADABLE
@@ -115,7 +124,7 @@ def track_name(value: Any) -> str | None:
         if value is None or value != value:
             return None
         value = value if isinstance(value, str) else _spelled(value)
-    return (value or DEFAULT_TRACK) if len(value) <= limits.TEXT_LENGTH else None
+    return value if len(value) <= limits.TEXT_LENGTH else None
 
 
 def read_statuses(message: Any) -> list[Status]:
@@ -152,7 +161,7 @@ class _Getter:
 
     def _elements(self, message: Any) -> Any:
         value = _follow(self._outer, message)
-        if value is Drop.EMPTY:
+        if isinstance(value, Drop | PastEnd):
             return value
         if len(value) > limits.TRACKS:
             return Drop.TOO_MANY
@@ -165,5 +174,5 @@ def _follow(steps: tuple[Step, ...], value: Any) -> Any:
             is_attribute = type(step) is str and type(value) is not dict
             value = getattr(value, step) if is_attribute else value[step]  # type: ignore[arg-type]
     except IndexError:
-        return Drop.EMPTY
+        return PastEnd(cast(int, step), len(value)) if len(value) else Drop.EMPTY
     return value

@@ -31,6 +31,7 @@ def test_a_failed_sensor_is_replaced_and_its_driver_switched_off(ros, tmp_path):
     assert survivor in node.active
     assert len(node.active) == 2
     ros.until(lambda: switched_on() == node.active)
+    ros.publish(f"/sensors/{survivor}", String(data="cargo"))
     node.wait_for(reason=f"{victim} failed (error)", optimal="true", level=OK)
     assert node.state[f"health/{victim}"] == "error"
     assert node.state["worst_penalty"] == "0.0"
@@ -83,7 +84,9 @@ def test_the_markers_show_each_sensors_state_and_each_tracks_label(ros, tmp_path
 
     ros.until(lambda: "d: error" in texts(), meanwhile=lambda: ros.report(d=ERROR))
     markers = pictures[-1].markers
-    assert {"a: active", "target: cargo (max penalty 0.45)", "cargo 33%"} <= texts()
+    assert {"a: active", "target: no evidence", "cargo 33%"} <= texts()
+    ros.publish("/sensors/a", String(data="cargo"))
+    ros.until(lambda: "target: cargo (max penalty 0.45)" in texts())
     assert markers[0].action == Marker.DELETEALL
     assert len({(marker.ns, marker.id) for marker in markers}) == len(markers)
     lamps = dict(zip("abcd", [each.color for each in markers if each.ns == "sensors"], strict=True))

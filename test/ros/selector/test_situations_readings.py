@@ -59,8 +59,9 @@ def test_infinite_nan_unknown_empty_and_corrupt_readings(ros, tmp_path):
     ros.spin(0.3)
     # Twice the top bin and once the bottom: 0.1 * 0.1 * 0.6, 0.3 ** 3 and 0.6 * 0.6 * 0.1.
     assert float(node.tracks["target"]["belief/debris"]) == pytest.approx(36 / (6 + 27 + 36))
+    ros.until(lambda: "as unknown_symbol" in node.process.output)
     assert 1 <= node.process.output.count("as nan") <= 2
-    assert r"as unknown_symbol: 'whale\n[INFO] forged'" in node.process.output
+    assert r"as unknown_symbol: 1, the last from 'a': 'whale\n[INFO] forged'" in node.process.output
 
 
 def test_a_corrupt_diagnostics_message_does_not_end_the_node(ros, tmp_path):
@@ -110,6 +111,7 @@ def test_every_sensor_fails_and_one_returns(ros, tmp_path):
     node.wait_for(level=ERROR)
     assert node.active == set()
     ros.until(lambda: node.active == {"c"}, meanwhile=lambda: ros.report(c=OK))
+    ros.publish("/sensors/c", String(data="cargo"))
     node.wait_for(level=OK)
 
 

@@ -37,7 +37,7 @@ def test_simulated_time_sits_at_0_then_leaps_to_1000(ros, tmp_path):
 def test_started_paused_and_a_pause_changes_nothing(ros, tmp_path):
     keys = {"stale_after": 0.2, "switch_rate": 5}
     node = simulated(ros, tmp_path, keys, a={"timeout": 0.2})
-    node.wait_for(level=OK, meanwhile=lambda: ros.set_clock(50))
+    node.wait_for(message="no sensor has been heard", meanwhile=lambda: ros.set_clock(50))
     ros.report(a=OK)
     ros.publish("/sensors/a", String(data="warship"))
     node.wait_for(used=1)

@@ -14,6 +14,8 @@ from rmpis_ros.runtime.self_report import NodeState, self_report
 from support.engines import finish_solving, hard_model_keys, only, report, sensors_with
 from support.models import make_model
 
+DEGRADED = "degraded: can survive 0 of 1 failures; no sensor has been heard"
+
 
 def fleet(folder, seed, **keys):
     """Nine noisy sensors on five platforms."""
@@ -161,7 +163,7 @@ def test_too_few_platforms_degrade_and_a_recovery_mends(tmp_path):
     engine = Engine(fleet(tmp_path, 0, recover_after=0))
     report(engine, 0, **{f"s{i}": ERROR for i in range(2, 9)})
     level, message, _ = self_report(engine, NodeState())
-    assert (level, message) == (1, "degraded: can survive 0 of 1 failures")
+    assert (level, message) == (1, DEGRADED)
     report(engine, 1, s8=OK)
     assert engine.active == ("s0", "s1", "s8")
     assert self_report(engine, NodeState()).level == OK
@@ -214,4 +216,4 @@ def test_a_set_on_too_few_platforms_is_degraded_even_if_useless_sensors_could_pa
     sensors = [sensors_with()[0], {"name": "blind", "groups": [["warship", "cargo", "debris"]]}]
     engine = Engine(make_model(tmp_path, sensors=sensors, failures=1))
     engine.start(0)
-    assert self_report(engine, NodeState()).message == "degraded: can survive 0 of 1 failures"
+    assert self_report(engine, NodeState()).message == DEGRADED

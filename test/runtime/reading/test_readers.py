@@ -92,7 +92,7 @@ def test_an_array_over_the_limit_is_one_dropped_reading(tmp_path):
     ("value", "name"),
     [
         ("buoy", "buoy"),
-        ("", "target"),
+        ("", ""),
         (np.int32(7), "7"),
         (7.0, "7"),
         (np.arange(16, dtype=np.uint8), "000102030405060708090a0b0c0d0e0f"),

@@ -29,15 +29,21 @@ def subscribe(
     diagnostics_topic: str,
     on_reading: OnReading,
     on_statuses: OnStatuses,
+    rename: Callable[[str], str] = str,
 ) -> tuple[list[Any], list[Any]]:
-    """Subscribe to statuses, and to readings. Closing `undo` destroys the subscriptions."""
-    routes = plan_routes(model, diagnostics_topic, node.resolve_topic_name)
+    """Subscribe to statuses, and to readings. Closing `undo` destroys the subscriptions.
+
+    `rename` turns the model's topics into this node's, if it is no selector.
+    """
+    routes = plan_routes(
+        model, diagnostics_topic, lambda each: node.resolve_topic_name(rename(each))
+    )
     classes = {sensor.type: sensor_class(sensor) for sensor in model.sensors}
     switches = [sensor.enable_topic for sensor in model.sensors if sensor.enable_topic]
     types: dict[str, str] = {}
     for topic, kind in (
         *((route.topic, route.type) for route in routes),
-        *((node.resolve_topic_name(topic), "std_msgs/msg/Bool") for topic in switches),
+        *((node.resolve_topic_name(rename(topic)), "std_msgs/msg/Bool") for topic in switches),
     ):
         if types.setdefault(topic, kind) != kind:
             raise InputError(
@@ -45,7 +51,7 @@ def subscribe(
             )
 
     def listen(kind: Any, topic: str, on_message: Any, profile: Any, raw: bool = False) -> Any:
-        subscription = node.create_subscription(kind, topic, on_message, profile, raw=raw)
+        subscription = node.create_subscription(kind, rename(topic), on_message, profile, raw=raw)
         undo.callback(node.destroy_subscription, subscription)
         return subscription
 

@@ -1,0 +1,79 @@
+"""Notices on a model that is valid, but unlikely to do what its author means."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from rmpis_ros.arrays import FloatArray
+from rmpis_ros.errors import quoted
+from rmpis_ros.files.notices import listed
+from rmpis_ros.model.penalties import normalised
+from rmpis_ros.model.types import DEFAULT_TRACK, Model
+
+_NEARLY_ALL = 0.9
+_ROUNDING = 1 + 1e-9
+
+
+def advice(model: Model, ratio_is_given: bool) -> Iterator[str]:
+    """What the user should hear about the model as a whole."""
+    if model.horizon is None and _all_look_perfect(model):
+        yield (
+            "nearly every sensor separates every pair of classes, so all sets score alike and "
+            "selection is meaningless; set `horizon` to the seconds a decision may take"
+        )
+    untracked = [sensor.name for sensor in model.sensors if sensor.track_field is None]
+    if 0 < len(untracked) < len(model.sensors):
+        yield (
+            f"with no `track_field`, {listed(untracked)} can report only on the track "
+            f"{quoted(DEFAULT_TRACK)}, and will not fuse with the other sensors' tracks, though "
+            "selection scores them together; give every sensor a `track_field`, or none"
+        )
+    ratio = ratio_for(model.penalties)
+    if model.decision == "expected" and ratio < model.plausible_ratio and not ratio_is_given:
+        yield (
+            f"a class with under {model.plausible_ratio:g} of the highest belief is never the "
+            "label, though these penalties can make it the cheapest one; "
+            f"set `plausible_ratio: {ratio:g}`"
+        )
+
+
+def ratio_for(penalties: FloatArray) -> float:
+    """The odds at which a class becomes worth reporting, for the most lopsided pair of classes."""
+    both = (penalties > 0) & (penalties.T > 0)
+    return float(f"{(penalties[both] / penalties.T[both]).min(initial=1.0):.2g}")
+
+
+def reordering(written: FloatArray, classes: tuple[str, ...]) -> str | None:
+    """A notice if normalising leaves some mistake no dearer than one that was written cheaper."""
+    scaled = normalised(written)[written > 0]
+    order = np.argsort(scaled, kind="stable")
+    mistakes, costs, scaled = (
+        np.argwhere(written > 0)[order],
+        written[written > 0][order],
+        scaled[order],
+    )
+    as_dear = np.searchsorted(scaled, scaled / _ROUNDING)
+    with np.errstate(over="ignore"):
+        ratios = costs / np.minimum.accumulate(costs[::-1])[::-1][as_dear]
+    if ratios.max(initial=1.0) <= _ROUNDING:
+        return None
+    dear = int(ratios.argmax())
+    cheap = int(as_dear[dear] + costs[as_dear[dear] :].argmin())
+
+    def told(index: int) -> str:
+        true, reported = (quoted(classes[each]) for each in mistakes[index])
+        return f"{true} taken for {reported} ({costs[index]:g})"
+
+    return (
+        f"normalising scales each row to sum to 1, so {told(dear)} costs no more than "
+        f"{told(cheap)}; to have penalties count as written, set `normalize: false`, or "
+        "`format: 2` with no `normalize`"
+    )
+
+
+def _all_look_perfect(model: Model) -> bool:
+    perfect = sum(
+        len({row.tobytes() for row in sensor.likelihood}) == len(sensor.likelihood)
+        for sensor in model.sensors
+    )
+    return perfect >= _NEARLY_ALL * len(model.sensors)

@@ -1,0 +1,1 @@
+"""Where a model meets nothing in the real traffic: one account for the node, replay and check."""

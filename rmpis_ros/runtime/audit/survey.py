@@ -1,0 +1,179 @@
+"""A look at all of a model's traffic, whichever sensors are active: what `rmpis check` reports."""
+
+from collections import Counter, deque
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from dataclasses import dataclass
+from functools import partial
+from typing import Any
+
+import numpy as np
+
+from rmpis_ros import limits
+from rmpis_ros.errors import quoted
+from rmpis_ros.model.types import Model, Sensor
+from rmpis_ros.runtime.audit.mismatch import Mismatch
+from rmpis_ros.runtime.audit.readings import odd_ids, senseless_readings
+from rmpis_ros.runtime.audit.statuses import unmatched_statuses
+from rmpis_ros.runtime.audit.topics import Topics
+from rmpis_ros.runtime.events import Status
+from rmpis_ros.runtime.health.matcher import StatusMatcher
+from rmpis_ros.runtime.reading.intake import Intake
+from rmpis_ros.runtime.reading.readers import track_name
+from rmpis_ros.runtime.routes import Route
+
+_RATE_FACTOR = 2.0  # a rate may be this much above or below the declared one
+_PAUSE = 3.0  # times the ninth decile of the intervals; a longer one is an outage, and no period
+_MOST_INTERVALS = 10_000
+
+
+@dataclass(frozen=True)
+class SensorTraffic:
+    """What came for one sensor."""
+
+    name: str
+    topic: str
+    messages: int
+    rate: float | None
+    """Messages a second about one track, while they came at all."""
+    declared_rate: float
+    sensible: float | None
+    """The share of its readings that made sense; None if it had none."""
+    symbols: dict[str, int]
+    """How often it read each symbol, the commonest first."""
+    statuses: tuple[str, ...]
+    ok: bool
+
+
+@dataclass(frozen=True)
+class Findings:
+    """The result of a survey."""
+
+    sensors: tuple[SensorTraffic, ...]
+    mismatches: tuple[str, ...]
+    notes: tuple[str, ...]
+    """What is odd, but need not be wrong."""
+
+
+class _Pace:
+    """The intervals between one sensor's messages about one track."""
+
+    def __init__(self) -> None:
+        self._last: dict[str | None, float] = {}
+        self._intervals: deque[float] = deque(maxlen=_MOST_INTERVALS)
+
+    def note(self, time: float, track: str | None) -> None:
+        if track in self._last:
+            self._intervals.append(time - self._last[track])
+        elif len(self._last) >= limits.TRACKS:
+            self._last.clear()
+        self._last[track] = time
+
+    @property
+    def rate(self) -> float | None:
+        intervals = np.array(self._intervals)
+        if not intervals.any():
+            return None
+        # Bursts have many short intervals and few long ones, and those few are no outages.
+        usual = intervals[intervals <= _PAUSE * max(np.quantile(intervals, 0.9), intervals.mean())]
+        return float(1 / (usual if usual.sum() > intervals.sum() / 10 else intervals).mean())
+
+
+class Survey:
+    """Feed it as an engine is fed, and then ask for its `findings`."""
+
+    def __init__(self, model: Model) -> None:
+        self._model = model
+        self._intake, self._matcher = Intake(model), StatusMatcher(model)
+        self._paces = [_Pace() for _ in model.sensors]
+        self._symbols: list[Counter[int]] = [Counter() for _ in model.sensors]
+
+    def message(self, time: float, sensor: str, raw: bytes, decode: Callable[[bytes], Any]) -> None:
+        """Take in a message from a sensor's topic."""
+        index = self._model.index(sensor)
+        self._intake.counts.received[index] += 1
+        readings = self._intake.open(index, raw, decode)
+        for track, value in readings:
+            if reading := self._intake.read(index, track, value):
+                self._symbols[index][reading[1]] += 1
+        path = self._model.sensors[index].track_field
+        is_about_one = path is not None and not path.is_array and len(readings) > 0
+        self._paces[index].note(time, track_name(readings[0][0]) if is_about_one else None)
+
+    def report(self, statuses: Iterable[Status], topic: str | None) -> None:
+        """Take in diagnostics."""
+        for status in statuses:
+            self._matcher.hear(topic, status)
+
+    def findings(
+        self, routes: Sequence[Route], topics: Topics, misfits: Sequence[Mismatch]
+    ) -> Findings:
+        """Judge what has come. `misfits` are those that kept a sensor from being read at all."""
+        model, received = self._model, self._intake.counts.received
+        unfit = {each.sensor for each in misfits}
+        on = [i for i, each in enumerate(model.sensors) if received[i] or not each.enable_topic]
+        found = [
+            *(each for route in routes for each in self._on_route(route, topics)),
+            *senseless_readings(model, self._intake),
+            *odd_ids(model, self._intake, settled=True),
+            *unmatched_statuses(model, self._matcher, on),
+        ]
+        found = [*misfits, *(each for each in found if each.sensor not in unfit)]
+        if not any(self._intake.counts.sensible):
+            found.append(Mismatch("", "nothing", True, lambda: "no usable reading came at all"))
+        failing = {each.sensor for each in found if each.grave}
+        where = {sensor.name: route.topic for route in routes for sensor in route.sensors}
+        return Findings(
+            tuple(
+                self._traffic(index, where[sensor.name], sensor.name not in failing)
+                for index, sensor in enumerate(model.sensors)
+            ),
+            tuple(dict.fromkeys(each.explain() for each in found if each.grave)),
+            tuple(each.explain() for each in found if not each.grave),
+        )
+
+    def _on_route(self, route: Route, topics: Topics) -> Iterator[Mismatch]:
+        if any(route.diagnostics) and not topics.has(route):
+            yield Mismatch("", "topic", True, partial(topics.lacking, route))
+        for sensor in route.sensors:
+            index = self._model.index(sensor.name)
+            if not self._intake.counts.received[index] and not topics.has(route):
+                yield Mismatch(sensor.name, "topic", True, partial(topics.lacking, route))
+            elif trouble := self._pace_trouble(index, sensor, route.topic):
+                grave, text = trouble
+                line = f"sensor {quoted(sensor.name)}: {text}"
+                yield Mismatch(sensor.name, "rate", grave, partial(str, line))
+
+    def _pace_trouble(self, index: int, sensor: Sensor, topic: str) -> tuple[bool, str] | None:
+        rate = self._paces[index].rate
+        if not self._intake.counts.received[index]:
+            if sensor.enable_topic is not None:
+                return False, f"no message came on {topic}; it may be switched off"
+            return True, f"the topic {topic} is there, but no message came; check its driver"
+        if rate is None:
+            return None
+        if sensor.timeout is not None and sensor.timeout * rate < 1:
+            return (
+                True,
+                f"at {rate:.3g} Hz it outlasts its `timeout`; raise that above {1 / rate:.2g}",
+            )
+        if not 1 / _RATE_FACTOR < rate / sensor.rate < _RATE_FACTOR:
+            # Selection counts on the rate only if there is a horizon, and 1 is the default.
+            grave = self._model.horizon is not None or sensor.rate != 1
+            return grave, f"it comes at {rate:.3g} Hz, not {sensor.rate:g}; set `rate: {rate:.3g}`"
+        return None
+
+    def _traffic(self, index: int, topic: str, ok: bool) -> SensorTraffic:
+        sensor, counts = self._model.sensors[index], self._intake.counts
+        bad = sum(count for (owner, _), count in counts.senseless.items() if owner == index)
+        readings = counts.sensible[index] + bad
+        return SensorTraffic(
+            name=sensor.name,
+            topic=topic,
+            messages=counts.received[index],
+            rate=self._paces[index].rate,
+            declared_rate=sensor.rate,
+            sensible=counts.sensible[index] / readings if readings else None,
+            symbols={sensor.symbols[s]: count for s, count in self._symbols[index].most_common()},
+            statuses=tuple(self._matcher.matched.get(index, ())),
+            ok=ok,
+        )
