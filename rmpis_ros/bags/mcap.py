@@ -18,7 +18,8 @@ from rmpis_ros.bags.records import BATCH_BYTES, Channel, Record, T, merged, reco
 
 MCAP_MAGIC = b"\x89MCAP0\r\n"
 
-_FOOTER, _SCHEMA, _CHANNEL, _MESSAGE, _CHUNK = range(2, 7)
+_FOOTER, _SCHEMA, _CHANNEL, _MESSAGE, _CHUNK, _MESSAGE_INDEX = range(2, 8)
+_STATISTICS = 11
 _RECORD_HEAD = struct.Struct("<BQ")  # opcode, length
 _MESSAGE_HEAD = struct.Struct("<BQH4xQ8x")  # the same, then channel and log time
 _CHUNK_HEAD = struct.Struct("<QQQI")  # first and last log time, unpacked size, CRC
@@ -35,6 +36,8 @@ class _Block:
     end: int
     is_chunk: bool
     is_whole: bool = True
+    is_indexed: bool = False
+    """Whether records after a chunk say which channels it uses."""
 
 
 class McapFile:
@@ -42,23 +45,24 @@ class McapFile:
 
     def __init__(self, path: Path) -> None:
         self._path = path
-        self._schemas: dict[int, tuple[str, str]] = {}
+        self._schemas = {0: ("", "")}  # 0 stands for none
+        self._declared: dict[int, tuple[str, str, int]] = {}  # topic, serialization, schema
+        self._used: set[int] = set()
+        self._channel_count: int | None = None
         self._blocks: list[_Block] = []
-        self.channels: dict[int, Channel] = {}
         self.damage = ""
         try:
             with path.open("rb") as stream:
                 self._survey(stream, path.stat().st_size)
         except (ValueError, struct.error) as error:
             self._note(error)
-        # With no summary, the channels are found only in the chunks. A chunk that has no
-        # messages gives its times as zero.
-        no_summary = bool(self.damage) or not self.channels
         self._blocks = [
-            block
-            for block in self._blocks
-            if (block.end and not no_summary) or self._look_inside(block)
+            block for block in self._blocks if self._is_known(block) or self._look_inside(block)
         ]
+        self.channels: dict[int, Channel] = {}
+        for number, (topic, serialization, schema) in self._declared.items():
+            name, definition = self._schemas.get(schema, ("", ""))
+            self.channels[number] = Channel(topic, name, serialization, definition)
         self.start = min((block.start for block in self._blocks), default=None)
         self.end = max((block.end for block in self._blocks), default=0)
 
@@ -86,10 +90,16 @@ class McapFile:
             if opcode == _FOOTER:
                 return
             if opcode == _MESSAGE:
-                (time,) = struct.unpack("<6xQ", stream.read(14))
+                channel, time = struct.unpack("<H4xQ", stream.read(14))
+                self._used.add(channel)
                 self._add_loose_message(position, body + length, time)
             elif opcode in (_SCHEMA, _CHANNEL):
                 self._declare(opcode, stream.read(min(length, limits.BAG_BLOCK)))
+            elif opcode == _MESSAGE_INDEX and self._blocks:
+                self._used.update(struct.unpack("<H", stream.read(2)))
+                self._blocks[-1].is_indexed = True
+            elif opcode == _STATISTICS:
+                (self._channel_count,) = struct.unpack("<10xI", stream.read(14))
             position = body + length
         raise ValueError(_CUT_SHORT)
 
@@ -100,6 +110,15 @@ class McapFile:
         else:
             last.size = stop - last.offset
             last.start, last.end = min(last.start, time), max(last.end, time)
+
+    def _is_known(self, block: _Block) -> bool:
+        """Whether a block has nothing to add. A summary need not repeat what chunks declare."""
+        # A chunk that has no messages gives its times as zero.
+        if self.damage or not block.end or not self._used <= self._declared.keys():
+            return False
+        if any(schema not in self._schemas for _, _, schema in self._declared.values()):
+            return False
+        return block.is_indexed or not block.is_chunk or self._channel_count == len(self._declared)
 
     def _look_inside(self, block: _Block) -> bool:
         """Take in a block's channels and true times, and say whether it has any message."""
@@ -115,8 +134,7 @@ class McapFile:
             self._schemas[number] = name, definition
         else:
             topic, serialization = _strings(body, 4, 2)
-            name, definition = self._schemas.get(schema, ("", ""))
-            self.channels[number] = Channel(topic, name, serialization, definition)
+            self._declared[number] = topic, serialization, schema
 
     def _read(self, block: _Block, tags: Mapping[int, T]) -> list[Record[T]]:
         """A block's messages, as far as they can be read."""

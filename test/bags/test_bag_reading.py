@@ -60,6 +60,14 @@ def split_bag(folder, storage, parts):
     return folder / "bag", files
 
 
+def record(opcode, body):
+    return struct.pack("<BQ", opcode, len(body)) + body
+
+
+def strings(*texts):
+    return b"".join(struct.pack("<I", len(each)) + each.encode() for each in texts)
+
+
 def cut(file, share):
     os.truncate(file, int(file.stat().st_size * share))
 
@@ -109,12 +117,6 @@ def test_merging_equals_sorting(sources, data):
 
 @pytest.mark.parametrize("chunked", [False, True])
 def test_mcap_with_no_index_and_with_no_chunks_or_lz4_ones(tmp_path, chunked):
-    def record(opcode, body):
-        return struct.pack("<BQ", opcode, len(body)) + body
-
-    def strings(*texts):
-        return b"".join(struct.pack("<I", len(each)) + each.encode() for each in texts)
-
     data = record(3, b"\1\0" + strings("std_msgs/msg/String", "ros2msg", "string data"))
     data += record(4, b"\1\0\1\0" + strings("/chatter", "cdr", ""))
     for n in (0, 2, 1):
@@ -128,6 +130,35 @@ def test_mcap_with_no_index_and_with_no_chunks_or_lz4_ones(tmp_path, chunked):
     file = tmp_path / "plain.mcap"
     file.write_bytes(magic + record(1, strings("", "")) + data + record(2, bytes(20)) + magic)
     assert read(file) == ([0, 1, 2], [])
+
+
+@pytest.mark.parametrize("indexes", ["", "messages", "statistics", "messages statistics"])
+@pytest.mark.parametrize(
+    "summary", ["", "c1 c2", "s1 s2", "s1 c1", "s2 c2", "s1 c1 c2", "c2 s2 c1"]
+)
+def test_mcap_whose_summary_repeats_only_some_of_what_its_chunks_declare(
+    tmp_path, summary, indexes
+):
+    name, declared, data = "std_msgs/msg/String", {}, b""
+    for n in (1, 2):
+        time = START + n * 10**6
+        schema = strings(name, "ros2msg", f"string data # {n}")
+        declared[f"s{n}"] = record(3, struct.pack("<H", n) + schema)
+        declared[f"c{n}"] = record(4, struct.pack("<HH", n, n) + strings(f"/t{n}", "cdr", ""))
+        raw = KILTED.serialize_cdr(text(str(n)), name)
+        inner = declared[f"s{n}"] + declared[f"c{n}"]
+        inner += record(5, struct.pack("<HIQQ", n, 0, time, 0) + raw)
+        data += record(6, struct.pack("<QQQIIQ", time, time, len(inner), 0, 0, len(inner)) + inner)
+        data += record(7, struct.pack("<HI", n, 0)) * ("messages" in indexes)
+    data += record(15, bytes(4)) + b"".join(map(declared.get, summary.split()))
+    data += record(11, struct.pack("<QHI32x", 2, 2, 2)) * ("statistics" in indexes)
+    magic, file = b"\x89MCAP0\r\n", tmp_path / "sparse.mcap"
+    file.write_bytes(magic + record(1, strings("", "")) + data + record(2, bytes(20)) + magic)
+    assert read(file) == ([1, 2], [])
+    with open_bag(file) as bag:
+        assert sorted(bag.channels) == [
+            (f"/t{n}", name, "cdr", f"string data # {n}") for n in (1, 2)
+        ]
 
 
 @pytest.mark.parametrize(
