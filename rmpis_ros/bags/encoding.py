@@ -6,7 +6,7 @@ import numpy as np
 from rosbags.interfaces import Nodetype
 from rosbags.typesys import Stores, get_typestore
 
-from rmpis_ros.bags.layouts import NO_DEFINITION, layouts, slot_of
+from rmpis_ros.bags.layouts import NO_DEFINITION, kinds_in, layouts, slot_of
 from rmpis_ros.errors import InputError, unknown
 from rmpis_ros.model.field_check import UUID
 from rmpis_ros.simulation.field_types import cast, spread, uuid_bytes
@@ -17,12 +17,14 @@ _DTYPES = {"byte": "uint8", "char": "uint8"}
 
 
 class Encoder:
-    """Serialises one type as the distribution `distro` lays it out, by default the newest."""
+    """Serialises one type as the distribution `distro` lays it out, by default Kilted."""
 
     def __init__(self, name: str, distro: str | None = None) -> None:
         known = layouts(name, distro=distro)
         if not known:
             raise InputError(f"there is no definition of {name} here; {NO_DEFINITION}")
+        if wide := kinds_in(known[0]) & {"wstring", "wchar"}:
+            raise InputError(f"{name} has a {max(wide)}, which can be read but not written")
         self._name = name
         self.store = get_typestore(Stores.EMPTY)
         self.store.register(known[0])

@@ -9,14 +9,9 @@ from pathlib import Path
 from typing import Any
 
 from rosbags.interfaces import Nodetype
-from rosbags.typesys import (
-    Stores,
-    TypesysError,
-    get_types_from_idl,
-    get_types_from_msg,
-    get_typestore,
-)
+from rosbags.typesys import Stores, get_typestore
 
+from rmpis_ros.bags.definitions import parse_definition
 from rmpis_ros.errors import InputError
 from rmpis_ros.files.text import read_text
 from rmpis_ros.model.field_check import Slot, check_fields
@@ -29,8 +24,10 @@ NO_DEFINITION = (
     "source the workspace that has its .msg file, or add that prefix to AMENT_PREFIX_PATH"
 )
 
-_DISTROS = ("kilted", "jazzy", "iron", "humble", "galactic", "foxy", "eloquent", "dashing")
-_IDL_HEADING = re.compile(r"^=+\nIDL: .*\n", re.MULTILINE)
+_LIKELIEST = ("kilted", "jazzy", "iron", "humble", "galactic", "foxy", "eloquent", "dashing")
+# Later ones, if rosbags has any, come last: their bags carry definitions.
+_KNOWN = [each.value.removeprefix("ros2_") for each in Stores if each.value.startswith("ros2_")]
+_DISTROS = sorted(_KNOWN, key=lambda each: (*_LIKELIEST, each).index(each))
 
 
 def layouts(name: str, definition: str = "", distro: str | None = None) -> list[Layout]:
@@ -39,12 +36,17 @@ def layouts(name: str, definition: str = "", distro: str | None = None) -> list[
     There are none if nothing here knows the type.
     """
     found: list[Layout] = []
-    for defined in ([_parsed(name, definition)] if definition.strip() else []) + [{}]:
+    for defined in ([parse_definition(name, definition)] if definition.strip() else []) + [{}]:
         for known in _distributions(distro):
             layout = _gather(name, (defined.get, known.get, _installed))
             if layout is not None and _fields(layout) not in map(_fields, found):
                 found.append(layout)
     return found
+
+
+def is_standard(layout: Layout) -> bool:
+    """Whether each of its types comes with some distribution."""
+    return all(any(name in known for known in _distributions(None)) for name in layout)
 
 
 def field_names(layout: Layout) -> dict[str, list[str]]:
@@ -58,6 +60,11 @@ def check_sensor(candidates: list[Layout], sensor: Sensor) -> None:
         with suppress(InputError):
             return check_fields(sensor, partial(slots_in, layout))
     return check_fields(sensor, partial(slots_in, candidates[0]))
+
+
+def kinds_in(layout: Layout) -> set[str]:
+    """The types of all its fields, or of their elements."""
+    return {slot.kind for name in layout for slot in slots_in(layout, name).values()}
 
 
 def slot_of(described: Any) -> Slot:
@@ -86,25 +93,13 @@ def _distribution(distro: str) -> Layout:
     return get_typestore(Stores(f"ros2_{distro}")).fielddefs
 
 
-def _parsed(name: str, definition: str) -> Layout:
-    """The types in a definition. None if it cannot be parsed, so that other sources are tried."""
-    text = definition.replace("\r\n", "\n")
-    try:
-        if not re.search(r"^\s*module\s+\w+\s*\{", text, re.MULTILINE):
-            return get_types_from_msg(text, name)
-        parts = map(get_types_from_idl, filter(str.strip, _IDL_HEADING.split(text)))
-        return {each: described for part in parts for each, described in part.items()}
-    except (TypesysError, RecursionError):
-        return {}
-
-
 def _installed(name: str) -> Any:
-    """A type from the .msg file that its package installs, which needs no ROS to read."""
+    """A type from the .msg or .idl file that its package installs, which needs no ROS to read."""
     if re.fullmatch(r"\w+/msg/\w+", name):
         for prefix in filter(None, os.environ.get("AMENT_PREFIX_PATH", "").split(os.pathsep)):
-            file = Path(prefix, "share", f"{name}.msg")
-            if file.is_file():
-                return _parsed(name, read_text(file)).get(name)
+            for file in (Path(prefix, "share", name + suffix) for suffix in (".msg", ".idl")):
+                if file.is_file():
+                    return parse_definition(name, read_text(file)).get(name)
     return None
 
 
