@@ -108,7 +108,7 @@ def _read_penalties(arguments: argparse.Namespace, classes: tuple[str, ...]) -> 
     matrix = read_matrix(arguments.penalties, Choice(classes), arguments.encoding)
     if matrix.row_names is None and matrix.column_names is None:
         raise matrix.error("it names no classes; add them as a first row and a first column")
-    values = penalties.from_matrix(matrix, classes, others=True)
+    values = penalties.from_matrix(matrix, classes, warn, others=True)
     if others := [name for name in matrix.row_names or () if name not in classes]:
         warn(f"{matrix.path}: the table has no rows of {listed(others)}, so the model has none")
     return values

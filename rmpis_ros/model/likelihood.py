@@ -11,7 +11,7 @@ from rmpis_ros.errors import quoted, unknown
 from rmpis_ros.files.document import Value
 from rmpis_ros.files.matrix import Matrix
 from rmpis_ros.files.scalars import FRACTION, Choice, Number
-from rmpis_ros.model.matrix_files import positions
+from rmpis_ros.model.matrix_files import positions, with_plain_columns, without_background
 from rmpis_ros.model.per_class import per_class
 
 FLOOR = 1e-6
@@ -72,6 +72,10 @@ def from_matrix(
     matrix: Matrix, symbols: tuple[str, ...] | None, bins: tuple[float, ...] | None, classes: Choice
 ) -> Table:
     """The table from a confusion matrix: how often each true class gave each symbol."""
+    declared = Choice(symbols or ())
+    if symbols is not None or bins is None:
+        matrix = with_plain_columns(matrix, declared if symbols else classes, are_free=not symbols)
+    matrix = without_background(matrix, classes, declared)
     rows = positions(matrix, 0, classes.names)
     counts = np.nan_to_num(matrix.values[rows])  # a pivot table leaves its zeros blank
     if matrix.column_names is not None:
@@ -86,7 +90,7 @@ def from_matrix(
     for name, row, total in zip(classes.names, rows, counts.sum(axis=1), strict=True):
         if not total:
             raise matrix.error(f"the class {quoted(name)} has no counts; add some", row)
-    notices = []
+    notices = list(matrix.notices)
     unnamed = matrix.row_names is None and set(matrix.column_names or ()) != set(classes.names)
     if unnamed and list(classes.names) != sorted(classes.names):
         notices.append(

@@ -1,15 +1,24 @@
 """The CSV files that a model names, and the classes on their axes."""
 
+import re
 from collections.abc import Callable, Sequence
+from dataclasses import replace
 from typing import TypeVar
+
+import numpy as np
 
 from rmpis_ros import limits
 from rmpis_ros.errors import InputError, quoted, unknown
+from rmpis_ros.files.affixes import shared_affix
 from rmpis_ros.files.document import Value
 from rmpis_ros.files.matrix import Matrix, read_matrix
+from rmpis_ros.files.orientation import COLUMNS, assumed, means_true
 from rmpis_ros.files.scalars import Choice, Text
 
 T = TypeVar("T")
+
+_BACKGROUND = re.compile(r"background([ _]f[pn])?", re.IGNORECASE)
+_OWN_PREFIX = re.compile(r"(bin|level|band|not?|non)[\W_]*", re.IGNORECASE)
 
 
 class MatrixFiles:
@@ -43,6 +52,61 @@ class MatrixFiles:
             return interpret(matrix)
         except (InputError, OSError) as error:
             raise value.error(str(error)) from None
+
+
+def with_plain_columns(matrix: Matrix, known: Choice, are_free: bool = False) -> Matrix:
+    """The matrix without an affix that hides `known` names in its columns.
+
+    If they `are_free` to be a sensor's own symbols, a match by chance is not enough.
+    """
+    affix = shared_affix(matrix.column_names or (), known)
+    if affix is None:
+        return _with_strays_noted(matrix, known) if are_free else matrix
+    if are_free and means_true(f"{affix.prefix} {affix.suffix}") is None:
+        plain, wanted = set(affix.names), set(known.names)
+        if _OWN_PREFIX.fullmatch(affix.prefix) or not (plain <= wanted or wanted <= plain):
+            return matrix
+    return matrix.without_affix(COLUMNS, affix)
+
+
+def _with_strays_noted(matrix: Matrix, classes: Choice) -> Matrix:
+    for name in matrix.column_names or ():
+        affix = shared_affix([name], classes)
+        if affix and means_true(f"{affix.prefix} {affix.suffix}") is not None:
+            return matrix.noted(
+                f"not every name is marked as {quoted(name)} is, so it is a symbol of its own, and "
+                f"not {quoted(affix.names[0])}; rename it, or declare it in `symbols`"
+            )
+    return matrix
+
+
+def without_background(matrix: Matrix, classes: Choice, symbols: Choice) -> Matrix:
+    """A detector's matrix without its detections of nothing, and the objects that it missed.
+
+    A miss sends no reading, unless `background` is one of the declared `symbols`.
+    """
+    rows, columns = matrix.row_names or (), matrix.column_names or ()
+    false = [n for n, name in enumerate(rows) if _is_background(name, classes)]
+    if not false:
+        return matrix
+    missed = [n for n, name in enumerate(columns) if _is_background(name, symbols)]
+    matrix = replace(
+        matrix,
+        row_names=tuple(name for n, name in enumerate(rows) if n not in false),
+        column_names=tuple(name for n, name in enumerate(columns) if n not in missed) or None,
+        values=np.delete(np.delete(matrix.values, false, 0), missed, 1),
+        lines=tuple(line for n, line in enumerate(matrix.lines) if n not in false),
+    ).noted(
+        f"{quoted(rows[false[0]])} is no class, so false detections are left out"
+        + (", as are missed objects, which send no reading" if missed else "")
+    )
+    if matrix.is_marked:
+        return matrix
+    return matrix.noted(assumed("it names no axis, and Ultralytics puts predictions in rows"))
+
+
+def _is_background(name: str, known: Choice) -> bool:
+    return bool(_BACKGROUND.fullmatch(name)) and known.find(name) is None
 
 
 def positions(matrix: Matrix, axis: int, classes: Sequence[str], others: bool = False) -> list[int]:

@@ -6,17 +6,20 @@ from rmpis_ros.arrays import FloatArray
 from rmpis_ros.errors import quoted
 from rmpis_ros.files.document import Value
 from rmpis_ros.files.matrix import Matrix
+from rmpis_ros.files.notices import Notify
 from rmpis_ros.files.scalars import NON_NEGATIVE, Choice
-from rmpis_ros.model.matrix_files import MatrixFiles, positions
+from rmpis_ros.model.matrix_files import MatrixFiles, positions, with_plain_columns
 from rmpis_ros.model.per_class import per_class
 
 
 def read_penalties(
-    value: Value, classes: Choice, normalize: bool, files: MatrixFiles
+    value: Value, classes: Choice, normalize: bool, files: MatrixFiles, notices: list[str]
 ) -> FloatArray:
     """The matrix that a model's `penalties` key gives."""
     if value.is_scalar:
-        penalties = files.read(value, lambda matrix: from_matrix(matrix, classes.names))
+        penalties = files.read(
+            value, lambda matrix: from_matrix(matrix, classes.names, notices.append)
+        )
     else:
         penalties = _from_rows(value, classes)
     if normalize:
@@ -25,8 +28,13 @@ def read_penalties(
     return penalties
 
 
-def from_matrix(matrix: Matrix, classes: tuple[str, ...], others: bool = False) -> FloatArray:
+def from_matrix(
+    matrix: Matrix, classes: tuple[str, ...], notify: Notify, others: bool = False
+) -> FloatArray:
     """The penalties in a CSV file, in the order of `classes`. `others` allows further classes."""
+    matrix = with_plain_columns(matrix, Choice(classes))
+    for notice in matrix.notices:
+        notify(notice)
     rows, columns = (positions(matrix, axis, classes, others) for axis in (0, 1))
     penalties: FloatArray = matrix.values[np.ix_(rows, columns)]
     for true, row in enumerate(penalties):

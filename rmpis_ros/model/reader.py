@@ -43,7 +43,9 @@ def _read_model(root: Value) -> Model:
     del fields["format"]
     fields.update(
         classes=classes.names,
-        penalties=read_penalties(fields["penalties"], classes, fields.pop("normalize"), files),
+        penalties=read_penalties(
+            fields["penalties"], classes, fields.pop("normalize"), files, notices
+        ),
         prior=_read_prior(fields["prior"], classes),
         sensors=read_sensors(fields["sensors"], classes, files, notices),
     )
