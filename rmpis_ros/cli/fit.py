@@ -13,7 +13,7 @@ from rmpis_ros.cli.common import add_json, checked, print_json, warn
 from rmpis_ros.cli.tables import add_table
 from rmpis_ros.errors import InputError, printable
 from rmpis_ros.files.atomic import write_text
-from rmpis_ros.files.matrix import read_matrix
+from rmpis_ros.files.matrix.reader import read_matrix
 from rmpis_ros.files.notices import listed
 from rmpis_ros.files.scalars import COUNT, NON_NEGATIVE, POSITIVE, Choice
 from rmpis_ros.fitting.wiring import NUMBER_TYPE, Wiring
@@ -108,7 +108,7 @@ def _read_penalties(arguments: argparse.Namespace, classes: tuple[str, ...]) -> 
     matrix = read_matrix(arguments.penalties, Choice(classes), arguments.encoding)
     if matrix.row_names is None and matrix.column_names is None:
         raise matrix.error("it names no classes; add them as a first row and a first column")
-    values = penalties.from_matrix(matrix, classes, others=True)
+    values = penalties.from_matrix(matrix, classes, warn, others=True)
     if others := [name for name in matrix.row_names or () if name not in classes]:
         warn(f"{matrix.path}: the table has no rows of {listed(others)}, so the model has none")
     return values

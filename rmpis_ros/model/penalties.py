@@ -5,16 +5,17 @@ import numpy as np
 from rmpis_ros.arrays import FloatArray
 from rmpis_ros.errors import quoted
 from rmpis_ros.files.document import Value
-from rmpis_ros.files.matrix import Matrix
+from rmpis_ros.files.matrix.reader import Matrix
+from rmpis_ros.files.notices import Notify
 from rmpis_ros.files.scalars import NON_NEGATIVE, Choice
-from rmpis_ros.model.matrix_files import MatrixFiles, positions
+from rmpis_ros.model.matrix_files import MatrixFiles, positions, with_plain_columns
 from rmpis_ros.model.per_class import per_class
 
 
-def read_penalties(value: Value, classes: Choice, files: MatrixFiles) -> FloatArray:
+def read_penalties(value: Value, classes: Choice, files: MatrixFiles, notify: Notify) -> FloatArray:
     """The matrix that a model's `penalties` key gives."""
     if value.is_scalar:
-        return files.read(value, lambda matrix: from_matrix(matrix, classes.names))
+        return files.read(value, lambda matrix: from_matrix(matrix, classes.names, notify))
     return _from_rows(value, classes)
 
 
@@ -24,8 +25,13 @@ def normalised(penalties: FloatArray) -> FloatArray:
     return np.asarray(penalties / np.where(sums > 0, sums, 1.0))
 
 
-def from_matrix(matrix: Matrix, classes: tuple[str, ...], others: bool = False) -> FloatArray:
+def from_matrix(
+    matrix: Matrix, classes: tuple[str, ...], notify: Notify, others: bool = False
+) -> FloatArray:
     """The penalties in a CSV file, in the order of `classes`. `others` allows further classes."""
+    matrix = with_plain_columns(matrix, Choice(classes))
+    for notice in matrix.notices:
+        notify(notice)
     rows, columns = (positions(matrix, axis, classes, others) for axis in (0, 1))
     penalties: FloatArray = matrix.values[np.ix_(rows, columns)]
     for true, row in enumerate(penalties):

@@ -43,7 +43,7 @@ def _read_model(root: Value) -> Model:
         raise fields["classes"].error("list at least two classes")
     notices: list[str] = []
     files = MatrixFiles(classes)
-    penalties = read_penalties(fields["penalties"], classes, files)
+    penalties = read_penalties(fields["penalties"], classes, files, notices.append)
     if fields.pop("normalize"):
         # In format 1 it was the default, and `rmpis fit` wrote it unasked.
         if version == 1 and (notice := reordering(penalties, classes.names)):

@@ -213,7 +213,9 @@ def test_a_topic_that_the_bag_lacks_gets_the_nearest_one(rmpis, tmp_path):
     )
     assert c.endswith("the nearest is /x/sensors/c, so try --namespace /x")
     assert f"is of type '{RANGE}' in the bag, not std_msgs/msg/String" in d
-    assert diagnostics.endswith("no topic /diagnostics; the nearest is /diagnostic, so try --diagnostics-topic /diagnostic")
+    assert diagnostics.endswith(
+        "no topic /diagnostics; the nearest is /diagnostic, so try --diagnostics-topic /diagnostic"
+    )
     assert b in run.err
 
 

@@ -166,6 +166,7 @@ def test_too_few_platforms_degrade_and_a_recovery_mends(tmp_path):
     assert (level, message) == (1, DEGRADED)
     report(engine, 1, s8=OK)
     assert engine.active == ("s0", "s1", "s8")
+    engine.observe(1, "s0", engine.model.classes[0])
     assert self_report(engine, NodeState()).level == OK
 
 

@@ -1,0 +1,1 @@
+"""A matrix in a CSV file: its grid, its names, and which axis is the true class."""
