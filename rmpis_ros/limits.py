@@ -15,6 +15,9 @@ TEXT_LENGTH = 1024
 CLASSES = 256
 """Classes in a model."""
 
+MODES = 512
+"""Modes of all the classes together."""
+
 SENSORS = 5000
 """Sensors in a model."""
 
@@ -22,7 +25,7 @@ SYMBOLS = 1024
 """Symbols of one sensor."""
 
 SENSOR_PAIRS = 30_000_000
-"""Sensors times classes squared, which sets the memory that selection needs."""
+"""Sensors times modes squared, which sets the memory that selection needs."""
 
 TRACKS = 10_000
 """The highest `max_tracks`, and the readings taken from one message."""

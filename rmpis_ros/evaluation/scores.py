@@ -98,10 +98,11 @@ class Scorer:
 
     def _beliefs(self, selected: Sequence[int]) -> Iterator[tuple[IntArray, FloatArray]]:
         for rows in self._parts(1):
-            yield self._trial.labels[rows], self._trial.log_beliefs(self._model, selected, rows)
+            logs = self._trial.log_beliefs(self._model, selected, rows)
+            yield self._trial.labels[rows], self._model.modes.class_logs(logs)
 
     def _parts(self, copies: int) -> Iterator[slice]:
-        step = 1 + _CELLS // (copies * len(self._model.classes))
+        step = 1 + _CELLS // (copies * len(self._model.modes))
         return (slice(start, start + step) for start in range(0, len(self._trial.labels), step))
 
     def _measure(self, platforms: Sequence[Sequence[int]], losses: Sequence[Loss]) -> FloatArray:
@@ -113,7 +114,8 @@ class Scorer:
             evidence = [sum(trial.evidence(model, s, rows) for s in each) for each in platforms]
             whole: FloatArray = trial.log_beliefs(model, (), rows) + sum(evidence)
             for measures, loss in zip(sums, losses, strict=True):
-                labels = self.labels(whole - sum(evidence[platform] for platform in loss))
+                left = whole - sum(evidence[platform] for platform in loss)
+                labels = self.labels(model.modes.class_logs(left))
                 measures[0] += shares[labels != truth].sum()
                 measures[1] += (shares * model.penalties[truth, labels]).sum()
         return sums

@@ -28,14 +28,14 @@ class Trial:
     symbols: Mapping[int, Symbols]
 
     def evidence(self, model: Model, sensor: int, rows: slice) -> FloatArray:
-        """The sensor's weighted log likelihood, by row and class; 0 where it has no reading."""
+        """The sensor's weighted log likelihood, by row and mode; 0 where it has no reading."""
         declared = model.sensors[sensor]
-        logs = np.pad(declared.weight * np.log(declared.likelihood.T), ((0, 1), (0, 0)))
+        logs = np.pad(declared.weight * np.log(declared.mode_likelihood.T), ((0, 1), (0, 0)))
         return np.asarray(logs.take(self.symbols[sensor][rows], axis=0))
 
     def log_beliefs(self, model: Model, sensors: Iterable[int], rows: slice) -> FloatArray:
-        """The log belief, up to a constant, that each row gives on its own."""
-        logs = np.tile(np.log(model.prior), (len(self.labels[rows]), 1))
+        """The log belief in each mode, up to a constant, that each row gives on its own."""
+        logs = np.tile(model.log_prior, (len(self.labels[rows]), 1))
         for sensor in sensors:
             logs += self.evidence(model, sensor, rows)
         return logs

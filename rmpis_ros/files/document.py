@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Mapping, Sequence
+from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any, TypeVar
@@ -63,6 +64,12 @@ class Value:
         """Whether this holds `key: value` pairs."""
         return isinstance(self.node.content, dict)
 
+    @property
+    def is_nested(self) -> bool:
+        """Whether this is a list that begins with a list."""
+        content = self.node.content
+        return isinstance(content, list) and any(type(n.content) is list for n in content[:1])
+
     def read(self, kind: Callable[[object], T]) -> T:
         """This scalar, converted by one of `files.scalars` or a function like them."""
         if not self.is_scalar:
@@ -78,6 +85,14 @@ class Value:
         if not isinstance(content, list):
             raise self.error(f"expected a list such as [a, b], not {self._described()}")
         return [Value(self.file, f"{self.key}[{i}]", node) for i, node in enumerate(content)]
+
+    def numbers(self, kind: Number) -> list[float]:
+        """The members of this list, as `read` gives each. A model may have a million of them."""
+        content = self.node.content
+        with suppress(TypeError, ValueError):
+            if isinstance(content, list):
+                return kind.many([node.content for node in content])
+        return [item.read(kind) for item in self.items()]  # which finds the one at fault
 
     def entries(self) -> dict[str, Value]:
         """The members of this mapping, whose keys are the user's own names."""

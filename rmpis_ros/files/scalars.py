@@ -15,6 +15,7 @@ from rmpis_ros.errors import InputError, quoted, unknown
 from rmpis_ros.files.cells import fold
 
 _DECIMAL = re.compile(r"[-+]?(\d+(\.\d*)?|\.\d+)([eE][-+]?\d+)?", re.ASCII)
+_DECIMALS = re.compile(r"[-+0-9.eE]*")
 _FLAGS = {"true": True, "yes": True, "on": True, "false": False, "no": False, "off": False}
 _LARGEST = 1e15
 
@@ -49,6 +50,15 @@ class Number:
         if number > _LARGEST and self.low > -math.inf:
             raise InputError(f"{quoted(value)} is over the limit of {_LARGEST:g}")
         return int(number) if self.whole else number
+
+    def many(self, texts: list[str]) -> list[float]:
+        """Many numbers at once, for a kind that is not `whole`. `ValueError` if any is unfit."""
+        if not _DECIMALS.fullmatch("".join(texts)):
+            raise ValueError("not plain decimals")
+        numbers = list(map(float, texts))
+        self(min(numbers))
+        self(max(numbers))
+        return numbers
 
     def __str__(self) -> str:
         words = "a whole number" if self.whole else "a number"

@@ -22,6 +22,8 @@ _LOADER = getattr(yaml, "CBaseLoader", yaml.BaseLoader)
 _STANDARD_TAGS = {None, "!"} | {
     f"tag:yaml.org,2002:{name}" for name in ("str", "int", "float", "bool", "null", "seq", "map")
 }
+_SCALAR: Any = yaml.ScalarEvent
+_SHORT = 32  # characters
 _REMEDIES = {
     "\t": "indent with spaces, not tabs",
     "\N{NO-BREAK SPACE}": "it has no-break spaces; retype them as plain spaces",
@@ -107,8 +109,29 @@ class _Builder:
         if isinstance(event, yaml.ScalarEvent):
             return self._scalar(event)
         if isinstance(event, yaml.SequenceStartEvent):
-            return [self._node(child, depth + 1) for child in self._children()]
+            return self._sequence(event, depth + 1)
         return self._mapping(depth + 1)
+
+    def _sequence(self, start: Any, depth: int) -> list[Node]:
+        nodes, plain = [], 0
+        event: Any
+        for event in self._children():
+            # A large model is nearly all short numbers, which need none of the checks.
+            if (
+                type(event) is _SCALAR
+                and event.implicit[0]
+                and not (event.anchor or event.tag)
+                and len(text := event.value) < _SHORT
+                and text.isascii()
+            ):
+                nodes.append(Node(text, event.start_mark.line + 1))
+                plain += 1
+                if plain > limits.YAML_VALUES:
+                    break
+            else:
+                nodes.append(self._node(event, depth))
+        self._count(start, plain)
+        return nodes
 
     def _children(self) -> Iterator[Any]:
         while not isinstance(event := next(self._events), yaml.CollectionEndEvent):

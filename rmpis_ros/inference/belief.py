@@ -9,15 +9,18 @@ import numpy as np
 
 from rmpis_ros.arrays import FloatArray
 
-_SAFE = 1e-200  # a product known to be above this has lost no digits
+SAFE = 1e-200
+"""A product known to be above this has lost no digits."""
 
 
 class Factor(NamedTuple):
-    """A positive number for each class: the prior, or one reading's weighted likelihood."""
+    """A positive number for each class or mode: the prior, or one reading's weighted likelihood."""
 
     logs: FloatArray
     values: list[float]
     """The same numbers, scaled to sum to 1."""
+    array: FloatArray
+    """Those again. A list is quicker for a few numbers, and an array for many."""
     least: float
 
     @classmethod
@@ -25,8 +28,15 @@ class Factor(NamedTuple):
         """The factor that is proportional to exp(logs)."""
         logs = logs - logs[logs.argmax()]  # first, or huge logs would swallow the small correction
         logs -= np.logaddexp.reduce(logs)
-        values = np.exp(logs).tolist()
-        return cls(logs, values, min(values))
+        array = np.exp(logs)
+        values = array.tolist()
+        return cls(logs, values, array, min(values))
+
+
+def relaxed(weights: list[float], prior: list[float], switches: float) -> list[float]:
+    """The belief that is proportional to `weights`, after so many switches are expected."""
+    scale, redrawn = math.exp(-switches) / sum(weights), -math.expm1(-switches)
+    return [scale * old + redrawn * new for old, new in zip(weights, prior, strict=True)]
 
 
 class Belief:
@@ -62,10 +72,7 @@ class Belief:
 
     def at(self, time: float) -> list[float]:
         """Weights proportional to the belief, at a time since the last update."""
-        switches = self._switch_rate * (time - self.updated)
-        scale, redrawn = math.exp(-switches) / self._total, -math.expm1(-switches)
-        pairs = zip(self._weights, self._prior.values, strict=True)
-        return [scale * weight + redrawn * prior for weight, prior in pairs]
+        return relaxed(self._weights, self._prior.values, self._switch_rate * (time - self.updated))
 
     def update(self, time: float, evidence: Factor) -> list[float]:
         """Take in one reading, and return weights proportional to the new belief."""
@@ -74,7 +81,7 @@ class Belief:
         self.updated = time
         self.readings += 1
         self._least = (kept * self._least + redrawn * self._prior.least) * evidence.least
-        if self._least > _SAFE:
+        if self._least > SAFE:
             scale = kept / self._total
             terms = zip(self._weights, self._prior.values, evidence.values)  # noqa: B905 (speed)
             self._weights = [(scale * old + redrawn * prior) * new for old, prior, new in terms]
@@ -83,6 +90,6 @@ class Belief:
         logs = np.log(self._weights) - math.log(self._total) if self._logs is None else self._logs
         if redrawn:
             logs = np.logaddexp(logs - switches, self._prior.logs + math.log(redrawn))
-        self._logs, self._weights, self._least = Factor.of_logs(logs + evidence.logs)
+        self._logs, self._weights, _, self._least = Factor.of_logs(logs + evidence.logs)
         self._total = 1.0
         return self._weights

@@ -34,6 +34,7 @@ MODEL_KEYS = (
     ),
     Key("normalize", Flag(), False, "Scale each row of penalties to sum to 1, as the paper does."),
     Key("prior", None, None, "A positive weight for each class. Uniform if not given."),
+    Key("modes", None, None, "For a class, the weights of its modes. An unlisted class has one."),
     Key("budget", POSITIVE, REQUIRED, "K: the most that the active sensors may cost together."),
     Key("failures", COUNT, 0, "A: how many platforms the active set must be able to lose."),
     Key(
@@ -53,6 +54,9 @@ MODEL_KEYS = (
         NON_NEGATIVE,
         0.001,
         "How fast belief relaxes to the prior, per second. 0 is the paper's fixed truth.",
+    ),
+    Key(
+        "mode_rate", NON_NEGATIVE, 0.0, "How often a second the mode is drawn afresh in its class."
     ),
     Key("decision", DECISION, "expected", "`expected`, `minimax` or `most_likely`."),
     Key(
@@ -95,7 +99,7 @@ SENSOR_KEYS = (
         "likelihood",
         None,
         None,
-        "For each class, the probability of each symbol; or the path of a CSV file of counts.",
+        "For each class or mode, the probability of each symbol; or a CSV file of counts.",
     ),
     Key(
         "bins",

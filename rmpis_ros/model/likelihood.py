@@ -12,6 +12,7 @@ from rmpis_ros.files.document import Value
 from rmpis_ros.files.matrix.reader import Matrix
 from rmpis_ros.files.scalars import FRACTION, Choice, Number
 from rmpis_ros.model.matrix_files import positions, with_plain_columns, without_background
+from rmpis_ros.model.modes import Modes
 from rmpis_ros.model.per_class import per_class
 
 FLOOR = 1e-6
@@ -22,7 +23,7 @@ _ROUNDING = 0.02  # how far from 1 a row typed to two decimals may sum
 
 
 class Table(NamedTuple):
-    """A likelihood with the names of its columns. See `Sensor` for the fields."""
+    """A likelihood with the names of its columns, and a row for each class or each mode."""
 
     symbols: tuple[str, ...]
     columns: dict[str, int]
@@ -53,19 +54,27 @@ def from_groups(value: Value, accuracy: float, classes: Choice) -> Table:
     return Table(tuple(members[0] for members in groups), columns, likelihood)
 
 
-def from_rows(value: Value, symbols: tuple[str, ...], classes: Choice) -> Table:
-    """The table typed out as a row of probabilities for each class."""
-    rows = []
-    for row in per_class(value, classes).values():
-        cells = row.items()
-        if len(cells) != len(symbols):
-            raise row.error(
-                f"has {len(cells)} entries; give one for each of the {len(symbols)} symbols"
+def from_rows(value: Value, symbols: tuple[str, ...], classes: Choice, modes: Modes) -> Table:
+    """The table typed out: for each class, a row of probabilities, or one for each of its modes."""
+    table = []
+    for (name, member), count in zip(per_class(value, classes).items(), modes.counts, strict=True):
+        rows = member.items() if member.is_nested else [member]
+        if len(rows) not in (1, count):
+            raise member.error(
+                f"has {len(rows)} rows, and `modes` gives {quoted(name)} {count}; "
+                "give a row for each mode, or one for all"
             )
-        rows.append([cell.read(FRACTION) for cell in cells])
-        if abs(sum(rows[-1]) - 1) > _ROUNDING:
-            raise row.error(f"sums to {sum(rows[-1]):g}; make the probabilities sum to 1")
-    return Table(symbols, _numbered(symbols), np.array(rows))
+        table += [_row(row, len(symbols)) for row in rows] * (count // len(rows))
+    return Table(symbols, _numbered(symbols), np.array(table))
+
+
+def _row(row: Value, symbols: int) -> list[float]:
+    cells = row.numbers(FRACTION)
+    if len(cells) != symbols:
+        raise row.error(f"has {len(cells)} entries; give one for each of the {symbols} symbols")
+    if abs(sum(cells) - 1) > _ROUNDING:
+        raise row.error(f"sums to {sum(cells):g}; make the probabilities sum to 1")
+    return cells
 
 
 def from_matrix(

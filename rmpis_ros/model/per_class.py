@@ -14,6 +14,17 @@ def per_class(value: Value, classes: Choice, optional: str | None = None) -> dic
                 f"has {len(items)} entries; give one for each of the {len(classes.names)} classes"
             )
         return dict(zip(classes.names, items, strict=True))
+    members = some_classes(value, classes)
+    for name in classes.names:
+        if name not in members and name != optional:
+            raise value.error(f"has no entry for the class {quoted(name)}; add one")
+    return members
+
+
+def some_classes(value: Value, classes: Choice) -> dict[str, Value]:
+    """As `per_class`, where a mapping may leave any class out."""
+    if not value.is_mapping:
+        return per_class(value, classes)
     members = {}
     for typed, member in value.entries().items():
         try:
@@ -23,7 +34,4 @@ def per_class(value: Value, classes: Choice, optional: str | None = None) -> dic
         if name in members:
             raise member.error(f"the class {quoted(name)} appears twice; remove one")
         members[name] = member
-    for name in classes.names:
-        if name not in members and name != optional:
-            raise value.error(f"has no entry for the class {quoted(name)}; add one")
     return {name: members[name] for name in classes.names if name in members}

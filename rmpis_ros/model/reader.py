@@ -14,9 +14,10 @@ from rmpis_ros.model.advice import advice, reordering
 from rmpis_ros.model.formats import FORMATS
 from rmpis_ros.model.keys import MODEL_KEYS
 from rmpis_ros.model.matrix_files import MatrixFiles
+from rmpis_ros.model.modes import read_modes
 from rmpis_ros.model.penalties import normalised, read_penalties
 from rmpis_ros.model.per_class import per_class
-from rmpis_ros.model.sensors import read_sensors
+from rmpis_ros.model.sensors import SensorReader
 from rmpis_ros.model.shipped import locate
 from rmpis_ros.model.types import Model
 
@@ -50,11 +51,13 @@ def _read_model(root: Value) -> Model:
             notices.append(fields["penalties"].note(notice))
         penalties = normalised(penalties)
     del fields["format"]
+    modes = read_modes(fields["modes"], classes)
     fields.update(
         classes=classes.names,
         penalties=penalties,
         prior=_read_prior(fields["prior"], classes),
-        sensors=read_sensors(fields["sensors"], classes, defaults, files, notices),
+        modes=modes,
+        sensors=SensorReader(classes, modes, defaults, files, notices).read(fields["sensors"]),
     )
     model = Model(**fields, empty_track=defaults.empty_track)
     notices += (f"{root.file}: {each}" for each in advice(model, root.has("plausible_ratio")))

@@ -1,7 +1,7 @@
 """Reading a model's `sensors` list."""
 
 import glob
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from typing import Any
 
 from rmpis_ros import limits
@@ -12,39 +12,9 @@ from rmpis_ros.model import likelihood
 from rmpis_ros.model.formats import Format
 from rmpis_ros.model.keys import SENSOR_KEYS
 from rmpis_ros.model.matrix_files import MatrixFiles
+from rmpis_ros.model.modes import Modes
 from rmpis_ros.model.ros_names import default_topic
 from rmpis_ros.model.types import Sensor
-
-
-def read_sensors(
-    value: Value, classes: Choice, defaults: Format, files: MatrixFiles, notices: list[str]
-) -> tuple[Sensor, ...]:
-    """Every sensor, checked alone and against the others."""
-    items = value.items()
-    most = min(limits.SENSORS, limits.SENSOR_PAIRS // len(classes.names) ** 2)
-    if not items:
-        raise value.error("the list is empty; declare at least one sensor")
-    if len(items) > most:
-        raise value.error(
-            f"{len(items):,} sensors are more than the limit of {most:,} "
-            f"for {len(classes.names)} classes"
-        )
-    sensors: dict[str, Sensor] = {}
-    topics = _Topics()
-    for item in map(_named, items):
-        sensor = _read_sensor(item, classes, defaults, topics, files, notices)
-        if sensor.name in sensors:
-            raise item.error(f"the name {quoted(sensor.name)} is used twice; rename one sensor")
-        sensors[sensor.name] = sensor
-    return tuple(sensors.values())
-
-
-def _named(item: Value) -> Value:
-    """The same place, with the sensor's name in its key: easier to find than an index."""
-    name = item.entries().get("name")
-    if name is None or not name.is_scalar or not name.node.content:
-        return item
-    return replace(item, key=f"sensors[{name.node.content}]")
 
 
 class _Topics:
@@ -67,80 +37,114 @@ class _Topics:
             raise item.error(f"its default topic {quoted(topic)} is that of {other}; set `topic`")
 
 
-def _read_sensor(
-    item: Value,
-    classes: Choice,
-    defaults: Format,
-    topics: _Topics,
-    files: MatrixFiles,
-    notices: list[str],
-) -> Sensor:
-    fields = item.fields(SENSOR_KEYS)
-    bins = fields["bins"] and likelihood.read_bins(fields["bins"])
-    table = _read_table(item, fields, bins, classes, files)
-    notices += map(item.note, table.notices)
-    if not table.likelihood.all():
-        notices.append(item.note(f"a zero in its likelihood is floored to {likelihood.FLOOR:g}"))
-    track_field = fields["track_field"]
-    if track_field is not None and track_field.is_array and not fields["field"].is_array:
-        raise item.error("track_field has [] but field does not; give each track a reading")
+@dataclass(frozen=True)
+class SensorReader:
+    """Reads the sensors of one model, and adds to its `notices`."""
 
-    topic = fields["topic"] or default_topic(fields["name"])
-    topics.claim(item, "topic", topic, fields["type"], shared=fields["topic"] is not None)
-    for key, type_name in (
-        ("enable_topic", "std_msgs/msg/Bool"),
-        ("diagnostics_topic", "diagnostic_msgs/msg/DiagnosticArray"),
-    ):
-        if fields[key] is not None:
-            topics.claim(item, key, fields[key], type_name, shared=True)
+    classes: Choice
+    modes: Modes
+    defaults: Format
+    files: MatrixFiles
+    notices: list[str]
 
-    del fields["groups"], fields["accuracy"]
-    own = [each.format(glob.escape(fields["name"])) for each in defaults.health]
-    fields.update(
-        health_is_given=fields["health"] is not None,
-        symbols=table.symbols,
-        columns=table.columns,
-        likelihood=likelihood.floored(table.likelihood),
-        bins=bins,
-        topic=topic,
-        health=(fields["health"],) if fields["health"] else tuple(own),
-    )
-    return Sensor(**fields)
+    def read(self, value: Value) -> tuple[Sensor, ...]:
+        """Every sensor, checked alone and against the others."""
+        items = value.items()
+        most = min(limits.SENSORS, limits.SENSOR_PAIRS // len(self.modes) ** 2)
+        if not items:
+            raise value.error("the list is empty; declare at least one sensor")
+        if len(items) > most:
+            raise value.error(
+                f"{len(items):,} sensors are more than the limit of {most:,} "
+                f"for {len(self.modes)} {'classes' if self.modes.are_single else 'modes'}"
+            )
+        sensors: dict[str, Sensor] = {}
+        topics = _Topics()
+        for item in map(_named, items):
+            sensor = self._sensor(item, topics)
+            if sensor.name in sensors:
+                raise item.error(f"the name {quoted(sensor.name)} is used twice; rename one sensor")
+            sensors[sensor.name] = sensor
+        return tuple(sensors.values())
 
+    def _sensor(self, item: Value, topics: _Topics) -> Sensor:
+        fields = item.fields(SENSOR_KEYS)
+        bins = fields["bins"] and likelihood.read_bins(fields["bins"])
+        table = self._table(item, fields, bins)
+        self.notices.extend(map(item.note, table.notices))
+        if not table.likelihood.all():
+            self.notices.append(
+                item.note(f"a zero in its likelihood is floored to {likelihood.FLOOR:g}")
+            )
+        track_field = fields["track_field"]
+        if track_field is not None and track_field.is_array and not fields["field"].is_array:
+            raise item.error("track_field has [] but field does not; give each track a reading")
 
-def _read_table(
-    item: Value,
-    fields: dict[str, Any],
-    bins: tuple[float, ...] | None,
-    classes: Choice,
-    files: MatrixFiles,
-) -> likelihood.Table:
-    if (fields["groups"] is None) == (fields["likelihood"] is None):
-        raise item.error("give either `groups` or `likelihood`, to say what it tells apart")
-    if fields["groups"] is not None:
-        for key in ("symbols", "bins"):
+        topic = fields["topic"] or default_topic(fields["name"])
+        topics.claim(item, "topic", topic, fields["type"], shared=fields["topic"] is not None)
+        for key, type_name in (
+            ("enable_topic", "std_msgs/msg/Bool"),
+            ("diagnostics_topic", "diagnostic_msgs/msg/DiagnosticArray"),
+        ):
             if fields[key] is not None:
-                raise fields[key].error(
-                    "a `groups` sensor reports class names; remove this or use `likelihood`"
-                )
-        return likelihood.from_groups(fields["groups"], fields["accuracy"], classes)
-    if item.has("accuracy"):
-        raise item.error("`accuracy` goes with `groups`, not `likelihood`; remove it")
-    rows, symbols = fields["likelihood"], None
-    if fields["symbols"] is not None:
-        symbols = fields["symbols"].names(limits.SYMBOLS)
-    if rows.is_scalar:
-        table = files.read(
-            rows, lambda matrix: likelihood.from_matrix(matrix, symbols, bins, classes)
+                topics.claim(item, key, fields[key], type_name, shared=True)
+
+        rows = likelihood.floored(table.likelihood)
+        if len(rows) < len(self.modes):
+            rows = rows[self.modes.classes]
+        del fields["groups"], fields["accuracy"]
+        own = [each.format(glob.escape(fields["name"])) for each in self.defaults.health]
+        fields.update(
+            health_is_given=fields["health"] is not None,
+            symbols=table.symbols,
+            columns=table.columns,
+            likelihood=self.modes.mixed(rows),
+            mode_likelihood=rows,
+            bins=bins,
+            topic=topic,
+            health=(fields["health"],) if fields["health"] else tuple(own),
         )
-        _check_bins(fields, bins, table.symbols)
-        return table
-    if symbols is None:
-        if bins is None:
-            raise item.error("`likelihood` needs `symbols` or `bins` to name its columns; add one")
-        symbols = likelihood.bin_names(bins)
-    _check_bins(fields, bins, symbols)
-    return likelihood.from_rows(rows, symbols, classes)
+        return Sensor(**fields)
+
+    def _table(
+        self, item: Value, fields: dict[str, Any], bins: tuple[float, ...] | None
+    ) -> likelihood.Table:
+        if (fields["groups"] is None) == (fields["likelihood"] is None):
+            raise item.error("give either `groups` or `likelihood`, to say what it tells apart")
+        if fields["groups"] is not None:
+            for key in ("symbols", "bins"):
+                if fields[key] is not None:
+                    raise fields[key].error(
+                        "a `groups` sensor reports class names; remove this or use `likelihood`"
+                    )
+            return likelihood.from_groups(fields["groups"], fields["accuracy"], self.classes)
+        if item.has("accuracy"):
+            raise item.error("`accuracy` goes with `groups`, not `likelihood`; remove it")
+        rows, symbols = fields["likelihood"], None
+        if fields["symbols"] is not None:
+            symbols = fields["symbols"].names(limits.SYMBOLS)
+        if rows.is_scalar:
+            table = self.files.read(
+                rows, lambda matrix: likelihood.from_matrix(matrix, symbols, bins, self.classes)
+            )
+            _check_bins(fields, bins, table.symbols)
+            return table
+        if symbols is None:
+            if bins is None:
+                raise item.error(
+                    "`likelihood` needs `symbols` or `bins` to name its columns; add one"
+                )
+            symbols = likelihood.bin_names(bins)
+        _check_bins(fields, bins, symbols)
+        return likelihood.from_rows(rows, symbols, self.classes, self.modes)
+
+
+def _named(item: Value) -> Value:
+    """The same place, with the sensor's name in its key: easier to find than an index."""
+    name = item.entries().get("name")
+    if name is None or not name.is_scalar or not name.node.content:
+        return item
+    return replace(item, key=f"sensors[{name.node.content}]")
 
 
 def _check_bins(

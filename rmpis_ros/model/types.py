@@ -6,9 +6,12 @@ from fnmatch import fnmatchcase
 from functools import cached_property
 from typing import Literal
 
+import numpy as np
+
 from rmpis_ros.arrays import FloatArray
 from rmpis_ros.errors import InputError, unknown
 from rmpis_ros.model.field_path import FieldPath
+from rmpis_ros.model.modes import Modes
 
 Objective = Literal["max", "total"]
 DecisionRule = Literal["minimax", "expected", "most_likely"]
@@ -28,6 +31,8 @@ class Sensor:
     """Every text that it may report, and the index of the symbol that this counts for."""
     likelihood: FloatArray
     """l(o | class): a row for each class and a column for each symbol; positive; rows sum to 1."""
+    mode_likelihood: FloatArray
+    """l(o | mode): the same with a row for each mode, of which a class's row is the mixture."""
     bins: tuple[float, ...] | None
     topic: str
     type: str
@@ -67,12 +72,14 @@ class Model:
     penalties: FloatArray
     """xi: the row is the true class and the column the reported one; after `normalize`."""
     prior: FloatArray
+    modes: Modes
     sensors: tuple[Sensor, ...]
     budget: float
     failures: int
     objective: Objective
     horizon: float | None
     switch_rate: float
+    mode_rate: float
     decision: DecisionRule
     plausible_ratio: float
     min_gain: float
@@ -90,6 +97,11 @@ class Model:
     @cached_property
     def _indices(self) -> dict[str, int]:
         return {sensor.name: index for index, sensor in enumerate(self.sensors)}
+
+    @cached_property
+    def log_prior(self) -> FloatArray:
+        """The log of each mode's prior."""
+        return np.asarray(np.log(self.prior)[self.modes.classes] + np.log(self.modes.weights))
 
     def index(self, name: str) -> int:
         """The position of the named sensor in the file."""

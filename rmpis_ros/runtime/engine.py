@@ -37,7 +37,7 @@ class _Evidence(dict[int, Factor]):
         self._sensor = sensor
 
     def __missing__(self, symbol: int) -> Factor:
-        logs = self._sensor.weight * np.log(self._sensor.likelihood[:, symbol])
+        logs = self._sensor.weight * np.log(self._sensor.mode_likelihood[:, symbol])
         return self.setdefault(symbol, Factor.of_logs(logs))
 
 

@@ -2,6 +2,8 @@
 
 import math
 from collections import OrderedDict
+from collections.abc import Callable
+from functools import partial
 from itertools import compress
 
 import numpy as np
@@ -9,10 +11,17 @@ import numpy as np
 from rmpis_ros import limits
 from rmpis_ros.inference.belief import Belief, Factor
 from rmpis_ros.inference.decision import Decider, Decision
+from rmpis_ros.inference.mode_belief import Drift, ModeBelief
 from rmpis_ros.model.types import DEFAULT_TRACK, DecisionRule, Model
 from rmpis_ros.runtime.events import Classification, LabelChange, Output, TrackEnd
 
 _PERIODS_IN_VIEW = 2.5  # of the slowest sensor: a track that missed one scan has not left
+
+
+def _belief_maker(model: Model) -> Callable[[float], Belief | ModeBelief]:
+    if model.modes.are_single:
+        return partial(Belief, Factor.of_logs(model.log_prior), model.switch_rate)
+    return partial(ModeBelief, Drift(model))
 
 
 class Tracks:
@@ -23,11 +32,13 @@ class Tracks:
 
     def __init__(self, model: Model, rule: DecisionRule) -> None:
         self._model = model
-        self._prior = Factor.of_logs(np.log(model.prior))
+        self._new_belief = _belief_maker(model)
         self._has_default = any(sensor.track_field is None for sensor in model.sensors)
-        self._beliefs: dict[str, Belief] = {}
+        self._beliefs: dict[str, Belief | ModeBelief] = {}
         self._decisions: dict[str, Decision] = {}
-        self._expiring: OrderedDict[str, Belief] = OrderedDict()  # the longest silent first
+        self._expiring: OrderedDict[str, Belief | ModeBelief] = (
+            OrderedDict()
+        )  # the longest silent first
         self._seen_once: dict[str, None] = {}  # the oldest first
         self._turned_away: OrderedDict[str, None] = OrderedDict()
         rates = [sensor.rate for sensor in model.sensors if sensor.track_field]
@@ -70,7 +81,7 @@ class Tracks:
         while self._expiring:
             self._end(next(iter(self._expiring)), now, outputs)
         if self._has_default:
-            self._beliefs[DEFAULT_TRACK] = Belief(self._prior, self._model.switch_rate, now)
+            self._beliefs[DEFAULT_TRACK] = self._new_belief(now)
         self.decide_again(now, outputs)
 
     def update(self, now: float, track: str, evidence: Factor, outputs: list[Output]) -> bool:
@@ -80,7 +91,7 @@ class Tracks:
             if len(self._expiring) >= self._model.max_tracks and not self._make_room(now, outputs):
                 self._turn_away(track)
                 return False
-            belief = Belief(self._prior, self._model.switch_rate, now)
+            belief = self._new_belief(now)
             self._beliefs[track] = self._expiring[track] = belief
             if track not in self._turned_away:
                 self._seen_once[track] = None

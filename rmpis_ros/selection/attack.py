@@ -8,9 +8,9 @@ from typing import NamedTuple
 import numpy as np
 
 from rmpis_ros.arrays import BoolArray, FloatArray, IntArray
-from rmpis_ros.selection.confusion import Penalty
 from rmpis_ros.selection.effort import Effort, ExhaustedError
 from rmpis_ros.selection.matmul import dot
+from rmpis_ros.selection.penalty import Penalty
 from rmpis_ros.selection.problem import Problem
 from rmpis_ros.selection.subsets import children, suffix_ranks
 

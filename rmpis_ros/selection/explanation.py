@@ -64,7 +64,8 @@ def explain(problem: Problem, selected: IntArray, lost: IntArray) -> Explanation
 
 
 def _confusion(problem: Problem, sensors: IntArray) -> FloatArray:
-    return problem.penalty.confusion(problem.confusion.evidence[sensors].sum(axis=0))
+    penalty, evidence = problem.penalty, problem.confusion.evidence[sensors].sum(axis=0)
+    return penalty.between_classes(penalty.confusion(evidence))
 
 
 def _mistakes(problem: Problem, by_pair: FloatArray) -> tuple[Mistake, ...]:
@@ -100,7 +101,8 @@ def _contributions(
 
 def _inseparable(problem: Problem) -> tuple[Inseparable, ...]:
     confusion = _confusion(problem, indices(problem.usable))
-    costliest = np.argsort(-confusion * problem.penalty.weights, kind="stable")
+    xi, ends = problem.confusion.xi, tuple(problem.confusion.pairs.T)
+    costliest = np.argsort(-confusion * (xi + xi.T)[ends], kind="stable")
     pairs = costliest[confusion[costliest] >= _INSEPARABLE]
     classes = problem.confusion.pairs[pairs].tolist()
     return tuple(

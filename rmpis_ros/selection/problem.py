@@ -9,7 +9,8 @@ import numpy as np
 from rmpis_ros.arrays import BoolArray, IntArray
 from rmpis_ros.errors import InputError
 from rmpis_ros.model.types import Model, Objective
-from rmpis_ros.selection.confusion import Confusion, Penalty
+from rmpis_ros.selection.confusion import Confusion
+from rmpis_ros.selection.penalty import Penalty
 
 __all__ = ["Confusion", "Problem", "Solution", "indices"]
 

@@ -5,12 +5,14 @@ import math
 import struct
 from bisect import bisect_right
 from collections.abc import Iterable, Iterator, Mapping
+from functools import partial
 from itertools import accumulate, pairwise
 
 from rmpis_ros.errors import quoted
 from rmpis_ros.files.notices import listed
 from rmpis_ros.model.types import DEFAULT_TRACK, Model, Sensor
 from rmpis_ros.simulation.messages import Reading
+from rmpis_ros.simulation.modes import mode_at
 from rmpis_ros.simulation.scenario import Mount, Scenario, Target
 
 Position = tuple[float, float, float]
@@ -30,11 +32,16 @@ class SyntheticSensor:
         self.mount = scenario.mounts.get(sensor.name, Mount())
         self._key = f"{scenario.seed}\0{sensor.name}"
         self._values = sensor.symbols if sensor.bins is None else bin_values(sensor.bins)
-        self._rows = {name: row for row, name in enumerate(model.classes)}
-        self._cumulative: dict[str, list[float]] = {}
+        self._mode_at = partial(mode_at, model, scenario.seed)
+        self._cumulative: dict[int, list[float]] = {}
 
     def read(
-        self, target: Target, tick: int, positions: Mapping[str, Position], broken: bool
+        self,
+        target: Target,
+        tick: int,
+        time: float,
+        positions: Mapping[str, Position],
+        broken: bool,
     ) -> Reading | None:
         """Its reading at its `tick`, if it detects the target. A `broken` one reports noise."""
         digest = hashlib.blake2b(f"{self._key}\0{target.track}\0{tick}".encode(), digest_size=8)
@@ -43,11 +50,11 @@ class SyntheticSensor:
             return None
         if broken:
             return Reading(self._values[int(draw * len(self._values))], target.track)
-        name = target.true_class
-        if name not in self._cumulative:
-            row = self.sensor.likelihood[self._rows[name]].tolist()
-            self._cumulative[name] = list(accumulate(row[:-1]))
-        symbol = bisect_right(self._cumulative[name], draw)
+        mode = self._mode_at(target, time)
+        if mode not in self._cumulative:
+            row = self.sensor.mode_likelihood[mode].tolist()
+            self._cumulative[mode] = list(accumulate(row[:-1]))
+        symbol = bisect_right(self._cumulative[mode], draw)
         return Reading(self._values[symbol], target.track)
 
     def samples(self, targets: Iterable[Target]) -> list[Reading]:

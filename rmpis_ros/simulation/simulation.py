@@ -198,7 +198,7 @@ class Simulation:
                 fault and fault.kind == "silence"
             )
             drawn = (
-                synthetic.read(target, tick, self._positions, broken=fault is not None)
+                synthetic.read(target, tick, self.time, self._positions, broken=fault is not None)
                 for target in (self._present if running else ())
             )
             readings = [reading for reading in drawn if reading is not None]

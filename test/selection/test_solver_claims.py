@@ -22,8 +22,9 @@ def poor_set(problem):
     return indices(taken)
 
 
-def check_every_solver(folder, seed):
-    model = random_model(folder, seed, sensors=11 if seed % 40 == 0 else None)
+def check_every_solver(folder, seed, with_modes):
+    sensors = 11 if seed % 40 == 0 and not with_modes else None
+    model = random_model(folder, seed, sensors, with_modes=with_modes)
     problem = random_problem(model, seed)
     oracle = Oracle(model, problem).solve()
     for solver in SOLVERS:
@@ -50,10 +51,11 @@ def check_every_solver(folder, seed):
 
 
 @pytest.mark.parametrize("part", range(4))
-def test_claims_hold_on_random_problems(tmp_path, part):
-    for seed in range(part, PROBLEMS, 4):
+@pytest.mark.parametrize("with_modes", [False, True])
+def test_claims_hold_on_random_problems(tmp_path, part, with_modes):
+    for seed in range(part, PROBLEMS // (1 + with_modes), 4):
         try:
-            check_every_solver(tmp_path, seed)
+            check_every_solver(tmp_path, seed, with_modes)
         except AssertionError as error:
             raise AssertionError(f"seed {seed}: {error}") from error
 
@@ -61,7 +63,11 @@ def test_claims_hold_on_random_problems(tmp_path, part):
 def check_against_brute_force(folder, seed):
     """Too large for the oracle, and large enough for full batches and forgotten cuts."""
     model = random_model(
-        folder, seed, sensors=12 + seed % (5 if seed > 8 else 3), classes=4 + seed % 5
+        folder,
+        seed,
+        sensors=12 + seed % (5 if seed > 8 else 3),
+        classes=4 + seed % 5,
+        with_modes=seed % 3 == 2,
     )
     problem = random_problem(model, seed)
     found, known = solve(problem, "exact"), solve(problem, "brute-force")

@@ -9,7 +9,7 @@ import random
 from dataclasses import replace
 from fractions import Fraction
 from functools import cache
-from itertools import combinations
+from itertools import combinations, islice
 
 import numpy as np
 import pytest
@@ -23,7 +23,7 @@ def close(value):
     return pytest.approx(value, rel=5e-9, abs=1e-290)
 
 
-def random_model(folder, seed, sensors=None, classes=None, **changes):
+def random_model(folder, seed, sensors=None, classes=None, with_modes=False, **changes):
     """A small model that draws on every option: horizons, costs, platforms, twins and ties."""
     chance = random.Random(seed)
     names = [f"c{index}" for index in range(classes or chance.randint(2, 6))]
@@ -32,10 +32,17 @@ def random_model(folder, seed, sensors=None, classes=None, **changes):
     costs = chance.choice([[1], [1], [1, 2, 3], [0, 1, 1, 2], [0.1], [0.1, 0.2, 0.3, 0.7]])
     platforms = chance.choice([0, 0, 2, 3, 5])
     horizon = chance.choice([None, None, None, 0.05, 1, 5, 60, 2000])
+    modes = {}
+    if with_modes:
+        counts = {name: chance.randint(1, 3) for name in names}
+        modes = {name: [chance.randint(1, 9) for _ in range(n)] for name, n in counts.items()}
+        changes = {"modes": modes} | changes
     entries = []
     for index in range(count):
         twin = entries and chance.random() < 0.15
         entry = dict(chance.choice(entries)) if twin else _random_sensor(chance, names, horizon)
+        if modes and not twin and chance.random() < 0.8:
+            entry = _sensor_of_modes(chance, modes, horizon)
         entry.update(name=f"s{index}", cost=chance.choice(costs))
         entry.pop("platform", None)
         if platforms and chance.random() < 0.8:
@@ -66,6 +73,16 @@ def _random_sensor(chance, names, horizon):
         for kind in range(kinds)
     ]
     return {"groups": [group for group in groups if group]}
+
+
+def _sensor_of_modes(chance, modes, horizon):
+    shares = [step / 16 for step in range(1, 16)] if horizon else [0.25, 0.75]
+
+    def rows(count):
+        return [[share, 1 - share] for share in chance.choices(shares, k=count)]
+
+    table = {name: rows(chance.choice([1, len(each), len(each)])) for name, each in modes.items()}
+    return {"symbols": ["x", "y"], "likelihood": table, "weight": chance.choice([1, 0.5])}
 
 
 def random_problem(model, seed):
@@ -105,10 +122,12 @@ class Oracle:
     def __init__(self, model, problem):
         self.model, self.problem = model, problem
         self.penalty = cache(self._penalty)
+        weights = iter(enumerate(model.modes.weights.tolist()))
+        self._modes = [list(islice(weights, count)) for count in model.modes.counts]
         self._confusion = [self._confusion_of(sensor) for sensor in model.sensors]
 
     def _confusion_of(self, sensor):
-        rows, horizon = sensor.likelihood.tolist(), self.model.horizon
+        rows, horizon = sensor.mode_likelihood.tolist(), self.model.horizon
 
         def confusion(first, second):
             if first == second or horizon is None:
@@ -118,13 +137,17 @@ class Oracle:
 
         return [[confusion(first, second) for second in rows] for first in rows]
 
+    def confusion(self, sensors, p, q):
+        return math.fsum(
+            w_a * w_b * math.prod(self._confusion[sensor][a][b] for sensor in sensors)
+            for a, w_a in self._modes[p]
+            for b, w_b in self._modes[q]
+        )
+
     def _penalty(self, sensors):
         combine = max if self.problem.objective == "max" else math.fsum
         return math.fsum(
-            combine(
-                xi * math.prod(self._confusion[sensor][p][q] for sensor in sensors)
-                for q, xi in enumerate(row)
-            )
+            combine(xi * self.confusion(sensors, p, q) for q, xi in enumerate(row) if p != q)
             for p, row in enumerate(self.model.penalties.tolist())
         )
 
@@ -192,5 +215,6 @@ class Oracle:
             assert self.changes(selected) <= self.best[2]
         if not self.problem.current:
             for sensor in self.problem.usable - selected:
-                separates = min(map(min, self._confusion[sensor])) < 1
+                pairs = combinations(range(len(self._modes)), 2)
+                separates = any(self.confusion([sensor], *pair) < 1 - 1e-12 for pair in pairs)
                 assert not (separates and self.allows(selected | {sensor}))

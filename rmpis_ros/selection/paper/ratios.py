@@ -67,7 +67,7 @@ def closed_form_curvature(problem: Problem) -> float:
     total, xi = problem.confusion.penalty["total"], problem.confusion.xi
     every = total.confusion(problem.confusion.evidence[indices(problem.usable)].sum(axis=0))
     for evidence in _all_but_each(problem):
-        rises = total.xi * (total.confusion(evidence) - every)[total.pair]
+        rises = total.xi * total.between_classes(total.confusion(evidence) - every)[total.pair]
         if not np.bincount(total.true_class, rises > 0, len(xi)).all():
             return 1.0
     return 1 - float(_gap_ratios(xi).min())

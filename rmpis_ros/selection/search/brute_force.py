@@ -64,7 +64,7 @@ def _not_plainly_worse(best: Incumbent, sets: IntArray) -> IntArray:
     chance, fruitless = random.Random(0), 0
     while len(sets) > 2 and fruitless < 3 + 3 * problem.survivable:
         best.effort.spend(
-            5e-5 + problem.penalty.work(len(sets)) + sets.size * len(confusion.pairs) * 2e-9
+            5e-5 + problem.penalty.work(len(sets)) + sets.size * len(problem.penalty.weights) * 2e-9
         )
         platforms = confusion.platforms[sets]
         struck = platforms[:, chance.sample(range(size), min(size, problem.survivable))]

@@ -5,9 +5,9 @@ import math
 import numpy as np
 
 from rmpis_ros.arrays import FloatArray, IntArray
-from rmpis_ros.selection.confusion import Penalty
 from rmpis_ros.selection.effort import Effort
 from rmpis_ros.selection.matmul import dot
+from rmpis_ros.selection.penalty import Penalty
 from rmpis_ros.selection.problem import Problem
 
 _TANGENTS = 24
