@@ -1,14 +1,14 @@
 """Choosing the edges that turn numbers into symbols, and applying them."""
 
 from collections.abc import Sequence
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, TypeAlias
 
 import numpy as np
 import numpy.typing as npt
 
 from rmpis_ros.arrays import FloatArray
 
-Symbols = npt.NDArray[np.unsignedinteger[Any]]
+Symbols: TypeAlias = "npt.NDArray[np.unsignedinteger[Any]]"  # numpy 1.21 cannot evaluate this
 """The index of each row's symbol; the number of symbols where there is no reading."""
 
 BINS = 16
