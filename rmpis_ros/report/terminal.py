@@ -1,10 +1,10 @@
 """The console and progress bar that every command uses."""
 
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, nullcontext
 
 from rich.console import Console
-from rich.progress import BarColumn, Progress, TaskProgressColumn, TextColumn, TimeElapsedColumn
+from rich.progress import BarColumn, Progress, TextColumn, TimeElapsedColumn
 
 
 def console(stderr: bool = False) -> Console:
@@ -22,16 +22,18 @@ def progress(title: str) -> Iterator[Callable[[float], None]]:
     columns = (
         TextColumn("{task.description}", markup=False),
         BarColumn(),
-        TaskProgressColumn(),
+        TextColumn("{task.percentage:>3.0f}%", style="progress.percentage", markup=False),
         TimeElapsedColumn(),
     )
-    with Progress(
+    bar = Progress(
         *columns,
         console=errors,
         transient=True,
         redirect_stdout=False,
         disable=not errors.is_terminal,
-    ) as bar:
+    )
+    # Stopping even a disabled bar makes rich 11 print a blank line.
+    with nullcontext() if bar.disable else bar:
         task = bar.add_task(title, total=1.0)
         started, shown = bar.get_time(), 0
 
