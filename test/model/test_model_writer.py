@@ -9,7 +9,9 @@ from hypothesis import strategies as st
 from rmpis_ros.model.reader import parse_model
 from rmpis_ros.model.writer import Draft, DraftSensor, model_text
 
-LETTERS = st.characters(exclude_categories=["Cs"], exclude_characters="\0\ufffd")
+LETTERS = st.characters().filter(
+    lambda char: char not in "\0\ufffd" and unicodedata.category(char) != "Cs"
+)
 NAMES = st.text(LETTERS, max_size=8).map(lambda text: unicodedata.normalize("NFC", text.strip()))
 EDGES = st.floats(allow_nan=False, allow_infinity=False)
 
