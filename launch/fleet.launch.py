@@ -15,6 +15,10 @@ from launch.launch_description_sources import PythonLaunchDescriptionSource
 from launch.substitutions import PathJoinSubstitution
 from launch_ros.substitutions import FindPackageShare
 
+from rmpis_ros.errors import InputError
+from rmpis_ros.ros.launching import checking
+from rmpis_ros.runtime.routes import namespace_name
+
 
 def shipped(*parts: str) -> PathJoinSubstitution:
     """A file of this package."""
@@ -25,6 +29,11 @@ def include(name: str, **arguments: str) -> GroupAction:
     """Another launch file, in a group so that its arguments do not reach the next one."""
     source = PythonLaunchDescriptionSource(shipped("launch", name))
     return GroupAction([IncludeLaunchDescription(source, launch_arguments=arguments.items())])
+
+
+def namespaces(vessels: str) -> list[str]:
+    """The namespace of each vessel in a list."""
+    return [namespace_name(vessel) for vessel in vessels.replace(",", " ").split()]
 
 
 def selectors(context: LaunchContext) -> list[Action]:
@@ -39,7 +48,7 @@ def selectors(context: LaunchContext) -> list[Action]:
             diagnostics_topic="diagnostics",
             seed=str(seed),
         )
-        for seed, vessel in enumerate(arguments["vessels"].replace(",", " ").split())
+        for seed, vessel in enumerate(namespaces(arguments["vessels"]))
     ]
     if arguments["fleet"] == "true":
         actions.append(
@@ -50,6 +59,8 @@ def selectors(context: LaunchContext) -> list[Action]:
                 diagnostics_topic="diagnostics",
             )
         )
+    if not actions:
+        raise InputError("there is nothing to start; name a vessel, or give fleet:=true")
     return actions
 
 
@@ -83,6 +94,7 @@ def generate_launch_description() -> LaunchDescription:
                 )
                 for name, (file, text) in files.items()
             ),
+            checking(vessels=namespaces),
             OpaqueFunction(function=selectors),
         ]
     )

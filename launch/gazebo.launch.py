@@ -8,9 +8,18 @@ from pathlib import Path
 
 from ament_index_python import get_package_share_directory
 from launch import Action, LaunchContext, LaunchDescription
-from launch.actions import DeclareLaunchArgument, IncludeLaunchDescription, OpaqueFunction
+from launch.actions import (
+    DeclareLaunchArgument,
+    IncludeLaunchDescription,
+    OpaqueFunction,
+    RegisterEventHandler,
+)
+from launch.event_handlers import OnProcessExit
+from launch.events.process import ProcessExited
 from launch.launch_description_sources import PythonLaunchDescriptionSource
 from launch_ros.actions import Node
+
+from rmpis_ros.ros.launching import checking, end_with_process, existing, fail_with_process, require
 
 FILES = {
     "world": ("world.sdf", "The world."),
@@ -27,20 +36,36 @@ def include(package: str, name: str, **arguments: str) -> IncludeLaunchDescripti
     return IncludeLaunchDescription(source, launch_arguments=arguments.items())
 
 
+def prerequisites(context: LaunchContext) -> list[Action]:
+    """Refuse to start without what Gazebo and the bridge need."""
+    if context.launch_configurations["gazebo"] == "false":
+        return []
+    require("ros_gz_sim", "ros_gz_bridge", otherwise="gazebo:=false to start the nodes alone")
+    return [checking(bridge=existing)]
+
+
+def fail_with_gazebo(event: ProcessExited, context: LaunchContext) -> None:
+    """ros_gz_sim ends the launch when Gazebo ends, but with exit code 0 even after a crash."""
+    if event.process_name.rpartition("-")[0] == "gazebo":
+        fail_with_process(event, context)
+
+
 def gazebo(context: LaunchContext) -> list[Action]:
-    """Gazebo and the bridge. Everything ends when Gazebo does."""
+    """Gazebo and the bridge. Everything ends when either does."""
     arguments = context.launch_configurations
     if arguments["gazebo"] == "false":
         return []
     # ros_gz_sim hands these to a shell.
     words = f"{arguments['gz_args']} {shlex.quote(arguments['world'])}"
     return [
+        RegisterEventHandler(OnProcessExit(on_exit=fail_with_gazebo)),
         include("ros_gz_sim", "gz_sim.launch.py", gz_args=words, on_exit_shutdown="true"),
         Node(
             package="ros_gz_bridge",
             executable="parameter_bridge",
             namespace=arguments["namespace"],
             parameters=[{"config_file": arguments["bridge"]}],
+            on_exit=end_with_process,
             output="screen",
         ),
     ]
@@ -66,6 +91,7 @@ def generate_launch_description() -> LaunchDescription:
                 choices=["true", "false"],
                 description="false if Gazebo and the bridge are started elsewhere.",
             ),
+            OpaqueFunction(function=prerequisites),
             include("rmpis_ros", "maritime.launch.py", use_sim_time="true"),
             OpaqueFunction(function=gazebo),
         ]

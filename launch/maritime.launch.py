@@ -9,7 +9,7 @@ from launch.launch_description_sources import PythonLaunchDescriptionSource
 from launch.substitutions import PathJoinSubstitution, ThisLaunchFileDir
 from launch_ros.actions import Node
 
-from rmpis_ros.ros.launching import node_parameters
+from rmpis_ros.ros.launching import checking, end_with_process, node_parameters, optional
 
 
 def simulator(context: LaunchContext) -> list[Node]:
@@ -28,6 +28,7 @@ def simulator(context: LaunchContext) -> list[Node]:
         name="maritime_simulator",
         namespace=arguments["namespace"],
         parameters=node_parameters(arguments, kinds),
+        on_exit=end_with_process if arguments["required"] == "true" else None,
         output="screen",
     )
     return [node]
@@ -49,6 +50,7 @@ def generate_launch_description() -> LaunchDescription:
             DeclareLaunchArgument(
                 "seed", default_value="", description="Overrides the scenario's seed."
             ),
+            checking(seed=optional(int)),
             IncludeLaunchDescription(PythonLaunchDescriptionSource(selector)),
             OpaqueFunction(function=simulator),
         ]

@@ -12,24 +12,34 @@ from launch.actions import (
     ExecuteProcess,
     IncludeLaunchDescription,
     OpaqueFunction,
-    Shutdown,
 )
 from launch.launch_description_sources import PythonLaunchDescriptionSource
 from launch.substitutions import PathJoinSubstitution, ThisLaunchFileDir
 
-OUTPUTS = ("active_sensors", "classification", "markers")
+from rmpis_ros.files.scalars import POSITIVE
+from rmpis_ros.ros.launching import checking, end_with_process, existing, fail_with_process, require
+from rmpis_ros.runtime.routes import Address, namespace_name
+
+OUTPUTS = ("active_sensors", "classification", "label", "markers")
+
+
+def selector_topic(arguments: Mapping[str, str], name: str) -> str:
+    """The full name of one of the selector's own topics."""
+    return Address(namespace_name(arguments["namespace"])).resolve(f"~/{name}")
 
 
 def ros2_bag_play(arguments: Mapping[str, str]) -> list[str]:
-    """The command for rosbag2's player, which cannot wait for subscribers and so is delayed."""
-    node = "/".join(filter(None, [arguments["namespace"].strip("/"), "sensor_selector"]))
+    """The command for rosbag2's player. `rmpis_ros.ros.player.resume` says why it is paused."""
     return [
         *("ros2", "bag", "play", arguments["bag"]),
-        *("--clock", "200", "--rate", arguments["speed"], "--delay", "5"),
+        *("--clock", "200", "--rate", arguments["speed"], "--start-paused"),
         "--disable-keyboard-controls",
         # What a selector published during the recording must not pass for what this one does.
         "--remap",
-        *(f"/{node}/{output}:=/{node}/recorded/{output}" for output in OUTPUTS),
+        *(
+            f"{selector_topic(arguments, name)}:={selector_topic(arguments, f'recorded/{name}')}"
+            for name in OUTPUTS
+        ),
     ]
 
 
@@ -45,14 +55,28 @@ def rmpis_play(arguments: Mapping[str, str]) -> list[str]:
 PLAYERS = {"ros2": ros2_bag_play, "rmpis": rmpis_play}
 
 
+def installed(player: str) -> None:
+    """A check that this player can be run."""
+    if player == "ros2":
+        require("ros2bag", "rosbag2_interfaces", otherwise="player:=rmpis")
+
+
 def player(context: LaunchContext) -> list[ExecuteProcess]:
     """The player. Everything ends when it does."""
     arguments = context.launch_configurations
     command = PLAYERS[arguments["player"]](arguments)
     if arguments["loop"] == "true":
         command.append("--loop")
-    ending = Shutdown(reason="the player has ended")
-    return [ExecuteProcess(cmd=command, name="player", output="screen", on_exit=ending)]
+    actions = [
+        ExecuteProcess(cmd=command, name="player", output="screen", on_exit=end_with_process)
+    ]
+    if arguments["player"] == "ros2":
+        topic = selector_topic(arguments, "active_sensors")
+        resume = [sys.executable, "-m", "rmpis_ros.ros.player.resume", topic]
+        actions.append(
+            ExecuteProcess(cmd=resume, name="resume", output="screen", on_exit=fail_with_process)
+        )
+    return actions
 
 
 def generate_launch_description() -> LaunchDescription:
@@ -75,6 +99,7 @@ def generate_launch_description() -> LaunchDescription:
                 choices=list(PLAYERS),
                 description="`ros2 bag play`, or `rmpis play`.",
             ),
+            checking(bag=existing, speed=POSITIVE, player=installed),
             IncludeLaunchDescription(
                 PythonLaunchDescriptionSource(selector),
                 launch_arguments={"use_sim_time": "true"}.items(),

@@ -6,10 +6,11 @@ ros2 launch rmpis_ros selector.launch.py model:=robot.yaml namespace:=boat
 from launch import LaunchContext, LaunchDescription
 from launch.actions import DeclareLaunchArgument, OpaqueFunction
 from launch.substitutions import PathJoinSubstitution
-from launch_ros.actions import LifecycleNode
+from launch_ros.actions import LifecycleNode, Node
 from launch_ros.substitutions import FindPackageShare
 
-from rmpis_ros.ros.launching import node_parameters
+from rmpis_ros.ros.launching import checking, end_with_process, existing, node_parameters, optional
+from rmpis_ros.runtime.routes import namespace_name
 
 OVERRIDES = {
     "model": (str, "The model file, or a shipped model's name."),
@@ -19,18 +20,23 @@ OVERRIDES = {
 }
 
 
-def selector(context: LaunchContext) -> list[LifecycleNode]:
+def selector(context: LaunchContext) -> list[Node]:
     """The node. An argument that is not given leaves the parameter file's value alone."""
     arguments = context.launch_configurations
     kinds = {name: kind for name, (kind, _) in OVERRIDES.items()}
-    node = LifecycleNode(
+    respawn = arguments["respawn"] == "true"
+    # LifecycleNode lets a launch file that includes this one drive the transitions. But with it
+    # a second Shutdown, such as ros_gz_sim's after Ctrl-C, makes the launch fail.
+    action = LifecycleNode if arguments["autostart"].lower() == "false" else Node
+    node = action(
         package="rmpis_ros",
         executable="selector",
         name="sensor_selector",
         namespace=arguments["namespace"],
         parameters=node_parameters(arguments, kinds),
-        respawn=arguments["respawn"] == "true",
+        respawn=respawn,
         respawn_delay=1.0,
+        on_exit=end_with_process if arguments["required"] == "true" and not respawn else None,
         output="screen",
     )
     return [node]
@@ -56,6 +62,17 @@ def generate_launch_description() -> LaunchDescription:
                 default_value="false",
                 choices=["true", "false"],
                 description="Start the selector again if it dies.",
+            ),
+            DeclareLaunchArgument(
+                "required",
+                default_value="true",
+                choices=["true", "false"],
+                description="false to let the rest of the launch go on if a node ends.",
+            ),
+            checking(
+                namespace=namespace_name,
+                params_file=existing,
+                **{name: optional(kind) for name, (kind, _) in OVERRIDES.items()},
             ),
             OpaqueFunction(function=selector),
         ]

@@ -1,16 +1,8 @@
 """The launch files through `ros2 launch`, as the manual runs them."""
 
-import pytest
-
-pytest.importorskip("ros2launch", reason="needs ros2launch, which only a ROS installation has")
-
+from support.launching import launch
 from support.models import write_model
 from support.ros import SelectorView
-
-
-def launch(ros, name, **arguments):
-    words = [f"{key}:={value}" for key, value in arguments.items()]
-    return ros.run("ros2", "launch", "rmpis_ros", f"{name}.launch.py", *words)
 
 
 def test_an_argument_overrides_the_parameter_file_and_the_rest_of_it_holds(ros, tmp_path):
