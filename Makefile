@@ -1,12 +1,16 @@
 # Each target sets up what it needs. scripts/in-env says how.
 
-.PHONY: demo test test-all lint shell
+.PHONY: demo test test-install test-all lint shell
 
 demo:
 	@scripts/in-env auto rmpis demo
 
 test:
 	@scripts/in-env auto python -m pytest
+
+# colcon's builds; and every command, bags and reports with each dependency at its minimum.
+test-install:
+	@scripts/in-env oldest python -m pytest test/install test/bags test/replaying test/report
 
 test-all:
 	@scripts/in-env kilted python -m pytest

@@ -6,7 +6,9 @@ from pathlib import Path
 from setuptools import find_packages, setup
 
 NAME = "rmpis_ros"
-VERSION = re.findall(r'__version__ = "(.+)"', Path(NAME, "__init__.py").read_text("utf-8"))[0]
+# `colcon build --symlink-install` runs a link to this file, in a folder that lacks the others.
+SOURCE = Path(__file__).resolve().parent
+VERSION = re.findall(r'__version__ = "(.+)"', (SOURCE / NAME / "__init__.py").read_text("utf-8"))[0]
 
 # Community builds of ROS 2 for Linux on x86-64, pinned to the versions that the tests ran on.
 _MESSAGES = [
@@ -23,7 +25,8 @@ JAZZY = ["ros-jazzy-rclpy[fastrtps]==7.1.6", *(f"ros-jazzy-{name}==5.3.6" for na
 
 def shared(folder: str) -> list[tuple[str, list[str]]]:
     """A folder's files, to go under `share/` with their layout kept."""
-    files = [path for path in sorted(Path(folder).rglob("*.*")) if path.suffix != ".pyc"]
+    found = sorted((SOURCE / folder).rglob("*.*"))
+    files = [path.relative_to(SOURCE) for path in found if path.suffix != ".pyc"]
     return [(f"share/{NAME}/{path.parent.as_posix()}", [path.as_posix()]) for path in files]
 
 
@@ -31,7 +34,7 @@ setup(
     name=NAME,
     version=VERSION,
     description="Robust sensor selection and penalty-aware classification for ROS 2",
-    long_description=Path("README.md").read_text("utf-8"),
+    long_description=(SOURCE / "README.md").read_text("utf-8"),
     long_description_content_type="text/markdown",
     license="Apache-2.0",
     python_requires=">=3.10",
@@ -45,14 +48,15 @@ setup(
         *shared("launch"),
         *shared("config"),
     ],
-    install_requires=["numpy>=1.21", "scipy>=1.8", "PyYAML>=5.4", "rich>=11.2"],
+    # No minimum here may exceed Ubuntu 22.04's version. `scripts/in-env oldest` pins each `>=`.
+    install_requires=["numpy>=1.21.2", "scipy>=1.8", "PyYAML>=5.4", "rich>=11.2"],
     extras_require={
         "ros": KILTED,
         "ros-jazzy": JAZZY,
-        "bags": ["rosbags>=0.11.9", "lz4", "backports.zstd; python_version < '3.14'"],
+        "bags": ["rosbags>=0.11.9", "lz4>=4.0", "backports.zstd>=1.0; python_version < '3.14'"],
         "plot": ["matplotlib>=3.5"],
         # The plugin of launch_testing fails on pytest 9.
-        "test": ["pytest>=6.2,<9", "hypothesis>=6.36", "psutil>=5.9"],
+        "test": ["pytest>=6.2.5,<9", "hypothesis>=6.36", "psutil>=5.9"],
         "dev": [
             "cyclonedds==11.0.1; platform_machine == 'x86_64'",
             "ruff==0.17.8",
