@@ -50,9 +50,9 @@ def write_table(path: Path, kind: str) -> None:
         file.writelines([header + "\n", *[rows] * (ROWS // DISTINCT_ROWS)])
 
 
-def time_fit(path: Path) -> tuple[float, float]:
+def time_fit(path: Path, model: Path, *flags: str) -> tuple[float, float]:
     """The processor seconds and peak megabytes of one fit."""
-    words = ["fit", str(path), "--label", "label", "-o", str(path.with_suffix(".yaml"))]
+    words = ["fit", str(path), "--label", "label", "-o", str(model), *flags]
     process = subprocess.Popen([sys.executable, "-m", "rmpis_ros", *words], stdout=sys.stderr)
     _, status, usage = os.wait4(process.pid, 0)
     if status:
@@ -66,7 +66,7 @@ def measure(path: Path, kind: str) -> list[str]:
     reads, fits = [], []
     for _ in range(REPEATS):
         reads.append(float(subprocess.check_output([sys.executable, "-c", READ, path, kind])))
-        fits.append(time_fit(path))
+        fits.append(time_fit(path, path.with_suffix(".yaml")))
     read, (fit, megabytes) = min(reads), min(fits)
     size = f"{path.stat().st_size / 2**20:.0f} MB"
     return [kind, size, f"{read:.1f} s", f"{fit:.1f} s", f"{fit / read:.1f}", f"{megabytes:.0f} MB"]

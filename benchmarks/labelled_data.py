@@ -11,6 +11,8 @@ from common import reference_file
 
 from rmpis_ros.cli.main import main
 
+NAMES = "sonar_ring", "body_worn", "gas", "terrain"
+
 
 def reference_table(name: str) -> Path:
     """A table of the reference data."""
@@ -25,3 +27,10 @@ def rmpis(*words: object) -> dict[str, Any]:
         sys.exit(err.getvalue())
     result: dict[str, Any] = json.loads(out.getvalue())
     return result
+
+
+def fit(folder: Path, name: str, *flags: object) -> Path:
+    """Fit a model to a data set's training file."""
+    path, group = folder / f"{name}.yaml", ("--group", "run") if name == "terrain" else ()
+    rmpis("fit", reference_table(f"{name}_train"), "--label", "label", "-o", path, *group, *flags)
+    return path

@@ -1,6 +1,6 @@
 """The selector against a bare rclpy node, with 200 sensors: failover, throughput and idling.
 
-python benchmarks/node.py [failover] [throughput] [idle]
+python benchmarks/node.py [failover] [failover_with_modes] [throughput] [idle]
 """
 
 import sys
@@ -46,9 +46,14 @@ def failover_times(rig: Rig, model: str | None, load: float) -> list[float]:
     return times
 
 
-def failover(rig: Rig) -> None:
+def failover_with_modes(rig: Rig) -> None:
+    """The same for 45 sensors and 200 modes, at K = 8."""
+    failover(rig, count=45, modes=20, budget=8, switch_rate=1, mode_rate=1)
+
+
+def failover(rig: Rig, **keys: float) -> None:
     """Target: a median of at most 3 times the echo's."""
-    model = model_text({}, recover_after=0, stale_after=1e6)
+    model = model_text({}, recover_after=0, stale_after=1e6, **keys)
     for load in (0, LOAD):
         echo = np.percentile(failover_times(rig, None, load), [50, 99])
         ours = np.percentile(failover_times(rig, model, load), [50, 99])
@@ -104,7 +109,7 @@ def idle(rig: Rig) -> None:
 
 
 if __name__ == "__main__":
-    benchmarks = {each.__name__: each for each in (failover, throughput, idle)}
+    benchmarks = {each.__name__: each for each in (failover, failover_with_modes, throughput, idle)}
     with open_rig() as the_rig:
         for chosen in sys.argv[1:] or benchmarks:
             benchmarks[chosen](the_rig)

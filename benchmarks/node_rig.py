@@ -30,8 +30,18 @@ LIKELIHOODS = _random.dirichlet([1.0] * SYMBOLS, size=(len(SENSORS), CLASSES))
 PENALTIES = _random.integers(1, 25, size=(CLASSES, CLASSES)) * (1 - np.eye(CLASSES))
 
 
-def model_text(sensor_keys: dict[str, Any], **keys: Any) -> str:
-    """200 range sensors, four to a platform, with K = 12 and A = 2 unless `keys` say otherwise."""
+def model_text(
+    sensor_keys: dict[str, Any], count: int = len(SENSORS), modes: int = 1, **keys: Any
+) -> str:
+    """Range sensors, four to a platform, with K = 12 and A = 2 unless `keys` say otherwise.
+
+    With several `modes` to a class, each mode's likelihood is drawn around that of its class.
+    """
+    random = np.random.default_rng(1)
+
+    def rows(row: Any) -> Any:
+        return (row if modes == 1 else random.dirichlet(0.5 + 8 * row, modes)).tolist()
+
     sensors = [
         {
             "name": name,
@@ -40,15 +50,16 @@ def model_text(sensor_keys: dict[str, Any], **keys: Any) -> str:
             "field": "range",
             "diagnostics_topic": "/health",
             "bins": list(range(1, SYMBOLS)),
-            "likelihood": LIKELIHOODS[index].tolist(),
+            "likelihood": list(map(rows, LIKELIHOODS[index])),
         }
         | sensor_keys
-        for index, name in enumerate(SENSORS)
+        for index, name in enumerate(SENSORS[:count])
     ]
     model = {
         "format": 1,
         "classes": [f"c{index}" for index in range(CLASSES)],
         "penalties": PENALTIES.tolist(),
+        "modes": [[1] * modes] * CLASSES,
         "budget": 12,
         "failures": 2,
         "horizon": 1.0,

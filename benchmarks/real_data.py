@@ -1,7 +1,7 @@
-"""`rmpis fit` and `rmpis evaluate` on real sensors: errors, calibration and decision rules.
+"""`rmpis fit` and `rmpis evaluate` on real sensors, against a random forest.
 
-The yardstick is plain naive Bayes (8 quantile bins, add-one smoothing, the K sensors of most
-mutual information). It is written out here, and shares no code with the package.
+The forest is scikit-learn's: 30 trees with balanced classes, on the K sensors that it finds most
+important, and trained again for each loss. Every figure is on rows that no fit saw.
 
     python benchmarks/real_data.py
 """
@@ -9,29 +9,26 @@ mutual information). It is written out here, and shares no code with the package
 import tempfile
 from collections.abc import Iterator
 from dataclasses import replace
+from functools import cache
 from itertools import combinations
 from pathlib import Path
-from statistics import fmean
+from statistics import geometric_mean
 from typing import Any
 
 import numpy as np
 import pandas as pd
 from common import print_table
-from labelled_data import reference_table, rmpis
+from labelled_data import NAMES, fit, reference_table, rmpis
+from sklearn.ensemble import RandomForestClassifier
+from sklearn.metrics import balanced_accuracy_score
 
-from rmpis_ros.arrays import FloatArray, IntArray
-from rmpis_ros.evaluation.comparison import without_weights
-from rmpis_ros.evaluation.reliability import Reliability
 from rmpis_ros.evaluation.scores import Scorer
 from rmpis_ros.evaluation.trial import Trial, read_trial
-from rmpis_ros.logs.table_readings import read_rows
 from rmpis_ros.model.reader import load_model
 from rmpis_ros.model.types import Model
-from rmpis_ros.runtime.engine import Engine
 from rmpis_ros.selection.problem import Problem
 from rmpis_ros.selection.solvers import solve
 
-NAMES = "sonar_ring", "body_worn"
 BUDGETS = (5, 1), (8, 2)
 UNITS = "torso", "right_arm", "left_arm", "right_leg", "left_leg"
 RULES = "most_likely", "expected", "minimax"
@@ -42,51 +39,29 @@ VESSEL_FOLDS = 4
 Rows = Iterator[list[Any]]
 
 
-class PlainBayes:
-    """The yardstick, fitted to one data set's training file and scored on its test file."""
+def forest_error(name: str, budget: int, failures: int) -> float:
+    """The forest's worst class-balanced error."""
+    train, test = (
+        pd.read_csv(reference_table(f"{name}_{part}")).drop(columns="run", errors="ignore")
+        for part in ("train", "test")
+    )
+    seen, truth = train.pop("label"), test.pop("label")
 
-    def __init__(self, name: str) -> None:
-        train, test = (pd.read_csv(reference_table(f"{name}_{part}")) for part in ("train", "test"))
-        seen, classes = pd.factorize(train.pop("label"), sort=True)
-        self.truth = classes.get_indexer(test.pop("label"))
-        self.evidence, information = {}, {}
-        for column in train:
-            edges = np.unique(np.quantile(train[column], np.arange(1, 8) / 8))
-            counts = np.ones((len(classes), len(edges) + 1))
-            np.add.at(counts, (seen, np.digitize(train[column], edges)), 1)
-            likelihood = counts / counts.sum(axis=1, keepdims=True)
-            self.evidence[column] = np.log(likelihood.T)[np.digitize(test[column], edges)]
-            joint = likelihood * np.bincount(seen)[:, None] / len(seen)
-            information[column] = (joint * np.log(likelihood / joint.sum(axis=0))).sum()
-        self.ranked = sorted(information, key=information.__getitem__, reverse=True)
+    def grown(columns: list[str]) -> RandomForestClassifier:
+        forest = RandomForestClassifier(30, class_weight="balanced", random_state=0)
+        return forest.fit(train[columns], seen)
 
-    def log_beliefs(self, sensors: Any) -> FloatArray:
-        """Each test row's log belief from these sensors."""
-        return np.asarray(sum(self.evidence[sensor] for sensor in sensors))
-
-    def worst_error(self, budget: int, failures: int) -> float:
-        """The worst error of the top `budget` sensors."""
-        kept = combinations(self.ranked[:budget], budget - failures)
-        return max(error(self.log_beliefs(sensors), self.truth) for sensors in kept)
+    ranked = train.columns[np.argsort(-grown(list(train)).feature_importances_)]
+    left = map(list, combinations(ranked[:budget], budget - failures))
+    return max(1 - balanced_accuracy_score(truth, grown(each).predict(test[each])) for each in left)
 
 
-def error(log_beliefs: FloatArray, truth: IntArray) -> float:
-    """The class-balanced error of the most likely class."""
-    return float(pd.Series(log_beliefs.argmax(axis=1) != truth).groupby(truth).mean().mean())
-
-
-def fit(folder: Path, name: str, *flags: object) -> Path:
-    """Fit a model to a data set's training file."""
-    path = folder / f"{name}.yaml"
-    rmpis("fit", reference_table(f"{name}_train"), "--label", "label", "-o", path, *flags)
-    return path
-
-
-def evaluate(model: Path, budget: int, failures: int, *flags: object) -> dict[str, Any]:
-    """Evaluate a model on its data set's test file."""
-    table = reference_table(f"{model.stem}_test")
-    limits = "--budget", budget, "--failures", failures
-    return rmpis("evaluate", model, table, "--label", "label", *limits, *flags)
+@cache
+def measured(folder: Path, name: str, budget: int, failures: int, *flags: object) -> dict[str, Any]:
+    """What `evaluate` gives on the test file, for a model fitted to the training file."""
+    model = fit(folder, name, "--budget", budget, "--failures", failures, *flags)
+    result = rmpis("evaluate", model, reference_table(f"{name}_test"), "--label", "label")
+    return result | {"modes": len(load_model(model).modes)}
 
 
 def worst_errors(result: dict[str, Any]) -> list[float]:
@@ -94,73 +69,42 @@ def worst_errors(result: dict[str, Any]) -> list[float]:
     return [each["worst_error"] for each in (result, *result["baselines"].values())]
 
 
-def selection(folder: Path) -> Rows:
-    """The bare commands' worst errors, and their ratios to top-K's."""
+def against_the_forest(folder: Path) -> Rows:
+    """The worst errors of the bare commands, of the forest, and of other sets of our model."""
     ratios = []
     for name in NAMES:
-        model, plain = fit(folder, name), PlainBayes(name)
-        for budget, failures in BUDGETS:
-            result = evaluate(model, budget, failures)
-            errors = [*worst_errors(result), plain.worst_error(budget, failures)]
-            ratios.append((errors[0] / errors[3], errors[0] / errors[-1]))
-            yield [f"{name} {budget}, {failures}", result["error"], *errors]
-    own, yardstick = map(fmean, zip(*ratios, strict=True))
-    yield ["mean of ours / this", "", "", "", "", own, "", yardstick]
-
-
-def calibration(folder: Path) -> Rows:
-    """Calibration error and error, with and without the weights, on the same sensors."""
-    cases = (
-        ("all", None, ()),
-        ("8, 2", (8, 2), ()),
-        ("5, 1", (5, 1), ()),
-        ("5, 1, fitted for it", (5, 1), ("--budget", 5)),
-    )
-    for name in NAMES:
-        plain = PlainBayes(name)
-        for title, limits, flags in cases:
-            path = fit(folder, name, *flags)
-            model = load_model(path)
-            trial = read_trial(model, reference_table(f"{name}_test"), "label")
-            names = plain.ranked if limits is None else evaluate(path, *limits)["selected"]
-            sensors = [model.index(sensor) for sensor in names]
-            beliefs = [
-                trial.log_beliefs(model, sensors, slice(None)),
-                trial.log_beliefs(without_weights(model), sensors, slice(None)),
-                plain.log_beliefs(names),
+        for limits in BUDGETS:
+            result, forest = measured(folder, name, *limits), forest_error(name, *limits)
+            ours, *others = worst_errors(result)
+            ratios.append(ours / forest)
+            yield [
+                f"{name} {limits[0]}, {limits[1]}",
+                result["modes"],
+                ours,
+                forest,
+                ratios[-1],
+                *others,
             ]
-            yield [f"{name} {title}", *_quality(beliefs, trial.labels)]
+    yield ["geometric mean", "", "", "", geometric_mean(ratios), *[""] * len(others)]
 
 
-def streams(folder: Path) -> Rows:
-    """The same through the engine, whose belief carries over from row to row."""
+def in_time(folder: Path) -> Rows:
+    """Error and calibration error with nothing lost, row by row and through the engine."""
+    figures = []
     for name in NAMES:
-        model = replace(load_model(fit(folder, name)), failures=2)
-        chosen = evaluate(folder / f"{name}.yaml", 8, 2)["selected"]
-        table = reference_table(f"{name}_test")
-        models = model, without_weights(model), replace(model, switch_rate=5 * model.switch_rate)
-        beliefs = [np.log(list(_engine_beliefs(each, chosen, table))) for each in models]
-        yield [f"{name} 8, 2", *_quality(beliefs, read_trial(model, table, "label").labels)]
-
-
-def _engine_beliefs(model: Model, sensors: list[str], table: Path) -> Iterator[list[float]]:
-    engine = Engine(model, require=sensors)
-    for second, row in enumerate(read_rows(model, table)):
-        for sensor in sensors:
-            engine.observe(second, sensor, row[sensor])
-        yield [max(share, 1e-300) for share in engine.classifications()[0].belief.values()]
-
-
-def _quality(beliefs: list[FloatArray], truth: IntArray) -> list[float]:
-    calibration_errors = [Reliability.of(each, truth).calibration_error for each in beliefs]
-    return calibration_errors + [error(each, truth) for each in beliefs]
+        for limits in BUDGETS:
+            result = measured(folder, name, *limits)
+            ways = result, result["in_time"]
+            figures.append([way[key] for key in ("error", "calibration_error") for way in ways])
+            yield [f"{name} {limits[0]}, {limits[1]}", *figures[-1]]
+    yield ["mean", *np.mean(figures, axis=0).tolist()]
 
 
 def platforms(folder: Path) -> Rows:
     """body_worn, where a whole unit fails at once."""
-    model = fit(folder, "body_worn", "--platform", *(f"{unit}_*" for unit in UNITS))
-    for budget, failures in ((5, 1), (8, 1), (8, 2)):
-        result = evaluate(model, budget, failures)
+    units = "--platform", *(f"{unit}_*" for unit in UNITS)
+    for budget, failures in BUDGETS:
+        result = measured(folder, "body_worn", budget, failures, *units)
         yield [f"body_worn units {budget}, {failures}", result["error"], *worst_errors(result)]
 
 
@@ -175,10 +119,12 @@ def harbour(folder: Path) -> Rows:
         table[~left_out].to_csv(train, index=False)
         table[left_out].to_csv(test, index=False)
         label = "--label", "VesselType"
-        rmpis("fit", train, *label, "--group", "Vessel", "--ignore", "Cargo", "-o", model)
         for (budget, failures), figures in results.items():
             limits = "--budget", budget, "--failures", failures
-            result = rmpis("evaluate", model, test, *label, *limits)
+            rmpis(
+                "fit", train, *label, *limits, "--group", "Vessel", "--ignore", "Cargo", "-o", model
+            )
+            result = rmpis("evaluate", model, test, *label)
             figures.append([result["error"], *worst_errors(result)])
     for (budget, failures), figures in results.items():
         yield [f"harbour_ais {budget}, {failures}", *np.mean(figures, axis=0).tolist()]
@@ -187,8 +133,8 @@ def harbour(folder: Path) -> Rows:
 def rules(folder: Path) -> Rows:
     """Each rule's penalty at K=8 and A=2, over matrices drawn log-uniformly from 1 to 30."""
     random = np.random.default_rng(0)
-    for name in NAMES:
-        classes = load_model(fit(folder, name)).classes
+    for name in NAMES[:2]:
+        classes = sorted(set(pd.read_csv(reference_table(f"{name}_train"))["label"]))
         figures = []
         for _ in range(PENALTY_DRAWS):
             matrix = 30 ** random.random((len(classes),) * 2) * (1 - np.eye(len(classes)))
@@ -216,16 +162,12 @@ def _costs(model: Model, trial: Trial, selected: tuple[int, ...]) -> list[float]
 def main() -> None:
     """Print each table."""
     errors = ["data, K, A", "error, nothing lost", *CHOICES]
-
-    def quality(third: str) -> list[str]:
-        kinds = "fitted", "weights at 1", third
-        return ["data, K, A", *(f"{what}: {kind}" for what in ("ECE", "error") for kind in kinds)]
-
+    peers = ["data, K, A", "modes", "ours", "forest", "ratio", *CHOICES[1:]]
+    ways = [f"{what}, {how}" for what in ("error", "ECE") for how in ("by row", "in time")]
     with tempfile.TemporaryDirectory() as name:
         folder = Path(name)
-        print_table("Worst error", [*errors, "plain top-K"], selection(folder))
-        print_table("Calibration, row by row", quality("plain"), calibration(folder))
-        print_table("Calibration of a stream", quality("5 x switch_rate"), streams(folder))
+        print_table("Worst error", peers, against_the_forest(folder))
+        print_table("In time", ["data, K, A", *ways], in_time(folder))
         print_table("Worst error, with platforms", errors, platforms(folder))
         print_table("Worst error, on unseen vessels", errors, harbour(folder))
         print_table("Decision rules", ["data", "measure", *RULES], rules(folder))

@@ -1,7 +1,8 @@
 """Measure a model on a labelled table that it was not fitted to.
 
 Each row is one decision. The error and penalty are given with nothing lost and after the worst
-loss, beside those of the paper's algorithms, top mutual information and random choice.
+loss, beside those of the paper's algorithms, top mutual information and random choice. Then the
+rows run in order through the node's engine.
 """
 
 import argparse
@@ -19,6 +20,8 @@ from rmpis_ros.report.evaluation import as_json, show
 from rmpis_ros.report.terminal import console, progress
 
 EXAMPLE = "rmpis evaluate model.yaml test.csv --label class --budget 8 --failures 2 --plot test.png"
+
+_MUCH_WORSE = 1.25
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -73,6 +76,11 @@ def run(arguments: argparse.Namespace) -> int:
         warn(
             f"no set within the budget outlasts the loss of {model.failures}, "
             f"so the worst loss is of {evaluation.failures}"
+        )
+    if evaluation.in_time.error > evaluation.score.error * _MUCH_WORSE + 0.01:
+        warn(
+            "in time the error is well above that of single rows: either the rows are in no time "
+            "order, or the model's `switch_rate` is too low for them"
         )
     if arguments.plot is not None:
         evaluation_plot.plot(evaluation, arguments.plot)

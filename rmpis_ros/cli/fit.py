@@ -1,8 +1,8 @@
 """Make a calibrated model from a labelled table, with one sensor for each column.
 
 Numeric columns are binned, other columns are categories, and a blank cell is no evidence.
-Keep the rows in time order: weights are chosen on held-out blocks of them, or on held-out
-groups, and the order gives `switch_rate`.
+Keep the rows in time order: modes, weights and rates are chosen on held-out blocks of them, or
+on held-out groups. They are chosen for the budget and failures, so give the real ones.
 """
 
 import argparse
@@ -15,7 +15,7 @@ from rmpis_ros.errors import InputError, printable
 from rmpis_ros.files.atomic import write_text
 from rmpis_ros.files.matrix.reader import read_matrix
 from rmpis_ros.files.notices import listed
-from rmpis_ros.files.scalars import COUNT, NON_NEGATIVE, POSITIVE, Choice
+from rmpis_ros.files.scalars import COUNT, NON_NEGATIVE, POSITIVE, Choice, Number
 from rmpis_ros.fitting.wiring import NUMBER_TYPE, Wiring
 from rmpis_ros.logs.labelled import Layout, read_labelled
 from rmpis_ros.model import penalties
@@ -52,7 +52,13 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         "--switch-rate",
         metavar="HZ",
         type=checked(NON_NEGATIVE),
-        help="the model's switch_rate (default: from the order of the labels)",
+        help="the model's switch_rate (default: the best on held-out rows)",
+    )
+    add(
+        "--modes",
+        metavar="N",
+        type=checked(Number(1, whole=True)),
+        help="modes to a class, on average (default: as many as pay)",
     )
     add(
         "--type",
@@ -82,6 +88,7 @@ def run(arguments: argparse.Namespace) -> int:
         failures=arguments.failures,
         rate=arguments.rate,
         switch_rate=arguments.switch_rate,
+        modes=arguments.modes,
         wiring=wiring,
     )
     with progress("fitting") as report:
@@ -91,12 +98,19 @@ def run(arguments: argparse.Namespace) -> int:
     if arguments.json:
         sensors = [sensor.name for sensor in model.sensors]
         print_json(
-            {"model": str(output), "rows": rows, "classes": model.classes, "sensors": sensors}
+            {
+                "model": str(output),
+                "rows": rows,
+                "classes": model.classes,
+                "sensors": sensors,
+                "modes": dict(zip(model.classes, model.modes.counts.tolist(), strict=True)),
+            }
         )
     else:
+        modes = "" if model.modes.are_single else f" in {len(model.modes)} modes"
         print(
             f"Wrote {printable(str(output))}: {len(model.sensors)} sensors and "
-            f"{len(model.classes)} classes from {rows:,} rows, "
+            f"{len(model.classes)} classes{modes} from {rows:,} rows, "
             f"with budget {model.budget:g} and failures {model.failures}."
         )
     return 0

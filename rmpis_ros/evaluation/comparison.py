@@ -8,6 +8,7 @@ from statistics import fmean
 import numpy as np
 
 from rmpis_ros.arrays import FloatArray, IntArray
+from rmpis_ros.evaluation.in_time import InTime, run_in_time
 from rmpis_ros.evaluation.reliability import Reliability
 from rmpis_ros.evaluation.scores import Score, Scorer
 from rmpis_ros.evaluation.trial import Trial
@@ -35,6 +36,7 @@ class Evaluation:
     reliability: Reliability
     unweighted: Reliability
     """The same sensors' reliability with every weight set to 1."""
+    in_time: InTime
 
 
 def evaluate(
@@ -59,7 +61,7 @@ def evaluate(
     everything = [tuple(selected), *sets.values(), *drawn]
     for done, sensors in enumerate(everything, 1):
         score(sensors)
-        progress(done / len(everything))
+        progress(done / len(everything) / 2)
     baselines = {name: score(sensors) for name, sensors in sets.items()}
     return Evaluation(
         model=model,
@@ -70,6 +72,7 @@ def evaluate(
         confusion=scorer.confusion(selected),
         reliability=scorer.reliability(selected),
         unweighted=Scorer(without_weights(model), trial).reliability(selected),
+        in_time=run_in_time(model, trial, selected, lambda done: progress((1 + done) / 2)),
     )
 
 

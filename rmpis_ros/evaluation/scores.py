@@ -47,8 +47,6 @@ class Scorer:
         self._model = model
         self._trial = trial
         self._decider = Decider(model.penalties, model.decision, model.plausible_ratio)
-        sizes = np.bincount(trial.labels)
-        self._shares = 1 / (sizes[trial.labels] * np.count_nonzero(sizes))
         mistakes = model.penalties[~np.eye(len(model.classes), dtype=bool)]
         self._lead = _CLEAR
         if model.decision != "most_likely" and np.ptp(mistakes):
@@ -110,7 +108,7 @@ class Scorer:
         model, trial = self._model, self._trial
         sums = np.zeros((len(losses), 2))
         for rows in self._parts(len(platforms) + 1):
-            truth, shares = trial.labels[rows], self._shares[rows]
+            truth, shares = trial.labels[rows], trial.shares[rows]
             evidence = [sum(trial.evidence(model, s, rows) for s in each) for each in platforms]
             whole: FloatArray = trial.log_beliefs(model, (), rows) + sum(evidence)
             for measures, loss in zip(sums, losses, strict=True):

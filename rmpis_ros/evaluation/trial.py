@@ -3,6 +3,7 @@
 from collections import Counter
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass
+from functools import cached_property
 from pathlib import Path
 
 import numpy as np
@@ -20,12 +21,23 @@ from rmpis_ros.model.types import Model
 _NO_CLASS = -1
 
 
+def class_shares(labels: IntArray) -> FloatArray:
+    """How much each row counts in a mean, so that each class that has rows counts alike."""
+    sizes = np.bincount(labels)
+    return np.asarray(1 / (sizes[labels] * np.count_nonzero(sizes)))
+
+
 @dataclass(frozen=True)
 class Trial:
     """The true class of each row, and the symbols of each sensor that has a column."""
 
     labels: IntArray
     symbols: Mapping[int, Symbols]
+
+    @cached_property
+    def shares(self) -> FloatArray:
+        """As `class_shares`."""
+        return class_shares(self.labels)
 
     def evidence(self, model: Model, sensor: int, rows: slice) -> FloatArray:
         """The sensor's weighted log likelihood, by row and mode; 0 where it has no reading."""

@@ -9,14 +9,23 @@ from rmpis_ros.arrays import IntArray
 
 FOLDS = 3
 
+_MOST_ROUNDS = 6
+_FEWEST_ROWS = 20  # in a block
+
 
 def time_folds(labels: IntArray, count: int = FOLDS) -> IntArray:
-    """Each row's fold, where each class's rows are cut in file order into `count` blocks."""
+    """Each row's fold, where each class's rows are cut in file order into blocks, dealt in turn.
+
+    A class that came once gets one block for each fold. One that came and went many times gets
+    more, as its next visit will be like one of those, and not like a whole third of the log.
+    """
     order = np.argsort(labels.astype(np.uint16), kind="stable")
     sizes = np.bincount(labels)
     rank = np.empty_like(order)
     rank[order] = np.arange(len(labels)) - np.repeat(sizes.cumsum() - sizes, sizes)
-    return np.asarray(rank * count // sizes[labels])
+    visits = np.bincount(labels[np.diff(labels, prepend=-1) != 0])
+    rounds = np.clip(np.minimum(visits, sizes // _FEWEST_ROWS) // count, 1, _MOST_ROUNDS)
+    return np.asarray(rank * (count * rounds)[labels] // sizes[labels] % count)
 
 
 def group_folds(labels: IntArray, groups: IntArray, count: int = FOLDS) -> IntArray:

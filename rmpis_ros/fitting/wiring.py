@@ -6,7 +6,7 @@ from fnmatch import fnmatchcase
 from itertools import count
 
 from rmpis_ros.errors import InputError, quoted
-from rmpis_ros.fitting.tallies import Tally
+from rmpis_ros.fitting.columns import Column
 from rmpis_ros.model.ros_names import default_topic
 
 NUMBER_TYPE = "std_msgs/msg/Float64"
@@ -25,14 +25,14 @@ class Wiring:
         if self.field is None and not self.type.startswith("std_msgs/"):
             raise InputError(f"--type {self.type} needs --field, the path to the number in it")
 
-    def keys(self, tallies: Sequence[Tally]) -> list[dict[str, str]]:
+    def keys(self, columns: Sequence[Column]) -> list[dict[str, str]]:
         """For each sensor, the keys whose defaults will not do."""
-        names = [tally.name for tally in tallies]
+        names = [column.name for column in columns]
         platforms, topics = self._platforms(names), _distinct_topics(names)
         wired = []
-        for tally in tallies:
-            keys = {"platform": platforms.get(tally.name), "topic": topics.get(tally.name)}
-            if tally.bins is not None:
+        for column in columns:
+            keys = {"platform": platforms.get(column.name), "topic": topics.get(column.name)}
+            if column.bins is not None:
                 keys |= {"type": self.type, "field": self.field or "data"}
             wired.append({key: value for key, value in keys.items() if value is not None})
         return wired

@@ -6,12 +6,15 @@ from typing import Any, NamedTuple, TypeAlias
 import numpy as np
 import numpy.typing as npt
 
-from rmpis_ros.arrays import FloatArray
+from rmpis_ros.arrays import FloatArray, IntArray
 
 Symbols: TypeAlias = "npt.NDArray[np.unsignedinteger[Any]]"  # numpy 1.21 cannot evaluate this
 """The index of each row's symbol; the number of symbols where there is no reading."""
 
-BINS = 16
+BINS = 64
+"""The most bins that a column gets. Fitting may merge them."""
+
+_MOST_CODES = 16
 _SAMPLE = 20_000  # rows that are enough to place the edges
 _IN_CACHE = 2**19  # comparisons
 
@@ -21,7 +24,7 @@ class Bins(NamedTuple):
 
     edges: tuple[float, ...]
     continuous: bool
-    """False if each value has a bin of its own, as codes and flags do."""
+    """False if there are only a few values, which may be codes or flags."""
 
 
 def choose_bins(values: FloatArray) -> Bins:
@@ -34,13 +37,18 @@ def choose_bins(values: FloatArray) -> Bins:
     distinct, counts = np.unique(finite, return_counts=True)
     if len(distinct) < 2:
         return Bins((float(distinct[0]) if len(distinct) else 0.0,), continuous=False)
-    gaps = np.arange(len(distinct) - 1)
-    if len(distinct) > BINS:
-        below = counts.cumsum()[:-1]
-        shares = np.arange(1, BINS) * len(finite) / BINS
-        gaps = np.unique(np.searchsorted((below[:-1] + below[1:]) / 2, shares))  # the nearest
+    gaps = even_gaps(counts, BINS)
     pairs = zip(distinct[gaps].tolist(), distinct[gaps + 1].tolist(), strict=True)
-    return Bins(tuple(_between(low, high) for low, high in pairs), len(distinct) > BINS)
+    return Bins(tuple(_between(low, high) for low, high in pairs), len(distinct) > _MOST_CODES)
+
+
+def even_gaps(counts: IntArray, parts: int) -> IntArray:
+    """After which of these counts to cut, to get up to so many parts of about equal sums."""
+    if len(counts) <= parts:
+        return np.arange(len(counts) - 1)
+    below = counts.cumsum()[:-1]
+    shares = np.arange(1, parts) * counts.sum() / parts
+    return np.unique(np.searchsorted((below[:-1] + below[1:]) / 2, shares))  # the nearest
 
 
 def to_symbols(values: FloatArray, edges: Sequence[float]) -> Symbols:

@@ -10,6 +10,7 @@ import yaml
 from rmpis_ros.arrays import FloatArray
 from rmpis_ros.errors import printable
 from rmpis_ros.files.document import NEWEST_FORMAT
+from rmpis_ros.model.modes import Modes
 
 _WORD = re.compile(r"[A-Za-z_][A-Za-z0-9_/.-]*")
 _REPRESENTER = yaml.representer.SafeRepresenter()
@@ -21,7 +22,7 @@ Entry = Scalar | tuple[Scalar, ...]
 
 @dataclass(frozen=True)
 class DraftSensor:
-    """A sensor's keys in the order to write them, and its likelihood."""
+    """A sensor's keys in the order to write them, and its likelihood for each mode."""
 
     keys: Mapping[str, Entry]
     likelihood: FloatArray
@@ -37,6 +38,7 @@ class Draft:
     settings: Mapping[str, tuple[Scalar, str]]
     """Each key's value and comment."""
     sensors: tuple[DraftSensor, ...]
+    modes: Modes
 
 
 def model_text(draft: Draft) -> str:
@@ -53,19 +55,27 @@ def model_text(draft: Draft) -> str:
     lines.append("")
     for name, (value, comment) in draft.settings.items():
         lines.append(f"{f'{name}: {_scalar(value)}':<22}  # {comment}")
+    modes = draft.modes
+    spans = [modes.span(index) for index in range(len(keys))]
+    if not modes.are_single:
+        lines += ["", "modes:  # for each class, the share of each of its modes"]
+        for key, span in zip(keys, spans, strict=True):
+            lines.append(f"  {key} {_probabilities(modes.weights[None, span])[0]}")
     lines += [
         "",
         "# weight: the exponent on the likelihood; below 1 where other sensors say the same.",
         "# rate: readings a second. bins: an edge belongs to the bin above.",
-        "# likelihood: for each class, the probability of each bin or symbol.",
+        "# likelihood: for each class or each of its modes, the chance of each bin or symbol.",
         "sensors:",
     ]
     for sensor in draft.sensors:
         for index, (name, entry) in enumerate(sensor.keys.items()):
             lines.append(f"  {' ' if index else '-'} {name}: {_entry(entry)}")
         lines.append("    likelihood:")
-        for key, row in zip(keys, _probabilities(sensor.likelihood), strict=True):
-            lines.append(f"      {key} {row}")
+        rows = _probabilities(sensor.likelihood)
+        # A class takes one line however many modes it has, so that the wiring stays in sight.
+        for key, span in zip(keys, spans, strict=True):
+            lines.append(f"      {key} {_list(rows[span]) if rows[span][1:] else rows[span][0]}")
         lines.append("")
     return "\n".join(lines)
 
@@ -93,7 +103,7 @@ def _scalar(value: Scalar) -> str:
 
 def _probabilities(likelihood: FloatArray) -> list[str]:
     """Each row rounded, with no zero, so that it still sums to exactly 1."""
-    decimals = 4 if likelihood.shape[1] <= 32 else 7
+    decimals = 5 if likelihood.shape[1] <= 64 else 7
     units = np.maximum(np.rint(likelihood * 10**decimals), 1)
     units[np.arange(len(units)), units.argmax(axis=1)] += 10**decimals - units.sum(axis=1)
     rows = (units / 10**decimals).tolist()

@@ -27,12 +27,18 @@ def titled_scores(evaluation: Evaluation) -> dict[str, Score]:
 
 def as_json(evaluation: Evaluation) -> dict[str, object]:
     """What `--json` prints."""
-    model = evaluation.model
+    model, in_time = evaluation.model, evaluation.in_time
     return _score_json(model, evaluation.score) | {
         "rows": evaluation.rows,
         "failures": evaluation.failures,
         "calibration_error": evaluation.reliability.calibration_error,
         "unweighted_calibration_error": evaluation.unweighted.calibration_error,
+        "in_time": {
+            "error": in_time.error,
+            "penalty": in_time.penalty,
+            "calibration_error": in_time.reliability.calibration_error,
+            "changes": in_time.changes,
+        },
         "classes": model.classes,
         "confusion": evaluation.confusion.tolist(),
         "baselines": {name: _score_json(model, s) for name, s in evaluation.baselines.items()},
@@ -73,7 +79,12 @@ def show(evaluation: Evaluation, console: Console) -> None:
         console.print("There are too many losses to try them all: the true worst may be worse.")
     console.print(
         f"\nCalibration error: {evaluation.reliability.calibration_error:.3f} "
-        f"({evaluation.unweighted.calibration_error:.3f} with every weight at 1)\n"
+        f"({evaluation.unweighted.calibration_error:.3f} with every weight at 1)"
+    )
+    in_time = evaluation.in_time
+    console.print(
+        f"In time, as the node runs: error {in_time.error:.3f}, penalty {in_time.penalty:.3f}, "
+        f"calibration error {in_time.reliability.calibration_error:.3f}\n"
     )
     matrix = _confusion_matrix(evaluation)
     roomy = console.options.update_width(10**6)

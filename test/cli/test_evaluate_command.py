@@ -127,3 +127,27 @@ def test_labels_with_no_readings_are_not_measured(rmpis, tmp_path):
     (tmp_path / "t.csv").write_text("a,b,c,d,kind\ncargo,,,,\n,,,,cargo\n,,,,debris\n")
     result = rmpis("evaluate", write_model(tmp_path), tmp_path / "t.csv", "--label", "kind")
     assert (result.code, "there is nothing to measure" in result.err) == (2, True)
+
+
+def test_in_time_worked_by_hand(evaluate):
+    rows = [["a", "kind"], *[["warship", "warship"]] * 2, *[["cargo", "cargo"]] * 3]
+    flags = "--sensors", "a", "--decision", "most_likely", "--json"
+    result = evaluate(*flags, rows=rows, switch_rate=0, prior=[3, 2, 2])
+    # The odds of the warship against each other class go 27/2, 243/2, 27/2, 3/2, 1/6.
+    tops, right = [27 / 31, 243 / 247, 27 / 31, 3 / 7, 6 / 13], [1, 1, 0, 0, 1]
+    gaps = sum(abs(sum(tops[i] - right[i] for i in band)) for band in ([0, 2], [1], [3, 4]))
+    assert result.json["error"] == 0
+    assert result.json["in_time"] == pytest.approx(
+        {"error": 1 / 3, "penalty": 12 / 3, "calibration_error": gaps / 5, "changes": 0}
+    )
+    assert "`switch_rate` is too low" in result.err
+
+
+def test_modes_are_summed_before_the_label_is_chosen(evaluate):
+    table = {"warship": [0.4, 0.6], "cargo": [[0.5, 0.5]] * 3, "debris": [0.1, 0.9]}
+    sensors = [{"name": "a", "symbols": ["x", "y"], "likelihood": table}]
+    rows = [["a", "kind"], ["x", "cargo"], ["y", "debris"]]
+    found = evaluate(
+        "--decision", "most_likely", "--json", rows=rows, sensors=sensors, modes={"cargo": [1] * 3}
+    )
+    assert found.json["error"] == 0

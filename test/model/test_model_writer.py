@@ -6,6 +6,7 @@ import yaml
 from hypothesis import example, given
 from hypothesis import strategies as st
 
+from rmpis_ros.model.modes import Modes
 from rmpis_ros.model.reader import parse_model
 from rmpis_ros.model.writer import Draft, DraftSensor, model_text
 
@@ -26,7 +27,14 @@ def test_names_and_edges_come_back_exactly_to_us_and_to_any_reader(names, edges)
     sensor = DraftSensor({"name": names[0], "bins": tuple(edges)}, likelihood)
     settings = {"budget": (1, "one"), "horizon": (1, "one")}
     text = model_text(
-        Draft(tuple(names), tuple(names), 1 - np.eye(len(names)), settings, (sensor,))
+        Draft(
+            tuple(names),
+            tuple(names),
+            1 - np.eye(len(names)),
+            settings,
+            (sensor,),
+            Modes.single(len(names)),
+        )
     )
 
     model, foreign = parse_model(text, Path("m.yaml")), yaml.safe_load(text)

@@ -43,8 +43,9 @@ def _draw_errors(axes: Axes, evaluation: Evaluation) -> None:
 def _draw_reliability(axes: Axes, evaluation: Evaluation) -> None:
     axes.plot([0, 1], [0, 1], color=COLOURS[-1], linestyle=":", label="ideal")
     for title, bands in (
-        ("the model", evaluation.reliability),
+        ("row by row", evaluation.reliability),
         ("every weight at 1", evaluation.unweighted),
+        ("in time", evaluation.in_time.reliability),
     ):
         shown = bands.rows >= min(_FEWEST_IN_BAND, bands.rows.max())
         rows = bands.rows[shown]
@@ -52,8 +53,10 @@ def _draw_reliability(axes: Axes, evaluation: Evaluation) -> None:
         (line,) = axes.plot(belief, right, label=f"{title}: {bands.calibration_error:.3f}")
         sizes = 10 + 300 * rows / evaluation.rows
         axes.scatter(belief, right, sizes, color=line.get_color(), clip_on=False)
-    axes.set(xlim=(0, 1), ylim=(0, 1), title="Reliability and calibration error (area: rows)")
-    axes.set(xlabel="highest belief", ylabel="how often that class was the true one")
+    axes.set(xlim=(0, 1), ylim=(0, 1), xlabel="highest belief")
+    # A large marker at the top would cover a title that stood closer.
+    axes.set_title("Reliability and calibration error (area: rows)", pad=14)
+    axes.set(ylabel="how often that class was the true one")
     axes.legend(loc="best", fontsize="small")
 
 

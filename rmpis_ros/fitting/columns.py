@@ -1,0 +1,108 @@
+"""A column of a log as a sensor: its symbols, and its likelihood from counts of them."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from functools import cached_property, lru_cache
+
+import numpy as np
+
+from rmpis_ros.arrays import FloatArray, IntArray
+from rmpis_ros.fitting.recipe import Recipe
+from rmpis_ros.logs.binning import Bins, Symbols, choose_bins, even_gaps, to_symbols
+from rmpis_ros.logs.categories import Categories
+from rmpis_ros.model.modes import Modes
+from rmpis_ros.selection.matmul import dot
+
+_PSEUDO_ROWS = 2.0
+_NAMES_PLACED = 8  # the commonest, which get an axis each when rows are clustered
+_NAME_DISTANCE = 0.4  # about the spread of a rank
+
+
+@dataclass(frozen=True, eq=False)
+class Column:
+    """It has either `bins` or `names`. Its symbols are the finest bins, which a recipe merges."""
+
+    name: str
+    bins: Bins | None
+    names: tuple[str, ...] | None
+    symbols: Symbols
+    totals: IntArray
+    """How many rows have each symbol."""
+
+    @classmethod
+    def of(cls, name: str, values: FloatArray | Categories) -> Column:
+        """The column with these values."""
+        if isinstance(values, Categories):
+            bins, names, size = None, values.names, len(values.names)
+            symbols: Symbols = values.indices.astype(np.uint16)
+        else:
+            bins, names = choose_bins(values), None
+            symbols, size = to_symbols(values, bins.edges), len(bins.edges) + 1
+        return cls(name, bins, names, symbols, np.bincount(symbols, minlength=size)[:size])
+
+    @property
+    def size(self) -> int:
+        """The number of its symbols, which also stands for no reading."""
+        return len(self.totals)
+
+    @property
+    def presence(self) -> float:
+        """The share of the rows that have a reading."""
+        return float(self.totals.sum()) / len(self.symbols)
+
+    @property
+    def is_constant(self) -> bool:
+        """Whether it only ever read one symbol."""
+        return bool(np.count_nonzero(self.totals) < 2)
+
+    @cached_property
+    def places(self) -> FloatArray:
+        """A point for each symbol, and last for no reading, such that like readings lie near."""
+        shares = self.totals / self.totals.sum()
+        if self.bins is not None:
+            points = (shares.cumsum() - shares / 2)[:, None]  # the rank
+        else:
+            commonest = np.argsort(-shares, kind="stable")[:_NAMES_PLACED]
+            points = _NAME_DISTANCE * (np.arange(self.size)[:, None] == commonest)
+        return np.vstack([points, shares @ points])
+
+    def gaps(self, bins: int) -> IntArray:
+        """The symbols after which an edge stays, if they are merged into so many bins."""
+        return even_gaps(self.totals, self.size if self.bins is None else bins)
+
+    def likelihood(self, counts: FloatArray, modes: Modes, recipe: Recipe) -> FloatArray:
+        """l(o | mode), from the counts n by mode and symbol.
+
+            l(o | class) = (n(o, class) + a m(o)) / (n(class) + a)
+            l(o | mode)  = (n(o, mode) + b l(o | class)) / (n(mode) + b)
+
+        Here m is the share over all classes, a is two rows, and b is the recipe's `pooling`.
+        First each count is spread over nearby bins, and the bins are merged.
+        """
+        if self.bins is not None and self.bins.continuous:
+            counts = dot(counts, _kernel(self.size, recipe.spread))
+        counts = np.add.reduceat(counts, np.append(0, self.gaps(recipe.bins) + 1), axis=1)
+        if self.is_constant:
+            return np.full(counts.shape, 1 / counts.shape[1])
+        by_class = np.add.reduceat(counts, modes.starts)
+        by_class = _shares(by_class + _PSEUDO_ROWS * _shares(by_class.sum(axis=0) + 1))[
+            modes.classes
+        ]
+        is_single = (modes.counts == 1)[modes.classes, None]
+        return np.where(is_single, by_class, _shares(counts + recipe.pooling * by_class))
+
+    def evidence(self, likelihood: FloatArray, bins: int) -> FloatArray:
+        """The log of a likelihood, by symbol and mode, with a last row of 0 for no reading."""
+        merged = self.gaps(bins).searchsorted(np.arange(self.size))
+        return np.vstack([np.log(likelihood).T[merged], np.zeros(len(likelihood))])
+
+
+@lru_cache(maxsize=256)
+def _kernel(size: int, spread: float) -> FloatArray:
+    distances = np.abs(np.arange(size)[:, None] - np.arange(size)) / size
+    return _shares(np.exp(-distances / spread))
+
+
+def _shares(counts: FloatArray) -> FloatArray:
+    return np.asarray(counts / counts.sum(axis=-1, keepdims=True))

@@ -1,0 +1,84 @@
+"""A fit's choices as the keys of a model file, with a comment on each."""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from rmpis_ros.arrays import FloatArray
+from rmpis_ros.fitting.mixture import Mixture
+from rmpis_ros.fitting.recipe import Recipe
+from rmpis_ros.fitting.task import Task
+from rmpis_ros.logs.labelled import Labelled
+from rmpis_ros.model.advice import ratio_for
+from rmpis_ros.model.keys import PLAUSIBLE_RATIO
+from rmpis_ros.model.writer import Draft, DraftSensor, Entry, Scalar
+
+
+class Choices(NamedTuple):
+    """All that a fit has chosen. Time is counted in rows."""
+
+    recipe: Recipe
+    mixture: Mixture
+    weights: FloatArray
+    horizon: float
+    switch_rate: float | None
+    """None leaves the model's default."""
+    mode_rate: float
+
+
+def draft(
+    table: Labelled, task: Task, choices: Choices, wiring: Sequence[dict[str, str]], rate: float
+) -> Draft:
+    """The model, for `rate` rows a second."""
+    held_out = "blocks of time" if table.groups is None else "groups"
+    return Draft(
+        heading=(
+            f"Fitted by `rmpis fit` to {len(task.labels):,} labelled rows.",
+            f"Modes, bins, smoothing, weights and rates were chosen on held-out {held_out}.",
+        ),
+        classes=table.labels.names,
+        penalties=task.penalties,
+        settings=_settings(task, choices, rate),
+        sensors=tuple(_sensor(index, keys, choices, rate) for index, keys in enumerate(wiring)),
+        modes=choices.mixture.modes,
+    )
+
+
+def _settings(task: Task, choices: Choices, rate: float) -> dict[str, tuple[Scalar, str]]:
+    settings: dict[str, tuple[Scalar, str]] = {
+        "budget": (task.budget, "sensors active at once; after a change, fit again"),
+        "failures": (task.failures, "platforms that they must be able to lose"),
+        "objective": ("total", "counts every confusion, which suits fitted likelihoods"),
+        "horizon": (
+            _rounded(choices.horizon / rate),
+            "seconds of readings by which a set is judged",
+        ),
+    }
+    if np.ptp(task.penalties[~np.eye(len(task.penalties), dtype=bool)]):
+        ratio = min(ratio_for(task.penalties), PLAUSIBLE_RATIO)
+        settings["decision"] = "expected", "the least mean penalty; `minimax` is more cautious"
+        settings["plausible_ratio"] = ratio, "of the highest belief; a class below is ruled out"
+    if choices.switch_rate is not None:
+        switches = _rounded(choices.switch_rate * rate)
+        settings["switch_rate"] = switches, "how fast belief in a class fades, per second"
+    if not choices.mixture.modes.are_single:
+        settings["mode_rate"] = _rounded(choices.mode_rate * rate), "and belief in a mode of it"
+    return settings
+
+
+def _sensor(index: int, wiring: dict[str, str], choices: Choices, rate: float) -> DraftSensor:
+    column = choices.mixture.columns[index]
+    keys: dict[str, Entry] = {"name": column.name, **wiring}
+    # Selection is to expect less of a sensor that often has no reading.
+    keys["rate"] = _rounded(rate * column.presence) if column.presence < 1 else rate
+    keys["weight"] = _rounded(choices.weights[index])
+    if column.names is not None:
+        keys["symbols"] = column.names
+    if column.bins is not None:
+        keys["bins"] = tuple(column.bins.edges[gap] for gap in column.gaps(choices.recipe.bins))
+    return DraftSensor(keys, choices.mixture.likelihood(index, choices.recipe))
+
+
+def _rounded(value: float) -> float:
+    return float(f"{value:.3g}")

@@ -1,0 +1,131 @@
+"""Sorting each class's rows into modes: k-means on the readings' ranks, and then EM."""
+
+import warnings
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+from scipy.cluster.vq import kmeans2
+from scipy.sparse import csr_matrix
+from scipy.special import softmax
+
+from rmpis_ros.arrays import FloatArray, IntArray
+from rmpis_ros.fitting.columns import Column
+from rmpis_ros.fitting.recipe import Recipe
+from rmpis_ros.model.modes import Modes
+
+_FEWEST_ROWS = 5  # to a mode, on average
+_CLUSTERED_ROWS = 3000  # of a class; the rest are only counted, in the modes that these give
+_OUT_OF_FOCUS = 0.1  # how much such a sensor counts
+_ROUNDS = 5
+_EM_RECIPE = Recipe(bins=32)
+_BLOCK = 500_000  # cells counted at a time
+
+
+@dataclass(frozen=True, eq=False)
+class Mixture:
+    """Modes, and what each sensor read in each."""
+
+    columns: Sequence[Column]
+    modes: Modes
+    counts: Sequence[FloatArray]
+    """For each sensor, the rows by mode and symbol. A row may be shared among modes."""
+
+    def likelihood(self, sensor: int, recipe: Recipe) -> FloatArray:
+        """A sensor's l(o | mode)."""
+        return self.columns[sensor].likelihood(self.counts[sensor], self.modes, recipe)
+
+    def evidence(self, sensor: int, recipe: Recipe) -> FloatArray:
+        """As `Column.evidence`."""
+        return self.columns[sensor].evidence(self.likelihood(sensor, recipe), recipe.bins)
+
+
+def fit_mixture(columns: Sequence[Column], rows: Sequence[IntArray], recipe: Recipe) -> Mixture:
+    """The mixture for these rows of each class, with the recipe's `modes` and `focus`."""
+    roots = np.sqrt([len(each) for each in rows])
+    # Each class has one, and the rest are shared out, so that the total is never over.
+    wanted = 1 + (recipe.modes - 1) * len(rows) * roots / roots.sum()
+    sorter = _Sorter(columns, recipe.focus)
+    counts = [
+        sorter.counts(each, int(min(share, len(each) / _FEWEST_ROWS)))
+        for each, share in zip(rows, wanted, strict=True)
+    ]
+    return sorter.mixture(counts)
+
+
+class _Sorter:
+    """Counts have a row for each mode, and a column for each symbol of each sensor in turn."""
+
+    def __init__(self, columns: Sequence[Column], focus: tuple[int, ...]) -> None:
+        self._columns = columns
+        self._offsets = np.cumsum([0, *(column.size + 1 for column in columns)])
+        self._importance = np.full(len(columns), _OUT_OF_FOCUS if focus else 1.0)
+        self._importance[list(focus)] = 1.0
+
+    def counts(self, rows: IntArray, modes: int) -> FloatArray:
+        """The counts of one class's rows, in at most so many modes."""
+        if modes < 2:
+            each = (np.bincount(c.symbols[rows], minlength=c.size + 1) for c in self._columns)
+            return np.concatenate(list(each), dtype=float)[None]
+        some = rows
+        if len(rows) > _CLUSTERED_ROWS:
+            some = np.random.default_rng(0).choice(rows, _CLUSTERED_ROWS, replace=False)
+        readings = self._readings(some)
+        counts = np.asarray(readings.T @ self._clusters(some, modes)).T
+        for _ in range(_ROUNDS):
+            counts = self._recounted(counts, [readings])
+        if some is not rows:
+            blocks = np.array_split(rows, 1 + len(rows) * len(self._columns) // _BLOCK)
+            counts = self._recounted(counts, map(self._readings, blocks))
+        return counts
+
+    def mixture(self, by_class: Sequence[FloatArray]) -> Mixture:
+        """The mixture with these counts for each class."""
+        modes = Modes.of([np.maximum(self._sizes(counts), 1e-9) for counts in by_class])
+        by_sensor = np.split(np.vstack(by_class), self._offsets[1:-1], axis=1)
+        return Mixture(self._columns, modes, [counts[:, :-1] for counts in by_sensor])
+
+    def _sizes(self, counts: FloatArray) -> FloatArray:
+        return np.asarray(counts[:, : self._offsets[1]].sum(axis=1))
+
+    def _readings(self, rows: IntArray) -> csr_matrix:
+        """For each row, a 1 at the symbol of each sensor."""
+        places = (
+            np.column_stack([each.symbols[rows] for each in self._columns]) + self._offsets[:-1]
+        )
+        starts = np.arange(len(rows) + 1) * len(self._columns)
+        shape = len(rows), self._offsets[-1]
+        return csr_matrix((np.ones(places.size), places.ravel(), starts), shape)
+
+    def _clusters(self, rows: IntArray, count: int) -> FloatArray:
+        """For each row, a 1 at its cluster."""
+        scaled = zip(self._columns, np.sqrt(self._importance), strict=True)
+        points = np.hstack(
+            [column.places[column.symbols[rows]] * scale for column, scale in scaled]
+        )
+        with warnings.catch_warnings():
+            warnings.simplefilter("ignore")  # of empty clusters, which are left out below
+            _, clusters = kmeans2(points, _seeds(points, count), minit="matrix")
+        return np.asarray(clusters[:, None] == np.unique(clusters), float)
+
+    def _recounted(self, counts: FloatArray, blocks: Iterable[csr_matrix]) -> FloatArray:
+        """A round of EM: each row is shared among the modes by how well they explain it."""
+        mixture = self.mixture([counts])
+        tables = [w * mixture.evidence(i, _EM_RECIPE) for i, w in enumerate(self._importance)]
+        evidence, recounted = np.vstack(tables), np.zeros(counts.shape)
+        for readings in blocks:
+            logs = readings @ evidence + np.log(mixture.modes.weights)
+            recounted += (readings.T @ softmax(logs, axis=1)).T
+        return np.asarray(recounted[self._sizes(recounted) >= 1])
+
+
+def _seeds(points: FloatArray, count: int) -> FloatArray:
+    """k-means++. That of scipy takes time in the square of the count, and fails on equal points."""
+    chance = np.random.RandomState(0)
+    seeds: list[FloatArray] = []
+    distances = np.ones(len(points))
+    while len(seeds) < count and distances.any():
+        seeds.append(points[chance.choice(len(points), p=distances / distances.sum())])
+        to_new = ((points - seeds[-1]) ** 2).sum(axis=1)
+        distances = np.minimum(distances, to_new) if seeds[1:] else to_new
+    return np.array(seeds)

@@ -1,0 +1,126 @@
+"""Choosing the recipe, and the set that it serves best, by their risk on held-out rows."""
+
+from collections.abc import Callable, Iterable
+
+from rmpis_ros import limits
+from rmpis_ros.fitting.held_out import HeldOut
+from rmpis_ros.fitting.recipe import Recipe
+from rmpis_ros.fitting.set_search import grown, improved
+from rmpis_ros.fitting.task import Sensors, Task
+
+_MODES = (2, 4, 8, 16, 32, 64, 128)
+_FIRST_MODES = 8
+_BINS = (16, 32, 64)
+_SPREADS = (0.002, 0.004, 0.008, 0.015, 0.03, 0.06, 0.12)
+_POOLINGS = (0.03, 0.2, 1.0, 5.0, 25.0)
+_GAIN = 0.005  # of the risk: what a change must save
+_GAIN_OF_MODES = 0.03  # and what modes must, over none
+_HOPELESS = 1.25  # times the risk with no modes: tuning will not make up so much
+_MOST_CELLS = 450_000  # probabilities in the file, which then loads in about a second
+_MOST_PAIRS = 3_000_000  # sensors times modes squared, for which selection stays quick
+
+
+def tune(
+    held_out: HeldOut, modes: int | None, progress: Callable[[float], None]
+) -> tuple[Recipe, Sensors]:
+    """The best recipe and set, with so many `modes` if that is given.
+
+    The best set with modes may be quite unlike the best without, so each gets its own search.
+    """
+    plain = _Search(held_out, Recipe())
+    for step in (plain.smooth, plain.swap, plain.smooth):
+        step()
+    progress(0.2)
+    most = _most_modes(held_out.task)
+    counts = [modes] if modes else sorted({min(count, most) for count in _MODES})
+    if counts == [1] or not plain.sensors:
+        return plain.recipe, plain.sensors
+    first = modes or min(_FIRST_MODES, most)
+    rich = _Search(held_out, _fitted(held_out.task, Recipe(first, bins=32)), plain.sensors)
+    for done in (0.6, 1.0):
+        rich.swap()
+        rich.divide(counts)
+        rich.smooth()
+        progress(done)
+        if rich.risk > plain.risk * _HOPELESS:
+            break
+    rich.swap()
+    best = rich if modes or rich.risk < plain.risk * (1 - _GAIN_OF_MODES) else plain
+    return best.recipe, best.sensors
+
+
+class _Search:
+    """A coordinate search. `recipe` and `sensors` are the best so far."""
+
+    def __init__(self, held_out: HeldOut, recipe: Recipe, *others: Sensors) -> None:
+        self._held_out, self.recipe = held_out, recipe
+        judge = held_out.judge(recipe)
+        starts = (improved(judge, each) for each in (grown(judge), *others))
+        self.sensors = min(starts, key=judge.robust_risk)
+        self.risk = judge.robust_risk(self.sensors)
+
+    def swap(self) -> None:
+        """Choose the sensors."""
+        judge = self._held_out.judge(self.recipe)
+        self.sensors = improved(judge, self.sensors)
+        self.risk = judge.robust_risk(self.sensors)
+
+    def divide(self, counts: list[int]) -> None:
+        """Choose the number of modes, and whether they are to serve this set most."""
+        task, start = self._held_out.task, self.recipe
+        everything = len(self.sensors) == len(task.columns)
+        for focus in [()] if everything else [self.sensors, ()]:
+            lowest, misses = float("inf"), 0
+            for count in counts:
+                risk = self._try(_fitted(task, start._replace(modes=count, focus=focus)))
+                lowest, misses = min(lowest, risk), (misses + 1) * (risk > lowest)
+                if misses > 1:
+                    break
+
+    def smooth(self) -> None:
+        """Choose the bins, the spread and the pooling."""
+        for bins in _BINS:
+            if bins > self.recipe.bins:
+                self._try(_fitted(self._held_out.task, self.recipe._replace(bins=bins)))
+        for direction in (1, -1):
+            spreads = _beyond(_SPREADS[::direction], self.recipe.spread)
+            self._follow(self.recipe._replace(spread=each) for each in spreads)
+            poolings = _beyond(_POOLINGS[::direction], self.recipe.pooling)
+            self._follow(self.recipe._replace(pooling=each) for each in poolings)
+
+    def _follow(self, recipes: Iterable[Recipe]) -> None:
+        for recipe in recipes:
+            self._try(recipe)
+            if self.recipe != recipe:
+                return
+
+    def _try(self, recipe: Recipe) -> float:
+        """Take the recipe if it is better, and return its risk."""
+        risk = self._held_out.judge(recipe).robust_risk(self.sensors)
+        if risk < self.risk * (1 - _GAIN):
+            self.recipe, self.risk = recipe, risk
+        return risk
+
+
+def _beyond(steps: tuple[float, ...], value: float) -> tuple[float, ...]:
+    return steps[steps.index(value) + 1 :]
+
+
+def _symbols(task: Task, bins: int) -> int:
+    return sum(len(column.gaps(bins)) + 1 for column in task.columns)
+
+
+def _fitted(task: Task, recipe: Recipe) -> Recipe:
+    """The recipe with as many of its bins as keep the file quick to load."""
+    room = _MOST_CELLS / (recipe.modes * len(task.penalties))
+    fitting = (bins for bins in _BINS if bins <= recipe.bins and _symbols(task, bins) <= room)
+    return recipe._replace(bins=max(fitting, default=_BINS[0]))
+
+
+def _most_modes(task: Task) -> int:
+    """The most modes to a class that keep the model quick to load and to select from."""
+    by_cells, by_pairs = (
+        _MOST_CELLS / _symbols(task, _BINS[0]),
+        (_MOST_PAIRS / len(task.columns)) ** 0.5,
+    )
+    return max(1, int(min(limits.MODES, by_cells, by_pairs)) // len(task.penalties))

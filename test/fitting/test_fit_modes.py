@@ -1,0 +1,153 @@
+"""The fit finds modes where the data has them, and only there."""
+
+import numpy as np
+import pytest
+import yaml
+
+from rmpis_ros import Engine, load_model
+from rmpis_ros.fitting.columns import Column
+from rmpis_ros.fitting.fit import Options, fit
+from rmpis_ros.fitting.folds import time_folds
+from rmpis_ros.fitting.held_out import HeldOut
+from rmpis_ros.fitting.recipe import Recipe
+from rmpis_ros.fitting.sequences import Pace, _Stretches
+from rmpis_ros.fitting.task import Task
+from rmpis_ros.logs.categories import Categories
+from rmpis_ros.logs.labelled import Labelled
+from support.models import make_model
+from support.tables import noisy_rows, write_rows
+
+
+def ratio_rows(count, seed, lasting=1):
+    """Both channels follow the range, so only their difference tells the class."""
+    random = np.random.default_rng(seed)
+    labels = random.integers(2, size=count // 40 + 1).repeat(40)[:count]
+    distance = random.uniform(0, 10, count // lasting + 1).repeat(lasting)[:count]
+    low, high = (
+        distance + sign * (labels - 0.5) + random.normal(0, 0.2, count) for sign in (1, -1)
+    )
+    hint = labels + random.normal(0, 2, count)
+    columns = low.round(3), high.round(3), hint.round(3), np.array(["rock", "seal"])[labels]
+    return [
+        ["low", "high", "hint", "kind"],
+        *zip(*(each.tolist() for each in columns), strict=True),
+    ]
+
+
+def lasting_rows(count, seed):
+    """Each sensor's noise lasts ten rows, and the class a hundred."""
+    random = np.random.default_rng(seed)
+    labels = random.integers(2, size=count // 100).repeat(100)
+    values = labels + random.normal(size=(3, count // 10)).repeat(10, axis=1)
+    return [["a", "b", "c", "kind"], *zip(*values.round(3).tolist(), labels.tolist(), strict=True)]
+
+
+@pytest.fixture
+def measure(rmpis, tmp_path):
+    def run(train, test, *flags):
+        model, label = tmp_path / "m.yaml", ("--label", "kind")
+        fitted = rmpis("fit", write_rows(tmp_path / "a.csv", train), *label, "-o", model, *flags)
+        assert (fitted.code, "warning" in fitted.err) == (0, False)
+        result = rmpis("evaluate", model, write_rows(tmp_path / "b.csv", test), *label, "--json")
+        return load_model(model), result.json
+
+    return run
+
+
+def test_sensors_that_share_the_range_get_modes(measure, tmp_path):
+    rows, flags = (ratio_rows(2000, 0), ratio_rows(2000, 1)), ("--budget", 2, "--failures", 0)
+    assert measure(*rows, *flags, "--modes", 1)[1]["error"] > 0.3
+    model, found = measure(*rows, *flags)
+    assert not model.modes.are_single
+    assert (found["selected"], found["error"] < 0.03) == (["low", "high"], True)
+    text = (tmp_path / "m.yaml").read_text()
+    assert len(text.splitlines()) < 60
+    written = yaml.safe_load(text)
+    assert len(written["sensors"][0]["likelihood"]["seal"]) == len(written["modes"]["seal"])
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_independent_sensors_get_none(measure, seed):
+    model, _ = measure(noisy_rows(1500, seed), noisy_rows(50, 9))
+    assert model.modes.are_single
+
+
+def test_a_lasting_mistake_is_not_counted_again_and_again(measure):
+    rows = lasting_rows(6000, 0), lasting_rows(6000, 1)
+    model, found = measure(*rows)
+    assert found["in_time"]["error"] < found["error"]
+    assert found["in_time"]["calibration_error"] < 0.08
+    assert model.switch_rate > 3 / 100  # the rate at which the class is really drawn
+
+
+def test_a_given_switch_rate_and_too_many_modes(measure, rmpis, tmp_path):
+    model, _ = measure(
+        ratio_rows(400, 0), ratio_rows(40, 1), "--switch-rate", 0.5, "--rate", 4, "--modes", 3
+    )
+    assert (model.switch_rate, 2 < len(model.modes) <= 6) == (0.5, True)
+    refused = rmpis(
+        "fit", tmp_path / "a.csv", "--label", "kind", "-o", tmp_path / "x", "--modes", 257
+    )
+    assert (refused.code, "give at most 256" in refused.err) == (2, True)
+
+
+@pytest.mark.parametrize("seed", range(25))
+def test_any_small_log_gives_a_model(tmp_path, seed):
+    random = np.random.default_rng(seed)
+    rows, classes = int(random.choice([6, 30, 200])), int(random.integers(2, 5))
+    labels = np.sort(np.append(np.arange(classes), random.integers(2, size=rows - classes)))
+    values = [
+        np.full(rows, 3.0),
+        labels * 1.0,
+        random.normal(size=rows),
+        random.integers(3, size=rows) * 1.0,
+    ]
+    columns = {f"s{i}": values[random.integers(4)].copy() for i in range(random.integers(1, 5))}
+    columns["s0"][1:][random.random(rows - 1) < seed % 3 * 0.45] = np.nan
+    if seed % 2:
+        columns["word"] = Categories(("x", "y"), np.append(0, random.integers(3, size=rows - 1)))
+    groups = random.permutation(rows) % 2 if seed % 5 == 0 else None
+    table = Labelled(tmp_path, Categories(tuple("abcd"[:classes]), labels), groups, columns)
+    options = Options(
+        budget=[None, 0.5, 1, 3, 40][seed % 5], failures=seed % 4, modes=[None, 4][seed % 7 == 0]
+    )
+    model = fit(table, options, lambda notice: None, lambda done: None).model
+    assert [sensor.name for sensor in model.sensors] == list(columns)
+
+
+def test_rates_are_tried_by_the_algorithm_that_the_engine_runs(tmp_path):
+    _, *rows = ratio_rows(300, 0)
+    low, high, _, names = map(np.array, zip(*rows, strict=True))
+    labels, columns = (
+        (names == "seal").astype(int),
+        [Column.of("low", low), Column.of("high", high)],
+    )
+    task = Task(columns, labels, time_folds(labels), 1 - np.eye(2), np.arange(2), 2, 0)
+    judge = HeldOut(task).judge(Recipe(modes=3, bins=64))
+    fold, order = judge.folds[0], np.flatnonzero(task.folds == 0)
+    found, _ = _Stretches(judge, fold, order, (0, 1), np.array([1, 0.5])).beliefs(
+        Pace(0.1, 0.4, 0.8)
+    )
+
+    spans = [fold.modes.span(index) for index in range(2)]
+    sensors = [
+        {
+            "name": column.name,
+            "weight": weight,
+            "bins": list(column.bins.edges),
+            "likelihood": [np.exp(fold.table(i)[span, :-1]).tolist() for span in spans],
+        }
+        for i, (column, weight) in enumerate(zip(columns, (0.8, 0.4), strict=True))
+    ]
+    keys = {
+        "classes": ["rock", "seal"],
+        "penalties": [[0, 1], [1, 0]],
+        "switch_rate": 0.1,
+        "mode_rate": 0.4,
+    }
+    modes = [fold.modes.weights[span].tolist() for span in spans]
+    engine = Engine(make_model(tmp_path, sensors=sensors, modes=modes, horizon=1, **keys))
+    for step, row in enumerate(order):
+        engine.observe(step, "low", low[row])
+        engine.observe(step, "high", high[row])
+        assert engine.classifications()[0].belief["seal"] == pytest.approx(found[step, 1], abs=1e-4)
