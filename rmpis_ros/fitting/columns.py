@@ -81,7 +81,7 @@ class Column:
         First each count is spread over nearby bins, and the bins are merged.
         """
         if self.bins is not None and self.bins.continuous:
-            counts = dot(counts, _kernel(self.size, recipe.spread))
+            counts = _spread(counts, recipe)
         counts = np.add.reduceat(counts, np.append(0, self.gaps(recipe.bins) + 1), axis=1)
         if self.is_constant:
             return np.full(counts.shape, 1 / counts.shape[1])
@@ -98,10 +98,25 @@ class Column:
         return np.vstack([np.log(likelihood).T[merged], np.zeros(len(likelihood))])
 
 
+def _spread(counts: FloatArray, recipe: Recipe) -> FloatArray:
+    """Each mode's counts shared with nearby bins: further if it is wide, or has few rows."""
+    size, rows = counts.shape[1], np.maximum(counts.sum(axis=1), 1e-9)
+    places = np.arange(size) / size
+    variances = dot(counts, places**2) / rows - (dot(counts, places) / rows) ** 2
+    own = recipe.widening * np.sqrt(np.maximum(variances, 0)) * rows**-0.2  # Silverman's rule
+    steps = np.rint(2 * np.log2(np.hypot(recipe.spread, own)))  # so that few kernels are needed
+    spread = np.empty(counts.shape)
+    for step in set(steps.tolist()):
+        spread[steps == step] = dot(counts[steps == step], _kernel(size, 2 ** (step / 2)))
+    return spread
+
+
 @lru_cache(maxsize=256)
 def _kernel(size: int, spread: float) -> FloatArray:
     distances = np.abs(np.arange(size)[:, None] - np.arange(size)) / size
-    return _shares(np.exp(-distances / spread))
+    return _shares(
+        (1 + (distances / spread) ** 2 / 3) ** -2
+    )  # Student's t: strays are not ruled out
 
 
 def _shares(counts: FloatArray) -> FloatArray:

@@ -1,8 +1,9 @@
 """Judging a recipe and a set of sensors on rows that had no part in the estimate."""
 
+from collections import OrderedDict
 from collections.abc import Iterable, Sequence
-from functools import cache, lru_cache
-from typing import NamedTuple
+from functools import lru_cache
+from typing import NamedTuple, TypeAlias
 
 import numpy as np
 import numpy.typing as npt
@@ -15,12 +16,14 @@ from rmpis_ros.fitting.recipe import Recipe
 from rmpis_ros.fitting.task import Sensors, Task
 from rmpis_ros.selection.matmul import dot
 
-Grid = npt.NDArray[np.float32]
+Grid: TypeAlias = "npt.NDArray[np.float32]"
 """By mode and row. Single precision is twice as fast, and ample for a score."""
 
 _FEWEST_ROWS = 20
 _SCORED_ROWS = 4000
 _LEARNT_ROWS = 24_000
+_KEPT_CELLS = 8_000_000  # of evidence, for a fold
+_USUAL_WEIGHT = 0.7  # weights are chosen later; sets and recipes are judged at this one
 _LEAST_LOG = -60.0  # far lower, and exp gives subnormal numbers, which are slow
 
 
@@ -73,21 +76,32 @@ class FoldModel:
     def __init__(self, task: Task, fold: Fold, mixture: Mixture, recipe: Recipe) -> None:
         self.modes, self._columns, self._rows = mixture.modes, task.columns, fold.scored
         self.labels, self.shares = task.labels[fold.scored], fold.shares
-        self._prior = np.log(self.modes.weights, dtype=np.float32)[:, None]
+        self.prior = np.log(self.modes.weights, dtype=np.float32)[:, None]
         self._members = (np.arange(len(task.penalties))[:, None] == self.modes.classes).astype("f")
-        self.table = cache(lambda i: np.ascontiguousarray(mixture.evidence(i, recipe).T, "f"))
-        """A sensor's log likelihood, by mode and symbol."""
-        self.evidence = lru_cache(maxsize=64)(self._evidence)
-        """A sensor's log likelihood, by mode and row."""
+        self._mixture, self._recipe = mixture, recipe
+        self._tables: dict[int, Grid] = {}
+        self._evidence: OrderedDict[int, Grid] = OrderedDict()  # the longest unused first
 
-    def _evidence(self, sensor: int) -> Grid:
-        return np.asarray(
-            self.table(sensor).take(self._columns[sensor].symbols[self._rows], axis=1)
-        )
+    def table(self, sensor: int) -> Grid:
+        """A sensor's log likelihood, by mode and symbol."""
+        if sensor not in self._tables:
+            logs = self._mixture.evidence(sensor, self._recipe)
+            self._tables[sensor] = np.ascontiguousarray(logs.T, np.float32)
+        return self._tables[sensor]
+
+    def evidence(self, sensor: int) -> Grid:
+        """A sensor's log likelihood, by mode and row."""
+        if sensor not in self._evidence:
+            if len(self._evidence) * self.prior.size * len(self._rows) > _KEPT_CELLS:
+                self._evidence.popitem(last=False)
+            symbols = self._columns[sensor].symbols[self._rows]
+            self._evidence[sensor] = self.table(sensor).take(symbols, axis=1)
+        self._evidence.move_to_end(sensor)
+        return self._evidence[sensor]
 
     def logs(self, sensors: Iterable[int], weights: FloatArray | None = None) -> Grid:
         """The log belief, up to a constant, that each row gives on its own."""
-        logs = self._prior.repeat(len(self._rows), axis=1)
+        logs = self.prior.repeat(len(self._rows), axis=1)
         for i in sensors:
             logs += self.evidence(i) if weights is None else float(weights[i]) * self.evidence(i)
         return logs
@@ -112,23 +126,25 @@ class Judge:
         # A class that is dear to miss is worth reporting at a lower belief.
         stakes = task.penalties.sum(axis=1)
         self._stakes = np.asarray(stakes / (stakes.max() or 1.0), np.float32)[:, None] + 1e-6
-        self.robust_risk = cache(self._robust_risk)
-        """Halfway between a set's mean risk after a loss and its worst, which alone is noisy."""
+        self._robust_risks: dict[Sensors, float] = {}
 
     def risks(self, sensors: Sensors, changes: Sequence[Sensors]) -> FloatArray:
         """The set's risk after each change: sensors that leave if they are in it, and else join."""
         risks = np.zeros(len(changes))
         for fold, costs in zip(self.folds.values(), self._costs, strict=True):
-            whole = fold.logs(sensors)
+            whole = fold.logs(sensors) + fold.prior * np.float32(1 / _USUAL_WEIGHT - 1)
             for number, change in enumerate(changes):
                 logs = whole
                 for i in change:
                     logs = logs - fold.evidence(i) if i in sensors else logs + fold.evidence(i)
-                belief = fold.beliefs(logs)[1] * self._stakes
+                belief = fold.beliefs(logs * np.float32(_USUAL_WEIGHT))[1] * self._stakes
                 sharp = np.maximum(belief / belief.max(axis=0), 1e-9) ** 2
                 risks[number] += ((sharp * costs).sum(axis=0) / sharp.sum(axis=0)).sum()
         return risks
 
-    def _robust_risk(self, sensors: Sensors) -> float:
-        risks = self.risks(sensors, self.task.losses(sensors))
-        return float(risks.max() + risks.mean()) / 2
+    def robust_risk(self, sensors: Sensors) -> float:
+        """Halfway between a set's mean risk after a loss and its worst, which alone is noisy."""
+        if sensors not in self._robust_risks:
+            risks = self.risks(sensors, self.task.losses(sensors))
+            self._robust_risks[sensors] = float(risks.max() + risks.mean()) / 2
+        return self._robust_risks[sensors]

@@ -1,7 +1,7 @@
 """Sorting each class's rows into modes: k-means on the readings' ranks, and then EM."""
 
 import warnings
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -45,12 +45,8 @@ def fit_mixture(columns: Sequence[Column], rows: Sequence[IntArray], recipe: Rec
     roots = np.sqrt([len(each) for each in rows])
     # Each class has one, and the rest are shared out, so that the total is never over.
     wanted = 1 + (recipe.modes - 1) * len(rows) * roots / roots.sum()
-    sorter = _Sorter(columns, recipe.focus)
-    counts = [
-        sorter.counts(each, int(min(share, len(each) / _FEWEST_ROWS)))
-        for each, share in zip(rows, wanted, strict=True)
-    ]
-    return sorter.mixture(counts)
+    counts = [int(min(w, len(each) / _FEWEST_ROWS)) for each, w in zip(rows, wanted, strict=True)]
+    return _Sorter(columns, recipe.focus).sort(rows, counts)
 
 
 class _Sorter:
@@ -62,25 +58,30 @@ class _Sorter:
         self._importance = np.full(len(columns), _OUT_OF_FOCUS if focus else 1.0)
         self._importance[list(focus)] = 1.0
 
-    def counts(self, rows: IntArray, modes: int) -> FloatArray:
-        """The counts of one class's rows, in at most so many modes."""
-        if modes < 2:
-            each = (np.bincount(c.symbols[rows], minlength=c.size + 1) for c in self._columns)
-            return np.concatenate(list(each), dtype=float)[None]
-        some = rows
-        if len(rows) > _CLUSTERED_ROWS:
-            some = np.random.default_rng(0).choice(rows, _CLUSTERED_ROWS, replace=False)
-        readings = self._readings(some)
-        counts = np.asarray(readings.T @ self._clusters(some, modes)).T
-        for _ in range(_ROUNDS):
-            counts = self._recounted(counts, [readings])
-        if some is not rows:
-            blocks = np.array_split(rows, 1 + len(rows) * len(self._columns) // _BLOCK)
-            counts = self._recounted(counts, map(self._readings, blocks))
-        return counts
+    def sort(self, rows: Sequence[IntArray], modes: Sequence[int]) -> Mixture:
+        """Sort each class's rows into at most so many modes."""
+        counts = [self._whole(each) for each in rows]
+        shuffle = np.random.RandomState(0).permutation
+        samples = {c: shuffle(rows[c])[:_CLUSTERED_ROWS] for c, n in enumerate(modes) if n > 1}
+        readings = {c: [self._readings(sample)] for c, sample in samples.items()}
+        for c, sample in samples.items():
+            counts[c] = np.asarray(readings[c][0].T @ self._clusters(sample, modes[c])).T
+        for _ in range(_ROUNDS if samples else 0):
+            self._recount(counts, readings)
+        if longer := [c for c, sample in samples.items() if len(sample) < len(rows[c])]:
+            self._recount(counts, {c: self._blocks(rows[c]) for c in longer})
+        return self._mixture(counts)
 
-    def mixture(self, by_class: Sequence[FloatArray]) -> Mixture:
-        """The mixture with these counts for each class."""
+    def _whole(self, rows: IntArray) -> FloatArray:
+        each = [np.bincount(c.symbols[rows], minlength=c.size + 1) for c in self._columns]
+        return np.concatenate(each, dtype=float)[None]
+
+    def _blocks(self, rows: IntArray) -> Iterable[csr_matrix]:
+        return map(
+            self._readings, np.array_split(rows, 1 + len(rows) * len(self._columns) // _BLOCK)
+        )
+
+    def _mixture(self, by_class: Sequence[FloatArray]) -> Mixture:
         modes = Modes.of([np.maximum(self._sizes(counts), 1e-9) for counts in by_class])
         by_sensor = np.split(np.vstack(by_class), self._offsets[1:-1], axis=1)
         return Mixture(self._columns, modes, [counts[:, :-1] for counts in by_sensor])
@@ -108,15 +109,19 @@ class _Sorter:
             _, clusters = kmeans2(points, _seeds(points, count), minit="matrix")
         return np.asarray(clusters[:, None] == np.unique(clusters), float)
 
-    def _recounted(self, counts: FloatArray, blocks: Iterable[csr_matrix]) -> FloatArray:
-        """A round of EM: each row is shared among the modes by how well they explain it."""
-        mixture = self.mixture([counts])
+    def _recount(
+        self, counts: list[FloatArray], readings: Mapping[int, Iterable[csr_matrix]]
+    ) -> None:
+        """A round of EM for some classes: a row is shared by how well each mode explains it."""
+        mixture = self._mixture(counts)
         tables = [w * mixture.evidence(i, _EM_RECIPE) for i, w in enumerate(self._importance)]
-        evidence, recounted = np.vstack(tables), np.zeros(counts.shape)
-        for readings in blocks:
-            logs = readings @ evidence + np.log(mixture.modes.weights)
-            recounted += (readings.T @ softmax(logs, axis=1)).T
-        return np.asarray(recounted[self._sizes(recounted) >= 1])
+        evidence, log_weights = np.vstack(tables), np.log(mixture.modes.weights)
+        for c, blocks in readings.items():
+            span, recounted = mixture.modes.span(c), np.zeros(counts[c].shape)
+            for block in blocks:
+                shares = softmax(block @ evidence[:, span] + log_weights[span], axis=1)
+                recounted += (block.T @ shares).T
+            counts[c] = recounted[self._sizes(recounted) >= 1]
 
 
 def _seeds(points: FloatArray, count: int) -> FloatArray:

@@ -11,7 +11,9 @@ class Recipe(NamedTuple):
     focus: tuple[int, ...] = ()
     """The sensors that count most when rows are sorted into modes; if none, all count alike."""
     bins: int = 16
-    spread: float = 0.03
-    """How far a count is shared with nearby bins, as a part of all the bins."""
+    spread: float = 0.015
+    """How far a count is shared with nearby bins at least, as a part of all the bins."""
+    widening: float = 1.0
+    """How much further, in proportion to its mode's own width."""
     pooling: float = 1.0
     """How many rows' worth of its class's readings each mode is given besides its own."""

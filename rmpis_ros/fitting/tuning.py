@@ -1,6 +1,7 @@
 """Choosing the recipe, and the set that it serves best, by their risk on held-out rows."""
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable
+from itertools import product
 
 from rmpis_ros import limits
 from rmpis_ros.fitting.held_out import HeldOut
@@ -11,13 +12,16 @@ from rmpis_ros.fitting.task import Sensors, Task
 _MODES = (2, 4, 8, 16, 32, 64, 128)
 _FIRST_MODES = 8
 _BINS = (16, 32, 64)
-_SPREADS = (0.002, 0.004, 0.008, 0.015, 0.03, 0.06, 0.12)
-_POOLINGS = (0.03, 0.2, 1.0, 5.0, 25.0)
+_SMOOTHING = {
+    "widening": (0.0, 0.5, 1.0, 1.6),
+    "spread": (0.002, 0.004, 0.008, 0.015, 0.03, 0.06, 0.12),
+    "pooling": (0.03, 0.2, 1.0, 5.0, 25.0),
+}
 _GAIN = 0.005  # of the risk: what a change must save
 _GAIN_OF_MODES = 0.03  # and what modes must, over none
 _HOPELESS = 1.25  # times the risk with no modes: tuning will not make up so much
-_MOST_CELLS = 450_000  # probabilities in the file, which then loads in about a second
-_MOST_PAIRS = 3_000_000  # sensors times modes squared, for which selection stays quick
+_MOST_CELLS = 550_000  # probabilities in the file, which then loads in about a second
+_MOST_PAIRS = 4_200_000  # sensors times modes squared, for which selection stays quick
 
 
 def tune(
@@ -78,21 +82,16 @@ class _Search:
                     break
 
     def smooth(self) -> None:
-        """Choose the bins, the spread and the pooling."""
+        """Choose the bins and the smoothing."""
         for bins in _BINS:
             if bins > self.recipe.bins:
                 self._try(_fitted(self._held_out.task, self.recipe._replace(bins=bins)))
-        for direction in (1, -1):
-            spreads = _beyond(_SPREADS[::direction], self.recipe.spread)
-            self._follow(self.recipe._replace(spread=each) for each in spreads)
-            poolings = _beyond(_POOLINGS[::direction], self.recipe.pooling)
-            self._follow(self.recipe._replace(pooling=each) for each in poolings)
-
-    def _follow(self, recipes: Iterable[Recipe]) -> None:
-        for recipe in recipes:
-            self._try(recipe)
-            if self.recipe != recipe:
-                return
+        for (name, steps), direction in product(_SMOOTHING.items(), (1, -1)):
+            ordered = steps[::direction]
+            for value in ordered[ordered.index(getattr(self.recipe, name)) + 1 :]:
+                self._try(self.recipe._replace(**{name: value}))  # type: ignore[arg-type]
+                if getattr(self.recipe, name) != value:
+                    break
 
     def _try(self, recipe: Recipe) -> float:
         """Take the recipe if it is better, and return its risk."""
@@ -100,10 +99,6 @@ class _Search:
         if risk < self.risk * (1 - _GAIN):
             self.recipe, self.risk = recipe, risk
         return risk
-
-
-def _beyond(steps: tuple[float, ...], value: float) -> tuple[float, ...]:
-    return steps[steps.index(value) + 1 :]
 
 
 def _symbols(task: Task, bins: int) -> int:
