@@ -14,14 +14,13 @@ from rmpis_ros.fitting.columns import Column
 from rmpis_ros.fitting.drafting import Choices, draft
 from rmpis_ros.fitting.folds import group_folds, time_folds
 from rmpis_ros.fitting.held_out import HeldOut
-from rmpis_ros.fitting.horizon import READINGS, best_outlook
 from rmpis_ros.fitting.mixture import fit_mixture
+from rmpis_ros.fitting.outlook import READINGS, best_outlook
 from rmpis_ros.fitting.recipe import Recipe
 from rmpis_ros.fitting.sequences import Pace, best_pace
 from rmpis_ros.fitting.switching import switches_per_row
 from rmpis_ros.fitting.task import Task
 from rmpis_ros.fitting.tuning import tune
-from rmpis_ros.fitting.weights import best_weights
 from rmpis_ros.fitting.wiring import Wiring
 from rmpis_ros.logs.labelled import Labelled
 from rmpis_ros.model.reader import parse_model
@@ -97,18 +96,15 @@ def _choose(
     judge = held_out.judge(recipe)
     mixture = fit_mixture(task.columns, task.class_rows, recipe)
     chosen = chosen or tuple(range(len(task.columns)))
-    weights = best_weights(judge, chosen)
-    typical = float(weights[list(chosen)].mean())
-    weights, readings, selected = best_outlook(judge, mixture, recipe, chosen, weights, READINGS)
+    weights, horizon, selected = best_outlook(judge, mixture, recipe, chosen)
     progress((1 + _TUNING_SHARE) / 2)
     pace = Pace(switches or 0.0, _FIRST_MODE_RATE, 1.0)
     if switches is not None:
         pace = best_pace(judge, selected, weights, order, pace, options.switch_rate is not None)
         switches = pace.switch_rate
-    # Weights temper the belief. The horizon grows to match, so that they do not also shorten
-    # the view that selection takes.
-    horizon = readings / (typical * pace.scale)
-    return Choices(recipe, mixture, weights * pace.scale, horizon, switches, pace.mode_rate)
+    return Choices(
+        recipe, mixture, weights * pace.scale, horizon / pace.scale, switches, pace.mode_rate
+    )
 
 
 def _task(

@@ -137,7 +137,10 @@ class Judge:
                 logs = whole
                 for i in change:
                     logs = logs - fold.evidence(i) if i in sensors else logs + fold.evidence(i)
-                belief = fold.beliefs(logs * np.float32(_USUAL_WEIGHT))[1] * self._stakes
+                belief = (
+                    fold.beliefs(np.multiply(logs, _USUAL_WEIGHT, dtype=np.float32))[1]
+                    * self._stakes
+                )
                 sharp = np.maximum(belief / belief.max(axis=0), 1e-9) ** 2
                 risks[number] += ((sharp * costs).sum(axis=0) / sharp.sum(axis=0)).sum()
         return risks

@@ -13,28 +13,17 @@ WEIGHT_RANGE = (0.02, 1.0)
 
 _PULL = 0.01  # towards the mean weight, so that chance cannot set two like sensors far apart
 _OUTLIERS = 0.003  # added to the belief in the truth, so that a few wild rows do not decide
-_SETS = 3  # after a loss
-_MOST_SPARE_SETS = 12
 
 
-def best_weights(judge: Judge, chosen: Sensors) -> FloatArray:
+def best_weights(judge: Judge, sets: Sequence[Sensors]) -> FloatArray:
     """The weights w that minimise, over sets S of sensors that may be active,
 
         mean over S and rows of  -log mu_S(true class)  +  pull * sum_i (w_i - mean w)^2
 
-    where mu_S comes from the product over i in S of l_i^w_i. The sets are the chosen one, that
-    after some losses, and half of it with spares. Sensors that repeat each other share a weight.
+    where mu_S comes from the product over i in S of l_i^w_i. Sensors that repeat each other come
+    to share a weight.
     """
     count = len(judge.task.columns)
-    losses = judge.task.losses(chosen)
-    after = [tuple(i for i in chosen if i not in loss) for loss in losses]
-    spares = [i for i in range(count) if i not in chosen]
-    step = max(len(chosen) // 2, len(spares) // _MOST_SPARE_SETS, 1)
-    relieved = [
-        (*chosen[n % 2 :: 2], *spares[at : at + step])
-        for n, at in enumerate(range(0, len(spares), step))
-    ]
-    sets = [chosen, *after[:: 1 + len(after) // _SETS], *relieved]
 
     def objective(weights: FloatArray) -> tuple[float, FloatArray]:
         apart = weights - weights.mean()
@@ -47,7 +36,7 @@ def best_weights(judge: Judge, chosen: Sensors) -> FloatArray:
         jac=True,
         method="L-BFGS-B",
         bounds=[WEIGHT_RANGE] * count,
-        options={"maxfun": 25, "ftol": 1e-4},
+        options={"maxfun": 40, "ftol": 1e-5},
     )
     return np.asarray(found.x)
 
