@@ -9,16 +9,19 @@ runs. The adversary strikes each policy where it is weakest.
 import argparse
 import math
 import random
-from statistics import fmean, stdev
+from concurrent.futures import ProcessPoolExecutor
+from dataclasses import replace
+from functools import partial
 
-from rich.table import Table
+import numpy as np
+from common import print_table
 
+from rmpis_ros.arrays import FloatArray
 from rmpis_ros.cli.common import checked
 from rmpis_ros.files.scalars import Number
 from rmpis_ros.model.reader import load_model
 from rmpis_ros.model.shipped import config_folder
 from rmpis_ros.model.types import Model
-from rmpis_ros.report.terminal import console, progress
 from rmpis_ros.runtime.engine import Engine
 from rmpis_ros.runtime.events import LabelChange, TrackEnd
 from rmpis_ros.selection.problem import Problem
@@ -31,12 +34,17 @@ DURATION = 60.0
 LANES = 3
 STAY = (4.0, 12.0)
 STRIKES = ((5.0, 25.0), (35.0, 55.0))
+WARMUP = 3.0
 ATTACKS: dict[str, FaultKind | None] = {
-    "victims report errors": "error",
-    "victims die silently": "silence",
     "no attack": None,
+    "errors": "error",
+    "errors, slow spares": "error",
+    "silence": "silence",
+    "jam": "jam",
+    "stuck": "stuck",
+    "spoof": "spoof",
 }
-OURS = "ours, re-solving"
+OURS, PEER = "ours, with all three", "plain greedy"
 
 
 def random_scenario(model: Model, seed: int, kind: FaultKind | None) -> Scenario:
@@ -53,23 +61,26 @@ def random_scenario(model: Model, seed: int, kind: FaultKind | None) -> Scenario
 
 
 def policies(model: Model) -> dict[str, dict[str, object]]:
-    """The engine's settings for each policy. A fixed set still drops the sensors that fail."""
-    names = [sensor.name for sensor in model.sensors]
-
-    def fixed(solver: str) -> dict[str, object]:
-        chosen = model.names(solve(Problem.of(model), solver).selected)
-        return {"require": chosen, "exclude": [name for name in names if name not in chosen]}
-
+    """The engine's settings for each policy. All but the last re-solve when a sensor fails."""
+    ours = {"adapt": 1.0, "count_losses": True, "cross_check": True}
+    paper = model.names(solve(Problem.of(model), "surrogate-greedy").selected)
+    others = [sensor.name for sensor in model.sensors if sensor.name not in paper]
     return {
-        OURS: {},
-        "ours, re-solving with `failures: 0`": {"failures": 0},
-        "ours, fixed": fixed("exact"),
-        "paper's Algorithm 1, fixed": fixed("robust-greedy"),
-        "paper's Algorithm 2, fixed": fixed("surrogate-greedy"),
-        "plain greedy, fixed": fixed("greedy"),
-        "plain greedy, re-solving": {"solver": "greedy"},
-        "every sensor on": {"require": names, "budget": sum(each.cost for each in model.sensors)},
+        OURS: ours,
+        "without `adapt`": ours | {"adapt": None},
+        "without `count_losses`": ours | {"count_losses": False},
+        "without `cross_check`": ours | {"cross_check": False},
+        "ours, with none": {},
+        PEER: {"solver": "greedy"},
+        "greedy, with all three": ours | {"solver": "greedy"},
+        "paper's Algorithm 2, fixed": {"require": paper, "exclude": others},
     }
+
+
+def with_slow_spares(model: Model) -> Model:
+    """Each driver is off while on standby, and needs `WARMUP` to start."""
+    sensors = (replace(s, warmup=WARMUP, enable_topic=f"{s.name}/enable") for s in model.sensors)
+    return replace(model, sensors=tuple(sensors))
 
 
 def fly(engine: Engine, scenario: Scenario) -> Score:
@@ -92,41 +103,33 @@ def fly(engine: Engine, scenario: Scenario) -> Score:
     return score
 
 
-def interval(values: list[float], sign: str = "") -> str:
-    """The mean, and half the width of its 95% confidence interval."""
-    return f"{fmean(values):{sign}.4f} ± {1.96 * stdev(values) / math.sqrt(len(values)):.4f}"
+def penalties(attack: str, seed: int) -> list[float]:
+    """The realised penalty of each policy in one mission."""
+    model = load_model(config_folder() / "maritime.yaml")
+    if "slow" in attack:
+        model = with_slow_spares(model)
+    scenario = random_scenario(model, seed, ATTACKS[attack])
+    return [fly(Engine(model, **each), scenario).mean_penalty for each in policies(model).values()]
 
 
-def compare(model: Model, kind: FaultKind | None, missions: int, title: str) -> Table:
-    """A row for each policy."""
-    settings = policies(model)
-    scores: dict[str, list[Score]] = {name: [] for name in settings}
-    with progress(title) as report:
-        for seed in range(missions):
-            scenario = random_scenario(model, seed, kind)
-            for name, overrides in settings.items():
-                scores[name].append(fly(Engine(model, **overrides), scenario))
-            report((seed + 1) / missions)
-    table = Table("policy", "realised penalty", "minus ours", "labels right", title=title)
-    ours = [score.mean_penalty for score in scores[OURS]]
-    for name, results in scores.items():
-        penalties = [score.mean_penalty for score in results]
-        gaps = [theirs - own for theirs, own in zip(penalties, ours, strict=True)]
-        right = fmean(score.share_right for score in results)
-        table.add_row(
-            name, interval(penalties), "" if name == OURS else interval(gaps, "+"), f"{right:.1%}"
-        )
-    return table
+def ratio(ours: FloatArray, theirs: FloatArray) -> str:
+    """The ratio of the means, and half the width of its 95% interval by the delta method."""
+    mean = ours.mean() / theirs.mean()
+    error = (ours - mean * theirs).std(ddof=1) / math.sqrt(len(ours)) / theirs.mean()
+    return f"{mean:.2f} ± {1.96 * error:.2f}"
 
 
 def main() -> None:
-    """Print a table for each kind of attack."""
+    """Print a row for each policy, and a column for each attack."""
     parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
-    parser.add_argument("--missions", type=checked(Number(2, whole=True)), default=60)
-    missions = parser.parse_args().missions
-    model = load_model(config_folder() / "maritime.yaml")
-    for title, kind in ATTACKS.items():
-        console().print(compare(model, kind, missions, title))
+    parser.add_argument("--missions", type=checked(Number(2, whole=True)), default=20)
+    seeds = range(parser.parse_args().missions)
+    names = list(policies(load_model(config_folder() / "maritime.yaml")))
+    with ProcessPoolExecutor() as pool:
+        columns = [np.array(list(pool.map(partial(penalties, a), seeds))).T for a in ATTACKS]
+    rows = [[name, *(f"{each[n].mean():.4f}" for each in columns)] for n, name in enumerate(names)]
+    ratios = [ratio(each[names.index(OURS)], each[names.index(PEER)]) for each in columns]
+    print_table("Realised penalty", ["policy", *ATTACKS], [*rows, [f"ours / {PEER}", *ratios]])
 
 
 if __name__ == "__main__":

@@ -1,4 +1,6 @@
-"""A long run with random faults, ever new tracks and bad readings. Exits 1 if a promise breaks.
+"""A long run with random faults, ever new tracks and bad readings, with every guard on.
+
+It exits 1 if a promise breaks.
 
 python benchmarks/node_soak.py [MINUTES]
 """
@@ -65,7 +67,8 @@ def soak(rig: Rig, seconds: float) -> bool:
     """Run, print the findings, and say whether all promises held."""
     dice, publishers = random.Random(0), rig.sensor_publishers()
     faults, memory, sent = Faults(rig, dice), [], 0
-    model = model_text({"track_field": "header.frame_id"}, track_timeout=5)
+    guards = {"track_field": "header.frame_id", "max_age": 1, "blind_after": 5}
+    model = model_text(guards, track_timeout=5, adapt=1, count_losses=True, cross_check=True)
     with rig.subject(model, time_limit=0.2) as process:
         end = time.monotonic() + seconds
         for step in itertools.takewhile(lambda _: time.monotonic() < end, itertools.count()):
@@ -74,6 +77,9 @@ def soak(rig: Rig, seconds: float) -> bool:
                     range=dice.uniform(0, SYMBOLS) if dice.random() > 0.02 else math.nan
                 )
                 reading.header.frame_id = f"track{step // 2 + dice.randrange(10)}"
+                reading.header.stamp.sec, reading.header.stamp.nanosec = divmod(
+                    time.time_ns(), 10**9
+                )
                 publisher.publish(reading)
                 sent += 1
             if dice.random() < STEP:

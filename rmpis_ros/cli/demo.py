@@ -1,6 +1,6 @@
 """Watch the selector and the simulator at work, as two processes talking over DDS.
 
-Targets come and go, sensors fail in several ways, and an adversary strikes the active set.
+The set follows what is in doubt, while an adversary breaks, spoofs and jams the active sensors.
 The nodes keep to this host and to a ROS domain of their own, apart from any running robot.
 """
 

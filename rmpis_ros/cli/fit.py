@@ -104,6 +104,8 @@ def run(arguments: argparse.Namespace) -> int:
                 "classes": model.classes,
                 "sensors": sensors,
                 "modes": dict(zip(model.classes, model.modes.counts.tolist(), strict=True)),
+                "adapt": model.adapt,
+                "cross_check": model.cross_check,
             }
         )
     else:
@@ -113,6 +115,10 @@ def run(arguments: argparse.Namespace) -> int:
             f"{len(model.classes)} classes{modes} from {rows:,} rows, "
             f"with budget {model.budget:g} and failures {model.failures}."
         )
+        if model.adapt is not None:
+            print("`adapt` paid on held-out rows, so it is on: give slow starters a `warmup`.")
+        if model.cross_check:
+            print("`cross_check` caught false readings in held-out rows, so it is on.")
     return 0
 
 

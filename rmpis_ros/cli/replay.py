@@ -29,7 +29,8 @@ if TYPE_CHECKING:
 
 EXAMPLE = "rmpis replay maritime mission_bag --expect expect.yaml --report mission.html"
 
-_SINGLE = ("budget", "failures", "objective", "decision", "solver")
+_SINGLE = ("budget", "failures", "objective", "decision", "solver", "min_gain", "adapt")
+_FLAGS = ("count_losses", "cross_check")
 _LISTS = ("exclude", "require")
 
 
@@ -43,11 +44,16 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add_address(parser)
     overrides = parser.add_argument_group("overrides, as the node's parameters of the same names")
     for key in SETTING_KEYS:
+        flag = f"--{key.name.replace('_', '-')}"
         if key.name in _SINGLE and key.kind is not None:
-            overrides.add_argument(f"--{key.name}", type=checked(key.kind), help=key.text)
+            overrides.add_argument(flag, type=checked(key.kind), help=key.text)
+        elif key.name in _FLAGS and key.kind is not None:
+            overrides.add_argument(
+                flag, metavar="BOOL", type=checked(key.kind), nargs="?", const=True, help=key.text
+            )
         elif key.name in _LISTS:
             overrides.add_argument(
-                f"--{key.name}", metavar="SENSOR", nargs="+", action="extend", help=key.text
+                flag, metavar="SENSOR", nargs="+", action="extend", help=key.text
             )
 
 
@@ -61,7 +67,7 @@ def run(arguments: argparse.Namespace) -> int:
         raise InputError(f"{report}: the report is a web page; end its name in .html")
     model = open_model(arguments.model)
     expectations = read_expectations(arguments.expect, model) if arguments.expect else []
-    engine = Engine(model, **{name: getattr(arguments, name) for name in _SINGLE + _LISTS})
+    engine = Engine(model, **{name: getattr(arguments, name) for name in _SINGLE + _FLAGS + _LISTS})
     beliefs = BeliefSamples()
     with progress("replaying") as advance:
         observers = Observers(advance, beliefs if report else None)

@@ -18,6 +18,7 @@ from rmpis_ros.selection.solvers import solve
 
 RANDOM_SETS = 10
 _WORK_LIMIT = 2.0  # work and not time, so that the answer is the same on any machine
+_ADAPTING_LIMIT = 0.2  # there is a solve every few rows, and none needs a proof
 _PAPER_SOLVERS = ("robust-greedy", "surrogate-greedy")
 
 
@@ -47,8 +48,10 @@ def evaluate(
 ) -> Evaluation:
     """Measure `selected`, or else the solver's choice. The solver sees only the model."""
     problem = replace(Problem.of(model), usable=frozenset(trial.symbols))
+    pinned = selected
     if selected is None:
         selected = solve(problem, work_limit=_WORK_LIMIT).selected
+        pinned = None if model.adapt is not None or model.cross_check else selected
     sets = {name: solve(problem, name, work_limit=_WORK_LIMIT).selected for name in _PAPER_SOLVERS}
     frequencies = np.bincount(trial.labels, minlength=len(model.classes)) / len(trial.labels)
     ranked = np.argsort(-information(model, frequencies), kind="stable")
@@ -63,6 +66,7 @@ def evaluate(
         score(sensors)
         progress(done / len(everything) / 2)
     baselines = {name: score(sensors) for name, sensors in sets.items()}
+    limit = _WORK_LIMIT if model.adapt is None else _ADAPTING_LIMIT
     return Evaluation(
         model=model,
         rows=len(trial.labels),
@@ -72,7 +76,7 @@ def evaluate(
         confusion=scorer.confusion(selected),
         reliability=scorer.reliability(selected),
         unweighted=Scorer(without_weights(model), trial).reliability(selected),
-        in_time=run_in_time(model, trial, selected, lambda done: progress((1 + done) / 2)),
+        in_time=run_in_time(model, trial, pinned, lambda done: progress((1 + done) / 2), limit),
     )
 
 

@@ -71,6 +71,11 @@ class Column:
         """The symbols after which an edge stays, if they are merged into so many bins."""
         return even_gaps(self.totals, self.size if self.bins is None else bins)
 
+    def merged(self, bins: int) -> Symbols:
+        """What each symbol, and last no reading, becomes if they are merged into so many bins."""
+        gaps = self.gaps(bins)
+        return np.append(gaps.searchsorted(np.arange(self.size)), len(gaps) + 1).astype(np.uint16)
+
     def likelihood(self, counts: FloatArray, modes: Modes, recipe: Recipe) -> FloatArray:
         """l(o | mode), from the counts n by mode and symbol.
 
@@ -94,8 +99,7 @@ class Column:
 
     def evidence(self, likelihood: FloatArray, bins: int) -> FloatArray:
         """The log of a likelihood, by symbol and mode, with a last row of 0 for no reading."""
-        merged = self.gaps(bins).searchsorted(np.arange(self.size))
-        return np.vstack([np.log(likelihood).T[merged], np.zeros(len(likelihood))])
+        return np.asarray(np.pad(np.log(likelihood).T, ((0, 1), (0, 0)))[self.merged(bins)])
 
 
 def _spread(counts: FloatArray, recipe: Recipe) -> FloatArray:

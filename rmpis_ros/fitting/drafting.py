@@ -25,6 +25,9 @@ class Choices(NamedTuple):
     switch_rate: float | None
     """None leaves the model's default."""
     mode_rate: float
+    adapt: float | None = None
+    cross_check_weight: float | None = None
+    """None for no cross-check."""
 
 
 def draft(
@@ -64,6 +67,11 @@ def _settings(task: Task, choices: Choices, rate: float) -> dict[str, tuple[Scal
         settings["switch_rate"] = switches, "how fast belief in a class fades, per second"
     if not choices.mixture.modes.are_single:
         settings["mode_rate"] = _rounded(choices.mode_rate * rate), "and belief in a mode of it"
+    if choices.adapt is not None:
+        settings["adapt"] = _rounded(choices.adapt / rate), "least seconds between changes of set"
+    if choices.cross_check_weight is not None:
+        settings["cross_check"] = True, "fail a sensor that its peers contradict"
+        settings["cross_check_weight"] = choices.cross_check_weight, "lower is more lenient"
     return settings
 
 

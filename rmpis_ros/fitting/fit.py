@@ -17,9 +17,10 @@ from rmpis_ros.fitting.held_out import HeldOut
 from rmpis_ros.fitting.mixture import fit_mixture
 from rmpis_ros.fitting.outlook import READINGS, best_outlook
 from rmpis_ros.fitting.recipe import Recipe
+from rmpis_ros.fitting.rehearsal import Rehearsal
 from rmpis_ros.fitting.sequences import Pace, best_pace
 from rmpis_ros.fitting.switching import switches_per_row
-from rmpis_ros.fitting.task import Task
+from rmpis_ros.fitting.task import Sensors, Task
 from rmpis_ros.fitting.tuning import tune
 from rmpis_ros.fitting.wiring import Wiring
 from rmpis_ros.logs.labelled import Labelled
@@ -31,7 +32,7 @@ DEFAULT_BUDGET = 8
 
 _RARE_ROWS = 10
 _FIRST_MODE_RATE = 0.3  # for each row; it stays if the rows are in no order to learn from
-_TUNING_SHARE = 0.7  # of the time
+_TUNING_SHARE, _CHOOSING_SHARE = 0.35, 0.5  # of the time
 
 
 @dataclass(frozen=True)
@@ -64,24 +65,35 @@ def fit(
     task = _task(table, columns, wiring, options)
     _check_size(table.path, task, options.modes or 1)
     _mention_weak_data(table, columns, notify)
+    if task.survivable < task.failures:
+        notify(
+            f"no set within the budget outlasts the loss of {task.failures}; "
+            f"the model is fitted for the loss of {task.survivable}"
+        )
     switches = _switches(table, options, notify)
     held_out = HeldOut(task)
-    if held_out.is_enough:
-        order = (
-            np.arange(len(task.labels))
-            if table.groups is None
-            else table.groups.argsort(kind="stable")
-        )
-        choices = _choose(held_out, options, switches, order, progress)
-    else:
+
+    def write(choices: Choices, rate: float) -> Fit:
+        text = model_text(draft(table, task, choices, wiring, rate))
+        return Fit(text, parse_model(text, Path(f"the model fitted to {table.path}")))
+
+    if not held_out.is_enough:
         notify(f"{table.path}: too few rows to calibrate on; beliefs may be overconfident")
-        recipe = Recipe(options.modes or 1)
+        recipe, weights = Recipe(options.modes or 1), np.ones(len(columns))
         mixture = fit_mixture(columns, task.class_rows, recipe)
-        choices = Choices(
-            recipe, mixture, np.ones(len(columns)), READINGS[0], switches, _FIRST_MODE_RATE
+        choices = Choices(recipe, mixture, weights, READINGS[0], switches, _FIRST_MODE_RATE)
+        return write(choices, options.rate)
+    groups = table.groups
+    order = np.arange(len(task.labels)) if groups is None else groups.argsort(kind="stable")
+    choices, selected = _choose(held_out, options, switches, order, progress)
+    if switches is not None:
+        rehearsal = Rehearsal(
+            held_out.judge(choices.recipe), write(choices, 1).model, choices, order
         )
-    text = model_text(draft(table, task, choices, wiring, options.rate))
-    return Fit(text, parse_model(text, Path(f"the model fitted to {table.path}")))
+        choices = rehearsal.with_adapt(choices, selected, switches)
+        progress((1 + _CHOOSING_SHARE) / 2)
+        choices = rehearsal.with_cross_check(choices)
+    return write(choices, options.rate)
 
 
 def _choose(
@@ -90,21 +102,21 @@ def _choose(
     switches: float | None,
     order: IntArray,
     progress: Callable[[float], None],
-) -> Choices:
+) -> tuple[Choices, Sensors]:
+    """The choices for a set that stays, and that set."""
     task = held_out.task
     recipe, chosen = tune(held_out, options.modes, lambda done: progress(_TUNING_SHARE * done))
     judge = held_out.judge(recipe)
     mixture = fit_mixture(task.columns, task.class_rows, recipe)
     chosen = chosen or tuple(range(len(task.columns)))
     weights, horizon, selected = best_outlook(judge, mixture, recipe, chosen)
-    progress((1 + _TUNING_SHARE) / 2)
     pace = Pace(switches or 0.0, _FIRST_MODE_RATE, 1.0)
     if switches is not None:
         pace = best_pace(judge, selected, weights, order, pace, options.switch_rate is not None)
         switches = pace.switch_rate
-    return Choices(
-        recipe, mixture, weights * pace.scale, horizon / pace.scale, switches, pace.mode_rate
-    )
+    progress(_CHOOSING_SHARE)
+    weights, horizon = weights * pace.scale, horizon / pace.scale
+    return Choices(recipe, mixture, weights, horizon, switches, pace.mode_rate), selected
 
 
 def _task(
@@ -179,6 +191,15 @@ def _mention_weak_data(table: Labelled, columns: Sequence[Column], notify: Notif
         alone = classes[np.bincount(pairs % len(classes)) < 2].tolist()
         mention(alone, "these classes are in one group only, so they cannot be held out")
     mention([each.name for each in columns if each.is_constant], "these columns never change")
+    unseen = [
+        f"{column.name} for {name}"
+        for column in columns
+        for name, seen in zip(
+            classes, np.bincount(labels, column.symbols < column.size), strict=True
+        )
+        if not seen
+    ]
+    mention(unseen, "these columns have no reading for a class, so that likelihood is a guess")
     counters = [
         name
         for name, column in table.columns.items()

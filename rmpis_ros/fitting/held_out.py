@@ -78,14 +78,14 @@ class FoldModel:
         self.labels, self.shares = task.labels[fold.scored], fold.shares
         self.prior = np.log(self.modes.weights, dtype=np.float32)[:, None]
         self._members = (np.arange(len(task.penalties))[:, None] == self.modes.classes).astype("f")
-        self._mixture, self._recipe = mixture, recipe
+        self.mixture, self._recipe = mixture, recipe
         self._tables: dict[int, Grid] = {}
         self._evidence: OrderedDict[int, Grid] = OrderedDict()  # the longest unused first
 
     def table(self, sensor: int) -> Grid:
         """A sensor's log likelihood, by mode and symbol."""
         if sensor not in self._tables:
-            logs = self._mixture.evidence(sensor, self._recipe)
+            logs = self.mixture.evidence(sensor, self._recipe)
             self._tables[sensor] = np.ascontiguousarray(logs.T, np.float32)
         return self._tables[sensor]
 

@@ -14,7 +14,7 @@ from rmpis_ros.arrays import FloatArray, IntArray
 from rmpis_ros.evaluation.reliability import Reliability
 from rmpis_ros.evaluation.trial import class_shares
 from rmpis_ros.fitting.held_out import FoldModel, Grid, Judge
-from rmpis_ros.fitting.task import Sensors
+from rmpis_ros.fitting.task import Sensors, Task
 from rmpis_ros.selection.matmul import dot
 
 _STRETCH = 250  # rows that are run in order; stretches run side by side
@@ -58,9 +58,7 @@ def best_pace(
     def quality(pace: Pace) -> _Quality:
         beliefs, labels = zip(*(fold.beliefs(pace) for fold in folds), strict=True)
         kept = 1.0 if math.isinf(pace.switch_rate) else math.exp(-pace.switch_rate / 2)
-        return _Quality.of(
-            np.concatenate(beliefs), np.concatenate(labels), judge.task.penalties, kept
-        )
+        return _Quality.of(np.concatenate(beliefs), np.concatenate(labels), judge.task, kept)
 
     def loss(pace: Pace) -> float:
         in_time, alone = quality(pace), quality(Pace(math.inf, 0.0, pace.scale))
@@ -92,17 +90,15 @@ class _Quality(NamedTuple):
     calibration_error: float
 
     @classmethod
-    def of(
-        cls, beliefs: FloatArray, labels: IntArray, penalties: FloatArray, kept: float
-    ) -> "_Quality":
+    def of(cls, beliefs: FloatArray, labels: IntArray, task: Task, kept: float) -> "_Quality":
         """Labels are taken halfway to the next row, when a share `kept` of the belief is left."""
+        penalties = task.penalties
         faded = kept * beliefs + (1 - kept) / len(penalties)
         costs = penalties[labels, dot(faded, penalties).argmin(axis=1)]
-        mean_cost = penalties.sum() / (penalties.size - len(penalties)) or 1.0
         shares = class_shares(labels)
         squares = (beliefs**2).sum(axis=1) - 2 * beliefs[np.arange(len(labels)), labels] + 1
         return cls(
-            float((shares * costs).sum() / mean_cost),
+            float((shares * costs).sum() / task.mean_cost),
             float((shares * squares).sum()),
             Reliability.of(np.log(beliefs + 1e-30), labels).calibration_error,
         )

@@ -37,6 +37,11 @@ class Task:
         return np.split(order, np.bincount(self.labels).cumsum()[:-1])
 
     @property
+    def mean_cost(self) -> float:
+        """Of a mistake; 1 if all are free."""
+        return float(self.penalties.sum()) / (self.penalties.size - len(self.penalties)) or 1.0
+
+    @property
     def survivable(self) -> int:
         """The losses that a set can be planned for."""
         return max(0, min(self.failures, int(self.budget) - 1, len(set(self.platforms)) - 1))

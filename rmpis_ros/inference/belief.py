@@ -22,6 +22,8 @@ class Factor(NamedTuple):
     array: FloatArray
     """Those again. A list is quicker for a few numbers, and an array for many."""
     least: float
+    sensor: int = -1
+    """Whose reading it is, if it is one."""
 
     @classmethod
     def of_logs(cls, logs: FloatArray) -> Factor:
@@ -70,6 +72,16 @@ class Belief:
         self.updated = time
         self.readings = 0
 
+    @property
+    def modes(self) -> FloatArray:
+        """The belief as of the last update. Each class has one mode."""
+        return np.divide(self._weights, self._total)
+
+    def assume(self, modes: FloatArray) -> None:
+        """Take over a belief, none of which is 0."""
+        self._logs, self._weights, _, self._least, _ = Factor.of_logs(np.log(modes))
+        self._total = 1.0
+
     def at(self, time: float) -> list[float]:
         """Weights proportional to the belief, at a time since the last update."""
         return relaxed(self._weights, self._prior.values, self._switch_rate * (time - self.updated))
@@ -90,6 +102,6 @@ class Belief:
         logs = np.log(self._weights) - math.log(self._total) if self._logs is None else self._logs
         if redrawn:
             logs = np.logaddexp(logs - switches, self._prior.logs + math.log(redrawn))
-        self._logs, self._weights, _, self._least = Factor.of_logs(logs + evidence.logs)
+        self._logs, self._weights, _, self._least, _ = Factor.of_logs(logs + evidence.logs)
         self._total = 1.0
         return self._weights

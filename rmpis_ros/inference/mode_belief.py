@@ -40,6 +40,16 @@ class ModeBelief:
         self.updated = time
         self.readings = 0
 
+    @property
+    def modes(self) -> FloatArray:
+        """The belief in each mode, as of the last update."""
+        return self._values / sum(self._classes)
+
+    def assume(self, modes: FloatArray) -> None:
+        """Take over a belief, none of which is 0."""
+        self._logs, _, self._values, self._least, _ = Factor.of_logs(np.log(modes))
+        self._classes = np.add.reduceat(self._values, self._drift.modes.starts).tolist()
+
     def at(self, time: float) -> list[float]:
         """Weights proportional to the belief in each class, at a time since the last update."""
         return relaxed(
@@ -56,7 +66,7 @@ class ModeBelief:
         self._least = (kept * self._least + redrawn * drift.prior.least) * evidence.least
         if self._least <= SAFE:
             logs = self._drifted_logs(switches, changes) + evidence.logs
-            self._logs, _, self._values, self._least = Factor.of_logs(logs)
+            self._logs, _, self._values, self._least, _ = Factor.of_logs(logs)
         else:
             total = sum(self._classes)
             values = self._values * (kept / total)

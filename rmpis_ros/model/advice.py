@@ -11,6 +11,7 @@ from rmpis_ros.model.penalties import normalised
 from rmpis_ros.model.types import DEFAULT_TRACK, Model
 
 _NEARLY_ALL = 0.9
+_FAINT = 0.02  # classes differ so much less than their modes do
 _ROUNDING = 1 + 1e-9
 
 
@@ -27,6 +28,13 @@ def advice(model: Model, ratio_is_given: bool) -> Iterator[str]:
             f"with no `track_field`, {listed(untracked)} can report only on the track "
             f"{quoted(DEFAULT_TRACK)}, and will not fuse with the other sensors' tracks, though "
             "selection scores them together; give every sensor a `track_field`, or none"
+        )
+    yield from _miswirings(model)
+    if flickering := _flickering(model):
+        yield (
+            f"{listed(flickering)} can tell classes apart only by their modes, which at this "
+            "`mode_rate` do not outlast the `horizon`; selection takes modes to last, and so "
+            "overrates such a sensor; exclude it, or lower `mode_rate`"
         )
     ratio = ratio_for(model.penalties)
     if model.decision == "expected" and ratio < model.plausible_ratio and not ratio_is_given:
@@ -69,6 +77,31 @@ def reordering(written: FloatArray, classes: tuple[str, ...]) -> str | None:
         f"{told(cheap)}; to have penalties count as written, set `normalize: false`, or "
         "`format: 2` with no `normalize`"
     )
+
+
+def _miswirings(model: Model) -> Iterator[str]:
+    readers: dict[tuple[str, str], str] = {}
+    for sensor in model.sensors:
+        name = quoted(sensor.name)
+        if sensor.track_field is not None and sensor.track_field.text == sensor.field.text:
+            yield f"{name} takes its reading as the track id too; correct `track_field`"
+        first = readers.setdefault((sensor.topic, sensor.field.text), name)
+        if first != name:
+            yield (
+                f"{first} and {name} read the same `field` of the same `topic`, so each reading "
+                "counts twice; correct one"
+            )
+
+
+def _flickering(model: Model) -> list[str]:
+    """The sensors that need many readings of one mode, and will not get them."""
+    return [
+        sensor.name
+        for sensor in model.sensors
+        if model.mode_rate * (model.horizon or np.inf) >= 1
+        and np.ptp(sensor.likelihood, axis=0).sum()
+        < np.ptp(sensor.mode_likelihood, axis=0).sum() * _FAINT
+    ]
 
 
 def _all_look_perfect(model: Model) -> bool:

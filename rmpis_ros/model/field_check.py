@@ -26,7 +26,7 @@ SlotsOf = Callable[[str], Mapping[str, Slot]]
 
 def check_fields(sensor: Sensor, slots_of: SlotsOf) -> None:
     """Raise `InputError`, naming the key, unless each path leads to a plain value."""
-    for key, path in sensor.paths.items():
+    for key, path in sensor.paths:
         try:
             end = _follow(Slot(sensor.type), path, slots_of)
             if end.is_array and not (key == "track_field" and end == UUID):
@@ -39,7 +39,8 @@ def check_fields(sensor: Sensor, slots_of: SlotsOf) -> None:
                     f"{quoted(path)} is a whole {end.kind}; add one of its fields: {fields}"
                 )
         except InputError as error:
-            raise InputError(f"sensors[{sensor.name}].{key}: {error}") from None
+            cause = f"{sensor.type} has no header stamp; remove it" if key == "max_age" else error
+            raise InputError(f"sensors[{sensor.name}].{key}: {cause}") from None
 
 
 def _follow(slot: Slot, path: FieldPath, slots_of: SlotsOf) -> Slot:

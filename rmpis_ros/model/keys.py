@@ -1,5 +1,6 @@
 """Every key of the model file, with its type, range, default and meaning."""
 
+import math
 from typing import get_args
 
 from rmpis_ros import limits
@@ -22,6 +23,16 @@ OBJECTIVE = Choice(get_args(Objective), "objective")
 DECISION = Choice(get_args(DecisionRule), "decision rule")
 PLAUSIBLE_RATIO = 0.01
 _SHARE = Number(0, 1, above=True)
+
+
+def _seconds_or_never(value: object) -> float:
+    """A parameter cannot be unset, so a word stands for never."""
+    return (
+        math.inf
+        if str(value).lower() in ("none", "off", "false", "inf")
+        else float(NON_NEGATIVE(value))
+    )
+
 
 MODEL_KEYS = (
     FORMAT_KEY,
@@ -70,6 +81,22 @@ MODEL_KEYS = (
         FRACTION,
         0.01,
         "A healthy set is changed only to lower its penalty by at least this fraction.",
+    ),
+    Key(
+        "adapt",
+        _seconds_or_never,
+        None,
+        "Follow the beliefs, with at least so many seconds between changes of set.",
+    ),
+    Key("count_losses", Flag(), False, "Platforms that are down count against `failures`."),
+    Key(
+        "cross_check", Flag(), False, "Discount, and then fail, a sensor that its peers contradict."
+    ),
+    Key(
+        "cross_check_weight",
+        _SHARE,
+        1.0,
+        "How much each contradiction counts; below 1 if honest sensors are accused.",
     ),
     Key("recover_after", NON_NEGATIVE, 2.0, "Seconds that OK must hold before a sensor returns."),
     Key("stale_after", POSITIVE, 5.0, "Seconds of silence after which a status is stale."),
@@ -121,6 +148,24 @@ SENSOR_KEYS = (
     Key("hardware_id", Text(), None, "A glob that a status's hardware id must match as well."),
     Key("diagnostics_topic", topic_name, None, "Where its statuses come, if not the node's."),
     Key("timeout", POSITIVE, None, "Seconds of silence, while active, that count as failure."),
+    Key(
+        "blind_after",
+        POSITIVE,
+        None,
+        "Seconds of messages with no usable reading, while active, that count as failure.",
+    ),
+    Key(
+        "max_age",
+        POSITIVE,
+        None,
+        "A reading is dropped if its stamp is this many seconds further behind than usual.",
+    ),
+    Key(
+        "latched",
+        Flag(),
+        False,
+        "Also hear what it, and its status, published before the node started.",
+    ),
     Key("warmup", NON_NEGATIVE, 0.0, "Seconds added to its deadlines when it becomes active."),
     Key("enable_topic", topic_name, None, "A latched `std_msgs/Bool`: true while it is active."),
 )

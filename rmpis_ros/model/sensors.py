@@ -69,6 +69,7 @@ class SensorReader:
 
     def _sensor(self, item: Value, topics: _Topics) -> Sensor:
         fields = item.fields(SENSOR_KEYS)
+        has_groups = fields["groups"] is not None
         bins = fields["bins"] and likelihood.read_bins(fields["bins"])
         table = self._table(item, fields, bins)
         self.notices.extend(map(item.note, table.notices))
@@ -100,6 +101,7 @@ class SensorReader:
             columns=table.columns,
             likelihood=self.modes.mixed(rows),
             mode_likelihood=rows,
+            has_groups=has_groups,
             bins=bins,
             topic=topic,
             health=(fields["health"],) if fields["health"] else tuple(own),

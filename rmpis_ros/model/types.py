@@ -19,6 +19,8 @@ DecisionRule = Literal["minimax", "expected", "most_likely"]
 DEFAULT_TRACK = "target"
 """The track that sensors without a `track_field` report on."""
 
+STAMP = FieldPath.parse("header.stamp.sec"), FieldPath.parse("header.stamp.nanosec")
+
 
 @dataclass(frozen=True, eq=False)
 class Sensor:
@@ -33,6 +35,7 @@ class Sensor:
     """l(o | class): a row for each class and a column for each symbol; positive; rows sum to 1."""
     mode_likelihood: FloatArray
     """l(o | mode): the same with a row for each mode, of which a class's row is the mixture."""
+    has_groups: bool
     bins: tuple[float, ...] | None
     topic: str
     type: str
@@ -49,6 +52,9 @@ class Sensor:
     hardware_id: str | None
     diagnostics_topic: str | None
     timeout: float | None
+    blind_after: float | None
+    max_age: float | None
+    latched: bool
     warmup: float
     enable_topic: str | None
 
@@ -57,11 +63,11 @@ class Sensor:
         return any(fnmatchcase(status_name, each) for each in self.health)
 
     @property
-    def paths(self) -> dict[str, FieldPath]:
-        """The paths that it reads in a message, by key."""
-        return {"field": self.field} | (
-            {"track_field": self.track_field} if self.track_field else {}
-        )
+    def paths(self) -> list[tuple[str, FieldPath]]:
+        """The paths that it reads in a message, each with the key that asks for it."""
+        paths = [("field", self.field), ("track_field", self.track_field)]
+        paths += [("max_age", path) for path in STAMP if self.max_age]
+        return [(key, path) for key, path in paths if path is not None]
 
 
 @dataclass(frozen=True, eq=False)
@@ -83,6 +89,10 @@ class Model:
     decision: DecisionRule
     plausible_ratio: float
     min_gain: float
+    adapt: float | None
+    count_losses: bool
+    cross_check: bool
+    cross_check_weight: float
     recover_after: float
     stale_after: float
     retry_after: float

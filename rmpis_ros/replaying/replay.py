@@ -18,10 +18,15 @@ from rmpis_ros.replaying.verdicts import difference, judge
 from rmpis_ros.runtime.audit.engine import mismatches
 from rmpis_ros.runtime.engine import Engine
 from rmpis_ros.runtime.events import Classification, LabelChange, SetChange
+from rmpis_ros.runtime.health.sensor import State
 from rmpis_ros.runtime.routes import DIAGNOSTICS_TOPIC, Address, namespace_name
 from rmpis_ros.simulation.messages import GROUND_TRUTH_TOPIC
 
 _MOST_NAMED = 5
+_DISMISSALS = {
+    State.SUSPECT: "the other sensors contradicted it",
+    State.BLIND: "its messages had no usable reading",
+}
 
 
 @dataclass(frozen=True)
@@ -118,9 +123,19 @@ def _oddities(engine: Engine, feed: Feed, received: Mapping[str, int]) -> Iterat
     for topic, count in feed.unreadable.items():
         yield f"{topic}: {count:,} of its messages could not be decoded"
     yield from (mismatch.explain() for mismatch in mismatches(engine))
+    yield from _dismissals(feed.history)
     yield from _odd_truth(feed.history)
     if engine.planner.refusal:
         yield f"the solver refused: {engine.planner.refusal}"
+
+
+def _dismissals(history: History) -> Iterator[str]:
+    """The sensors that were failed for what they read, though their drivers saw no fault."""
+    for name, steps in history.health.items():
+        for state, cause in _DISMISSALS.items():
+            if times := [span.start for span, now in steps.spans() if now and now[0] == state]:
+                again = f", and {len(times) - 1} more times" if times[1:] else ""
+                yield f"sensor {quoted(name)}: {state.value} at {times[0]:.1f} s{again}; {cause}"
 
 
 def _odd_truth(history: History) -> Iterator[str]:

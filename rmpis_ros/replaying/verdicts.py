@@ -63,10 +63,21 @@ def _instead(expectation: Expectation, history: History, window: Span, end: floa
     if is_deadline:
         window = Span(window.start, math.nextafter(window.end, math.inf))
     if any(value and backed.holds(value) for _, value in backed.steps.spans(*window)):
-        return ""
+        lasts = expectation.label is not None and not is_deadline
+        return _guesswork(backed.steps, Span(window.start, min(window.end, end))) if lasts else ""
     if any(value for _, value in published.steps.spans(*window)):
         return "no reading backs it then: the label is a guess"
     return "there is no such track then"
+
+
+def _guesswork(backed: Steps[Any], window: Span) -> str:
+    """A label may wait a while for its first reading, but may not outlast its readings."""
+    for span, value in backed.spans(*window):
+        is_wait = span.start == window.start and span.end <= (window.start + window.end) / 2
+        if value is None and not is_wait:
+            when = f"from {_seconds(span.start)} until {_seconds(span.end)}"
+            return f"no reading backs it {when}: the label is a guess"
+    return ""
 
 
 def _window(expectation: Expectation, end: float) -> Span:

@@ -91,6 +91,7 @@ def _heading(state: DemoState, seconds: float) -> Text:
     risk = Text.assemble(
         "worst-case penalty ",
         (f"{float(selection['worst_penalty']):.3f}", "bold"),
+        " for these beliefs" * (selection.get("weights", "prior") != "prior"),
         " (proven least)" if selection["optimal"] == "true" else "",
         f", on losing {' and '.join(sorted(platforms))}" if platforms else "",
     )

@@ -38,6 +38,7 @@ def as_json(evaluation: Evaluation) -> dict[str, object]:
             "penalty": in_time.penalty,
             "calibration_error": in_time.reliability.calibration_error,
             "changes": in_time.changes,
+            "suspects": in_time.suspects,
         },
         "classes": model.classes,
         "confusion": evaluation.confusion.tolist(),

@@ -7,13 +7,15 @@ from typing import Any
 
 from diagnostic_msgs.msg import DiagnosticArray
 from rclpy.serialization import deserialize_message
+from rclpy.subscription import SubscriptionEventCallbacks
 
 from rmpis_ros.errors import InputError
-from rmpis_ros.model.types import Model
+from rmpis_ros.model.types import Model, Sensor
 from rmpis_ros.ros import qos
+from rmpis_ros.ros.latched import Twins, only_of
 from rmpis_ros.ros.message_types import sensor_class, slots_of
 from rmpis_ros.runtime.reading.picker import FieldPicker
-from rmpis_ros.runtime.routes import plan_routes
+from rmpis_ros.runtime.routes import Route, plan_routes
 
 OnReading = Callable[[Sequence[str], Callable[[bytes], Any], bytes], None]
 """Takes the names of a topic's sensors, its decoder, and a serialised message."""
@@ -22,52 +24,99 @@ OnStatuses = Callable[[Sequence[str | None], Any], None]
 """Takes the names by which the model knows a diagnostics topic, and a message from it."""
 
 
-def subscribe(
-    node: Any,
-    undo: ExitStack,
-    model: Model,
-    diagnostics_topic: str,
-    on_reading: OnReading,
-    on_statuses: OnStatuses,
-    rename: Callable[[str], str] = str,
-) -> tuple[list[Any], list[Any]]:
-    """Subscribe to statuses, and to readings. Closing `undo` destroys the subscriptions.
+class Subscriptions:
+    """Closing `undo` destroys them. `rename` turns the model's topics into a non-selector's."""
 
-    `rename` turns the model's topics into this node's, if it is no selector.
-    """
-    routes = plan_routes(
-        model, diagnostics_topic, lambda each: node.resolve_topic_name(rename(each))
-    )
-    classes = {sensor.type: sensor_class(sensor) for sensor in model.sensors}
-    switches = [sensor.enable_topic for sensor in model.sensors if sensor.enable_topic]
-    types: dict[str, str] = {}
-    for topic, kind in (
-        *((route.topic, route.type) for route in routes),
-        *((node.resolve_topic_name(rename(topic)), "std_msgs/msg/Bool") for topic in switches),
-    ):
-        if types.setdefault(topic, kind) != kind:
-            raise InputError(
-                f"the topic {topic} would be both a {types[topic]} and a {kind}; change either"
-            )
+    def __init__(
+        self,
+        node: Any,
+        undo: ExitStack,
+        model: Model,
+        diagnostics_topic: str,
+        on_reading: OnReading,
+        on_statuses: OnStatuses,
+        rename: Callable[[str], str] = str,
+    ) -> None:
+        self._node, self._rename = node, rename
+        self.statuses: list[Any] = []
+        self.readings: list[Any] = []
+        self._latched: list[Callable[[ExitStack], None]] = []
+        self._twins: list[Twins] = []
+        self._undo_latched = undo.enter_context(ExitStack())
+        routes = plan_routes(model, diagnostics_topic, self._resolve)
+        classes = {sensor.type: sensor_class(sensor) for sensor in model.sensors}
+        self._check_types(model, routes)
+        # Each is given a name as the model spells it, or it would be remapped a second time.
+        for route in routes:
+            if route.diagnostics:
+                sensors = [s for s in model.sensors if s.diagnostics_topic in route.diagnostics]
+                topic = route.diagnostics[0] or diagnostics_topic
+                self._to_statuses(undo, topic, sensors, partial(on_statuses, route.diagnostics))
+            if route.sensors:
+                self._to_readings(undo, route, classes[route.type], on_reading)
 
-    def listen(kind: Any, topic: str, on_message: Any, profile: Any, raw: bool = False) -> Any:
-        subscription = node.create_subscription(kind, rename(topic), on_message, profile, raw=raw)
-        undo.callback(node.destroy_subscription, subscription)
-        return subscription
+    def catch_up(self) -> None:
+        """Ask, or ask again, for what the latched sensors have published so far."""
+        self._undo_latched.close()
+        for twins in self._twins:
+            twins.forget()
+        for listen in self._latched:
+            listen(self._undo_latched)
 
-    # Each is given a name as the model spells it, or it would be remapped a second time.
-    to_statuses, to_readings = [], []
-    for route in routes:
-        if route.diagnostics:
-            topic = route.diagnostics[0] or diagnostics_topic
-            on_message = partial(on_statuses, route.diagnostics)
-            to_statuses.append(listen(DiagnosticArray, topic, on_message, qos.STATUSES))
-        if route.sensors:
-            kind, topic = classes[route.type], route.sensors[0].topic
-            names = [sensor.name for sensor in route.sensors]
-            decode = partial(deserialize_message, message_type=kind)
-            picker = FieldPicker(route.type, route.paths, decode, slots_of)
-            on_message = partial(on_reading, names, picker.decode)
-            # Raw, as converting a whole message costs more than all else that is done with it.
-            to_readings.append(listen(kind, topic, on_message, qos.READINGS, raw=True))
-    return to_statuses, to_readings
+    def _resolve(self, topic: str) -> str:
+        return str(self._node.resolve_topic_name(self._rename(topic)))
+
+    def _check_types(self, model: Model, routes: Sequence[Route]) -> None:
+        switches = [sensor.enable_topic for sensor in model.sensors if sensor.enable_topic]
+        types: dict[str, str] = {}
+        for topic, kind in (
+            *((route.topic, route.type) for route in routes),
+            *((self._resolve(topic), "std_msgs/msg/Bool") for topic in switches),
+        ):
+            if types.setdefault(topic, kind) != kind:
+                raise InputError(
+                    f"the topic {topic} would be both a {types[topic]} and a {kind}; change either"
+                )
+
+    def _to_statuses(
+        self, undo: ExitStack, topic: str, sensors: Sequence[Sensor], deliver: Callable[[Any], None]
+    ) -> None:
+        listen = partial(self._listen, self.statuses, DiagnosticArray, topic)
+        listen(deliver, qos.STATUSES, undo)
+        if latched := [sensor for sensor in sensors if sensor.latched]:
+            self._latched.append(partial(listen, partial(only_of, latched, deliver), qos.BACKLOG))
+
+    def _to_readings(self, undo: ExitStack, route: Route, kind: Any, on_reading: OnReading) -> None:
+        decode = partial(deserialize_message, message_type=kind)
+        picker = FieldPicker(route.type, route.paths, decode, slots_of)
+
+        def feed(latched: bool) -> Callable[[bytes], None]:
+            names = [sensor.name for sensor in route.sensors if sensor.latched == latched]
+            return partial(on_reading, names, picker.decode)
+
+        listen = partial(self._listen, self.readings, kind, route.sensors[0].topic)
+        if any(sensor.latched for sensor in route.sensors):
+            self._twins.append(twins := Twins(feed(False), feed(True)))
+            listen(twins.on_usual, qos.READINGS, undo)
+            self._latched.append(partial(listen, twins.on_latched, qos.BACKLOG))
+        else:
+            listen(feed(False), qos.READINGS, undo)
+
+    def _listen(
+        self, group: list[Any], kind: Any, topic: str, deliver: Any, profile: Any, undo: ExitStack
+    ) -> None:
+        subscription = self._node.create_subscription(
+            kind,
+            self._rename(topic),
+            deliver,
+            profile,
+            # Converting a whole message costs more than all else that is done with a reading.
+            raw=group is self.readings,
+            # It is no fault that some publishers keep no backlog.
+            event_callbacks=SubscriptionEventCallbacks(
+                use_default_callbacks=profile is not qos.BACKLOG
+            ),
+        )
+        group.append(subscription)
+        undo.callback(self._node.destroy_subscription, subscription)
+        undo.callback(group.remove, subscription)

@@ -14,7 +14,7 @@ from rmpis_ros.model.types import Model
 from rmpis_ros.ros.graph import published_topics
 from rmpis_ros.ros.message_types import sensor_class
 from rmpis_ros.ros.process import make_executor, ros_running
-from rmpis_ros.ros.subscriptions import subscribe
+from rmpis_ros.ros.subscriptions import Subscriptions
 from rmpis_ros.runtime.audit.mismatch import Mismatch
 from rmpis_ros.runtime.audit.survey import Findings, Survey
 from rmpis_ros.runtime.reading.readers import read_statuses
@@ -47,9 +47,9 @@ def survey_live(
         )
         undo.callback(executor.shutdown)
         undo.callback(node.destroy_node)
-        subscribe(
+        Subscriptions(
             node, undo, fit, address.diagnostics_topic, on_reading, on_statuses, address.resolve
-        )
+        ).catch_up()
         executor.add_node(node)
         undo.callback(executor.remove_node, node)
         started = shown = time.monotonic()

@@ -8,10 +8,19 @@ import numpy as np
 
 from rmpis_ros.errors import InputError, quoted
 from rmpis_ros.inference.belief import Factor
+from rmpis_ros.inference.cross_check import CrossCheck
 from rmpis_ros.model.types import DEFAULT_TRACK, Model, Sensor
-from rmpis_ros.runtime.events import Classification, HealthChange, Output, SetChange, Status
+from rmpis_ros.runtime.events import (
+    ADAPTING,
+    Classification,
+    HealthChange,
+    Output,
+    SetChange,
+    Status,
+)
 from rmpis_ros.runtime.health.monitor import Health
-from rmpis_ros.runtime.health.sensor import SLACK
+from rmpis_ros.runtime.health.sensor import SLACK, State
+from rmpis_ros.runtime.planning.adapter import Adapter, most_weighty
 from rmpis_ros.runtime.planning.jobs import Answer, Job
 from rmpis_ros.runtime.planning.planner import Planner
 from rmpis_ros.runtime.reading.intake import Intake
@@ -33,12 +42,12 @@ _NAMED_CAUSES = 8
 class _Evidence(dict[int, Factor]):
     """A sensor's weighted likelihood of each symbol, worked out when the symbol first comes."""
 
-    def __init__(self, sensor: Sensor) -> None:
-        self._sensor = sensor
+    def __init__(self, index: int, sensor: Sensor) -> None:
+        self._index, self._sensor = index, sensor
 
     def __missing__(self, symbol: int) -> Factor:
         logs = self._sensor.weight * np.log(self._sensor.mode_likelihood[:, symbol])
-        return self.setdefault(symbol, Factor.of_logs(logs))
+        return self.setdefault(symbol, Factor.of_logs(logs)._replace(sensor=self._index))
 
 
 class Engine:
@@ -56,13 +65,16 @@ class Engine:
         self._overrides = overrides
         self._background = background
         self.intake = Intake(model)
-        self._evidence = [_Evidence(sensor) for sensor in model.sensors]
+        self._evidence = [_Evidence(*each) for each in enumerate(model.sensors)]
         self.planner = Planner(model, Settings.of(model, overrides), lazy=not background)
         self.health = Health(model)
         self.tracks = Tracks(model, self.planner.settings.decision)
         self.counts = self.intake.counts
         self.reason = ""
         """Why the active set last changed."""
+        self._adapter = Adapter(model)
+        self.disputes: dict[tuple[int, ...], float] = {}
+        """Sensors that contradicted each other with no telling which was wrong, and when last."""
         self.wanted: set[int] = set()
         """The sensors that have ever been active."""
         self._cause = ""
@@ -79,6 +91,11 @@ class Engine:
     def label(self) -> str:
         """The label of the track `target`; empty while there is no evidence for one."""
         return self.tracks.label(DEFAULT_TRACK, self._now)
+
+    @property
+    def now(self) -> float:
+        """The time of the latest event."""
+        return self._now
 
     def classifications(self) -> list[Classification]:
         """Every track, as of the latest event."""
@@ -97,7 +114,7 @@ class Engine:
         """Take in one reading: a symbol's name, or a number for a sensor with `bins`."""
         index, outputs = self.model.index(sensor), self._advance(time)
         if self._admit(index, outputs):
-            self._use(index, track, value, outputs)
+            self._take(index, [(track, value)], outputs)
         return outputs
 
     def message(
@@ -109,8 +126,7 @@ class Engine:
         """
         index, outputs = self.model.index(sensor), self._advance(time)
         if self._admit(index, outputs):
-            for track, value in self.intake.open(index, message, decode):
-                self._use(index, track, value, outputs)
+            self._take(index, self.intake.open(self._now, index, message, decode), outputs)
         return outputs
 
     def report(
@@ -122,9 +138,10 @@ class Engine:
         return outputs
 
     def tick(self, time: float) -> list[Output]:
-        """Let time pass: run the timers, and let beliefs relax."""
+        """Let time pass: run the timers, let beliefs relax, and let the set follow them."""
         outputs = self._advance(time)
         self.tracks.decide_again(self._now, outputs)
+        self._adapt(outputs)
         return outputs
 
     def reset(self, time: float) -> list[Output]:
@@ -146,6 +163,10 @@ class Engine:
         self.planner.configure(settings)
         self._overrides = self._overrides | overrides
         self.tracks.set_rule(settings.decision)
+        if settings.cross_check != (self.tracks.check is not None):
+            self._set_check()
+        if "adapt" in overrides:
+            self._adapter.forget_weights()
         outputs: list[Output] = []
         if self._now > -math.inf:
             self.tracks.decide_again(self._now, outputs)
@@ -164,6 +185,9 @@ class Engine:
         outputs += self.health.restart(time, self._grace)
         self._now = self._deadline = time
         self._active = frozenset()
+        self._adapter = Adapter(self.model)
+        self.intake.restart()
+        self._set_check()
         self._announce(reason, outputs)
         self._on_plan(reason, outputs)
         self.tracks.clear(time, outputs)
@@ -201,14 +225,42 @@ class Engine:
         self.counts.dropped[Drop.INACTIVE if health.usable else Drop.UNHEALTHY] += 1
         return False
 
-    def _use(self, index: int, track: object, value: object, outputs: list[Output]) -> None:
-        if (reading := self.intake.read(index, track, value)) is None:
-            return
-        name, symbol = reading
-        if self.tracks.update(self._now, name, self._evidence[index][symbol], outputs):
-            self.counts.used += 1
-        else:
-            self.counts.dropped[Drop.TOO_MANY] += 1
+    def _take(self, index: int, readings: Iterable[tuple[Any, Any]], outputs: list[Output]) -> None:
+        """Use the readings of one message, and then judge the sensors by them."""
+        is_usable = False
+        for track, value in readings:
+            if (reading := self.intake.read(index, track, value)) is None:
+                continue
+            is_usable, (name, symbol) = True, reading
+            if self.tracks.update(self._now, name, self._evidence[index][symbol], outputs):
+                self.counts.used += 1
+            else:
+                self.counts.dropped[Drop.TOO_MANY] += 1
+        if self.model.sensors[index].blind_after and self.health.sensors[index].goes_blind(
+            self._now, is_usable
+        ):
+            self._on_health(self.health.dismiss(self._now, [index], State.BLIND), outputs)
+        check = self.tracks.check
+        if check is not None and not check.is_calm:
+            if convicted := check.convicted:
+                self._on_health(self.health.dismiss(self._now, convicted, State.SUSPECT), outputs)
+            elif disputed := check.disputed:
+                self.disputes[tuple(disputed)] = self._now
+
+    def _set_check(self) -> None:
+        """Begin to cross-check afresh, or cease, as the settings say."""
+        check = CrossCheck(self.model) if self.planner.settings.cross_check else None
+        if check is not None or self.tracks.check is not None:
+            self.tracks.set_check(check)
+            self.tracks.set_active(self._active)
+
+    def _adapt(self, outputs: list[Output]) -> None:
+        adapt = self.planner.settings.adapt
+        if adapt is not None and self.planner.settled:
+            factors = self._adapter.look(self._now, adapt, self.tracks.beliefs)
+            if factors is not None:
+                self.planner.emphasise(factors)
+                self._on_plan(self._cause, outputs)
 
     def _on_health(self, changes: list[HealthChange], outputs: list[Output]) -> None:
         outputs += changes
@@ -237,11 +289,18 @@ class Engine:
     def _accept(self, job: Job, answer: Answer, outputs: list[Output]) -> None:
         self.planner.accept(job, answer)
         if self.planner.active != self._active:
-            self._announce(f"better set found after: {self._cause}", outputs)
+            factors = job.problem.confusion.emphasis
+            if job.adapting and factors is not None:
+                ((first, second, _),) = most_weighty(self.model, factors, 1)
+                self._announce(f"{ADAPTING}{first} or {second} matters most now", outputs)
+            else:
+                self._announce(f"better set found after: {self._cause}", outputs)
 
     def _announce(self, reason: str, outputs: list[Output]) -> None:
         before, self._active, self.reason = self._active, self.planner.active, reason
         self.wanted |= self._active
+        self.tracks.set_active(self._active)
+        self._adapter.note_change(self._now, self._active - before)
         outputs.append(SetChange(self._now, self.active, reason))
         self._on_health(self.health.set_active(self._now, before, self._active), outputs)
 

@@ -6,6 +6,9 @@ from typing import NamedTuple
 OK, WARN, ERROR, STALE = range(4)
 """The levels of a diagnostic status."""
 
+ADAPTING = "adapting: "
+"""How the reason begins, for a change of set that followed the beliefs."""
+
 OWN_HARDWARE_ID = "rmpis_ros/selector"
 """Starts the hardware id of a selector's own statuses, which never count as a sensor's."""
 

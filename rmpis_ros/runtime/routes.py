@@ -81,7 +81,7 @@ class Route:
     @property
     def paths(self) -> list[FieldPath]:
         """All that its sensors read in a message."""
-        return [path for sensor in self.sensors for path in sensor.paths.values()]
+        return [path for sensor in self.sensors for _, path in sensor.paths]
 
 
 def plan_switches(model: Model, resolve: Callable[[str], str]) -> dict[str, set[str]]:

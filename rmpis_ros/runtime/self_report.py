@@ -5,6 +5,9 @@ from typing import NamedTuple
 from rmpis_ros.files.notices import listed
 from rmpis_ros.runtime.engine import Engine
 from rmpis_ros.runtime.events import ERROR, OK, WARN
+from rmpis_ros.runtime.planning.adapter import most_weighty
+
+_PAIRS_SHOWN = 5
 
 
 class NodeState(NamedTuple):
@@ -33,6 +36,7 @@ def self_report(engine: Engine, node: NodeState) -> SelfReport:
     """Describe the selection, the readings and each sensor. `docs/node.md` lists the keys."""
     model, planner, counts = engine.model, engine.planner, engine.counts
     sensors = list(zip(model.sensors, engine.health.sensors, counts.received, strict=True))
+    check = engine.tracks.check
     unheard = dict.fromkeys(sensor.topic for sensor, _, received in sensors if not received)
     values = {
         "active": ",".join(engine.active),
@@ -47,6 +51,7 @@ def self_report(engine: Engine, node: NodeState) -> SelfReport:
         **{f"dropped/{cause.value}": str(count) for cause, count in counts.dropped.items()},
         "tracks_evicted": str(engine.tracks.evicted),
         "never_heard": ",".join(unheard),
+        "discounted": ",".join(model.names(check.discounted if check else ())),
         "mismatches": ",".join(node.mismatches),
         **{f"health/{sensor.name}": health.state.value for sensor, health, _ in sensors},
     }
@@ -64,8 +69,18 @@ def _selection(engine: Engine) -> dict[str, str]:
         **{name: figure(getattr(solution, name)) if solution else "" for name in figures},
         "worst_attack": ",".join(engine.model.names(solution.worst_attack)) if solution else "",
         "optimal": str(settled and solution is not None and solution.optimal).lower(),
+        "weights": _weights(engine),
         "solving": str(not settled).lower(),
     }
+
+
+def _weights(engine: Engine) -> str:
+    """Which weights on the pairs of classes the set's figures are for."""
+    factors = engine.planner.emphasis
+    if factors is None:
+        return "prior"
+    pairs = most_weighty(engine.model, factors, _PAIRS_SHOWN)
+    return "beliefs: " + ",".join(f"{p}/{q} x{factor:.3g}" for p, q, factor in pairs)
 
 
 def _concerns(engine: Engine, node: NodeState) -> list[str]:
@@ -73,9 +88,9 @@ def _concerns(engine: Engine, node: NodeState) -> list[str]:
     concerns = []
     if not engine.active:
         concerns.append("no sensor is active: none is both usable and within the budget")
-    elif planner.survivable < planner.settings.failures:
+    elif planner.survivable < planner.failures:
         concerns.append(
-            f"degraded: can survive {planner.survivable} of {planner.settings.failures} failures"
+            f"degraded: can survive {planner.survivable} of {planner.failures} failures"
         )
     if node.mismatches:
         concerns.append(

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, replace
 from typing import Any
@@ -23,7 +24,16 @@ def _sensor_names(value: object) -> tuple[str, ...]:
     return tuple(Text()(str(name) if type(name) is int else name) for name in names if name != "")
 
 
-_OVERRIDES = ("budget", "failures", "objective", "decision", "min_gain")
+_OVERRIDES = (
+    "budget",
+    "failures",
+    "objective",
+    "decision",
+    "min_gain",
+    "adapt",
+    "count_losses",
+    "cross_check",
+)
 
 SETTING_KEYS = (
     *(replace(key, default=None) for key in MODEL_KEYS if key.name in _OVERRIDES),
@@ -52,6 +62,9 @@ class Settings:
     objective: Objective
     decision: DecisionRule
     min_gain: float
+    adapt: float | None
+    count_losses: bool
+    cross_check: bool
     solver: str
     solve_time_limit: float
     exclude: tuple[str, ...]
@@ -67,6 +80,8 @@ class Settings:
         for name, value in overrides.items():
             if value is not None or name not in values:
                 values[name] = check_setting(name, value)
+        if values["adapt"] == math.inf:
+            values["adapt"] = None
         settings = cls(**values)
         settings._check_against(model)
         return settings

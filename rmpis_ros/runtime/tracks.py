@@ -2,14 +2,17 @@
 
 import math
 from collections import OrderedDict
-from collections.abc import Callable
+from collections.abc import Callable, Collection
 from functools import partial
 from itertools import compress
+from typing import cast
 
 import numpy as np
 
 from rmpis_ros import limits
 from rmpis_ros.inference.belief import Belief, Factor
+from rmpis_ros.inference.checked_belief import CheckedBelief
+from rmpis_ros.inference.cross_check import CrossCheck
 from rmpis_ros.inference.decision import Decider, Decision
 from rmpis_ros.inference.mode_belief import Drift, ModeBelief
 from rmpis_ros.model.types import DEFAULT_TRACK, DecisionRule, Model
@@ -18,7 +21,12 @@ from rmpis_ros.runtime.events import Classification, LabelChange, Output, TrackE
 _PERIODS_IN_VIEW = 2.5  # of the slowest sensor: a track that missed one scan has not left
 
 
-def _belief_maker(model: Model) -> Callable[[float], Belief | ModeBelief]:
+AnyBelief = Belief | ModeBelief | CheckedBelief
+
+
+def _belief_maker(model: Model, check: CrossCheck | None) -> Callable[[float], AnyBelief]:
+    if check is not None:
+        return partial(CheckedBelief, model, check)
     if model.modes.are_single:
         return partial(Belief, Factor.of_logs(model.log_prior), model.switch_rate)
     return partial(ModeBelief, Drift(model))
@@ -32,13 +40,12 @@ class Tracks:
 
     def __init__(self, model: Model, rule: DecisionRule) -> None:
         self._model = model
-        self._new_belief = _belief_maker(model)
+        self.check: CrossCheck | None = None
+        self._new_belief = _belief_maker(model, None)
         self._has_default = any(sensor.track_field is None for sensor in model.sensors)
-        self._beliefs: dict[str, Belief | ModeBelief] = {}
+        self._beliefs: dict[str, AnyBelief] = {}
         self._decisions: dict[str, Decision] = {}
-        self._expiring: OrderedDict[str, Belief | ModeBelief] = (
-            OrderedDict()
-        )  # the longest silent first
+        self._expiring: OrderedDict[str, AnyBelief] = OrderedDict()  # the longest silent first
         self._seen_once: dict[str, None] = {}  # the oldest first
         self._turned_away: OrderedDict[str, None] = OrderedDict()
         rates = [sensor.rate for sensor in model.sensors if sensor.track_field]
@@ -52,6 +59,29 @@ class Tracks:
     def set_rule(self, rule: DecisionRule) -> None:
         """Decide by another rule from now on."""
         self._decider = Decider(self._model.penalties, rule, self._model.plausible_ratio)
+
+    def set_check(self, check: CrossCheck | None) -> None:
+        """Begin, or cease, to cross-check. The beliefs stay as they are."""
+        self.check, self._new_belief = check, _belief_maker(self._model, check)
+        for track, old in self._beliefs.items():
+            new = self._beliefs[track] = self._new_belief(old.updated)
+            new.readings = old.readings
+            new.assume(np.maximum(old.modes, np.finfo(float).tiny))
+            if track in self._expiring:
+                self._expiring[track] = new
+
+    def set_active(self, active: Collection[int]) -> None:
+        """Note which sensors the readings come from."""
+        if self.check is not None:
+            carry = self.check.set_active(active)
+            for belief in self._beliefs.values():
+                cast(CheckedBelief, belief).carry(carry)
+
+    def beliefs(self, now: float) -> list[list[float]]:
+        """For each track with evidence, weights proportional to its belief in each class."""
+        return [
+            each.at(now) for track, each in self._beliefs.items() if self.has_evidence(track, now)
+        ]
 
     @property
     def deadline(self) -> float:

@@ -14,6 +14,7 @@ sum is 0: the paper's observational equivalence.
 """
 
 from dataclasses import dataclass
+from functools import cached_property
 from typing import get_args
 
 import numpy as np
@@ -42,11 +43,11 @@ class Confusion:
     """The model's penalty matrix."""
     costs: FloatArray
     platforms: IntArray
+    blend: Blend | None
     informative: BoolArray
     """Whether each sensor separates any pair at all."""
-    penalty: dict[Objective, Penalty]
-    alone: dict[Objective, FloatArray]
-    """The penalty of each sensor on its own."""
+    emphasis: FloatArray | None = None
+    """A factor on each penalty, if some pairs of classes are to weigh more than others."""
 
     @classmethod
     def of(cls, model: Model) -> "Confusion":
@@ -73,32 +74,43 @@ class Confusion:
         modes: Modes | None = None,
     ) -> "Confusion":
         """The same from its fields; the pairs are in the order of `mode_pairs`."""
-        first, second = np.triu_indices(len(xi), 1)
-        pair = np.zeros(xi.shape, np.intp)
-        pair[first, second] = pair[second, first] = np.arange(len(first))
-        mistakes = xi.nonzero()
-        weights = (xi + xi.T)[first, second]
+        pairs = np.column_stack(np.triu_indices(len(xi), 1))
         blend = None
         if modes is not None and not modes.are_single:
             a, b = mode_pairs(modes)
-            blend = Blend(
-                pair[modes.classes[a], modes.classes[b]], modes.weights[a] * modes.weights[b]
-            )
+            numbers = _pair_numbers(len(xi))[modes.classes[a], modes.classes[b]]
+            blend = Blend(numbers, modes.weights[a] * modes.weights[b])
+        return cls(
+            evidence, pairs, graded, xi, costs, platforms, blend, np.asarray(evidence.any(axis=1))
+        )
+
+    @cached_property
+    def penalty(self) -> dict[Objective, Penalty]:
+        """Each objective."""
+        xi, blend = self.xi if self.emphasis is None else self.xi * self.emphasis, self.blend
+        mistakes = xi.nonzero()
+        weights = (xi + xi.T)[tuple(self.pairs.T)]
+        if blend is not None:
             weights = weights[blend.class_pair] * blend.shares
-        penalty = {
+        pair = _pair_numbers(len(xi))[mistakes]
+        return {
             objective: Penalty(
-                objective, graded, weights, mistakes[0], pair[mistakes], xi[mistakes], blend
+                objective, self.graded, weights, mistakes[0], pair, xi[mistakes], blend
             )
             for objective in get_args(Objective)
         }
-        blocks = np.array_split(evidence, 1 + min(evidence.size // 30_000, len(evidence) - 1))
-        alone = {
-            objective: np.concatenate([score(block) for block in blocks])
-            for objective, score in penalty.items()
-        }
-        pairs = np.column_stack([first, second])
-        informative = np.asarray(evidence.any(axis=1))
-        return cls(evidence, pairs, graded, xi, costs, platforms, informative, penalty, alone)
+
+    def alone(self, objective: Objective) -> FloatArray:
+        """The penalty of each sensor on its own."""
+        if objective not in self._alone:
+            parts = 1 + min(self.evidence.size // 30_000, len(self.evidence) - 1)
+            blocks = np.array_split(self.evidence, parts)
+            self._alone[objective] = np.concatenate([self.penalty[objective](b) for b in blocks])
+        return self._alone[objective]
+
+    @cached_property
+    def _alone(self) -> dict[Objective, FloatArray]:
+        return {}
 
     def by_platform(self, sensors: IntArray) -> tuple[IntArray, FloatArray]:
         """The platforms of these sensors, and the evidence that each one's sensors give."""
@@ -109,6 +121,13 @@ class Confusion:
         present, starts = np.unique(platforms[order], return_index=True)
         combine = np.add if self.graded else np.maximum
         return present, combine.reduceat(self.evidence[sensors[order]], starts, axis=0)
+
+
+def _pair_numbers(classes: int) -> IntArray:
+    first, second = np.triu_indices(classes, 1)
+    numbers = np.zeros((classes, classes), np.intp)
+    numbers[first, second] = numbers[second, first] = np.arange(len(first))
+    return numbers
 
 
 def mode_pairs(modes: Modes) -> tuple[IntArray, IntArray]:

@@ -8,6 +8,8 @@ from rmpis_ros.selection.api import pose
 from rmpis_ros.selection.solvers import assess
 from rmpis_ros.simulation.scenario import Fault
 
+_HIDING = ("spoof", "stuck", "jam", "flapping", "error", "silence")  # each hides those before it
+
 
 class Faults:
     """The faults now in force, each known by a number."""
@@ -20,7 +22,7 @@ class Faults:
         self._down: dict[str, Fault] = {}
 
     def of(self, sensor: str) -> Fault | None:
-        """The fault that the sensor suffers. Silence hides any other."""
+        """The fault that the sensor suffers. Of several, the one that hides the others counts."""
         return self._down.get(sensor)
 
     def begin(self, number: int, fault: Fault) -> None:
@@ -47,7 +49,7 @@ class Faults:
         return bool(waiting and self._active)
 
     def _review(self) -> None:
-        faults = sorted(self._in_force.values(), key=lambda fault: fault.kind == "silence")
+        faults = sorted(self._in_force.values(), key=lambda fault: _HIDING.index(fault.kind))
         self._down = {sensor: fault for fault in faults for sensor in fault.sensors}
 
 

@@ -35,7 +35,12 @@ TARGET_KEYS = (
 )
 
 FAULT_KEYS = (
-    Key("kind", Choice(get_args(FaultKind), "kind"), "error", "`error`, `silence` or `flapping`."),
+    Key(
+        "kind",
+        Choice(get_args(FaultKind), "kind"),
+        "error",
+        "`error`, `silence`, `flapping`, `jam`, `stuck` or `spoof`.",
+    ),
     Key("sensors", None, None, "The sensors that it hits."),
     Key("platform", None, None, "The platform whose sensors it hits."),
     Key(
@@ -43,6 +48,12 @@ FAULT_KEYS = (
         Number(1, whole=True),
         None,
         "It hits this many platforms: those whose loss hurts the active set most.",
+    ),
+    Key(
+        "class",
+        None,
+        None,
+        "What a spoof makes targets seem. By default, the dearest mistake for each.",
     ),
     _START,
     Key("end", POSITIVE, None, "When its victims recover. Never, if not given."),
@@ -108,6 +119,13 @@ class _Reader:
 
     def fault(self, item: Value) -> Fault:
         fields = item.fields(FAULT_KEYS)
+        if fields["class"] is None:
+            return self._fault(item, fields)
+        if fields["kind"] != "spoof":
+            raise fields["class"].error("`class` goes with `kind: spoof`; remove it")
+        return replace(self._fault(item, fields), spoofed_class=fields["class"].read(self._classes))
+
+    def _fault(self, item: Value, fields: dict[str, Any]) -> Fault:
         start, end = self._span(item, fields)
         kind, period = fields["kind"], fields["period"]
         if sum(fields[key] is not None for key in ("sensors", "platform", "adversary")) != 1:
@@ -116,7 +134,7 @@ class _Reader:
             )
         if fields["adversary"] is not None:
             if kind == "flapping":
-                raise item.error("an adversary does not flap; use the kind `error` or `silence`")
+                raise item.error("an adversary does not flap; use another kind")
             return replace(adversary(fields["adversary"], start, end, kind), period=period)
         if kind == "flapping":
             period = period or 1.0

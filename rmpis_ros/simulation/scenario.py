@@ -7,7 +7,10 @@ from typing import Literal
 
 from rmpis_ros.model.types import DEFAULT_TRACK, Model
 
-FaultKind = Literal["error", "silence", "flapping"]
+FaultKind = Literal["error", "silence", "flapping", "jam", "stuck", "spoof"]
+
+UNREPORTED = ("jam", "stuck", "spoof")
+"""The kinds in which the status stays OK."""
 
 _STAY = 6.0  # seconds for which the default scenario's targets keep a class
 _MOST_STAYS = 20
@@ -40,6 +43,8 @@ class Fault:
     """Seconds between an adversary's strikes, or for one cycle of flapping."""
     cause: str = "simulated fault"
     """The text of the victims' diagnostic status."""
+    spoofed_class: str | None = None
+    """What a spoof makes every target seem. If None, whatever is the dearest mistake for each."""
 
 
 @dataclass(frozen=True)

@@ -5,15 +5,18 @@ import math
 import struct
 from bisect import bisect_right
 from collections.abc import Iterable, Iterator, Mapping
+from dataclasses import replace
 from functools import partial
 from itertools import accumulate, pairwise
+
+import numpy as np
 
 from rmpis_ros.errors import quoted
 from rmpis_ros.files.notices import listed
 from rmpis_ros.model.types import DEFAULT_TRACK, Model, Sensor
 from rmpis_ros.simulation.messages import Reading
 from rmpis_ros.simulation.modes import mode_at
-from rmpis_ros.simulation.scenario import Mount, Scenario, Target
+from rmpis_ros.simulation.scenario import Fault, Mount, Scenario, Target
 
 Position = tuple[float, float, float]
 
@@ -34,6 +37,12 @@ class SyntheticSensor:
         self._values = sensor.symbols if sensor.bins is None else bin_values(sensor.bins)
         self._mode_at = partial(mode_at, model, scenario.seed)
         self._cumulative: dict[int, list[float]] = {}
+        self._last: int | None = None
+        others = model.penalties - np.eye(len(model.classes))
+        self._dearest = {
+            name: model.classes[row.argmax()]
+            for name, row in zip(model.classes, others, strict=True)
+        }
 
     def read(
         self,
@@ -41,21 +50,27 @@ class SyntheticSensor:
         tick: int,
         time: float,
         positions: Mapping[str, Position],
-        broken: bool,
+        fault: Fault | None,
     ) -> Reading | None:
-        """Its reading at its `tick`, if it detects the target. A `broken` one reports noise."""
+        """Its reading at its `tick`, if it detects the target."""
         digest = hashlib.blake2b(f"{self._key}\0{target.track}\0{tick}".encode(), digest_size=8)
         detection, draw = (part / 2**32 for part in struct.unpack("<II", digest.digest()))
         if detection >= self._chance_to_detect(target, positions):
             return None
-        if broken:
+        kind = fault and fault.kind
+        if kind in ("error", "flapping"):
             return Reading(self._values[int(draw * len(self._values))], target.track)
-        mode = self._mode_at(target, time)
-        if mode not in self._cumulative:
-            row = self.sensor.mode_likelihood[mode].tolist()
-            self._cumulative[mode] = list(accumulate(row[:-1]))
-        symbol = bisect_right(self._cumulative[mode], draw)
-        return Reading(self._values[symbol], target.track)
+        if kind != "stuck" or self._last is None:
+            if fault is not None and kind == "spoof":
+                target = replace(
+                    target, true_class=fault.spoofed_class or self._dearest[target.true_class]
+                )
+            mode = self._mode_at(target, time)
+            if mode not in self._cumulative:
+                row = self.sensor.mode_likelihood[mode].tolist()
+                self._cumulative[mode] = list(accumulate(row[:-1]))
+            self._last = bisect_right(self._cumulative[mode], draw)
+        return Reading(self._values[self._last], target.track)
 
     def samples(self, targets: Iterable[Target]) -> list[Reading]:
         """Readings that between them hold every value and track that it might report."""

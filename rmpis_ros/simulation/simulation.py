@@ -195,10 +195,10 @@ class Simulation:
             fault = self._faults.of(sensor.name)
             on_since = self._on_since.get(sensor.enable_topic or "", -math.inf)
             running = self.time >= on_since + sensor.warmup and not (
-                fault and fault.kind == "silence"
+                fault and fault.kind in ("silence", "jam")
             )
             drawn = (
-                synthetic.read(target, tick, self.time, self._positions, broken=fault is not None)
+                synthetic.read(target, tick, self.time, self._positions, fault)
                 for target in (self._present if running else ())
             )
             readings = [reading for reading in drawn if reading is not None]

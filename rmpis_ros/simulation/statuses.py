@@ -9,7 +9,7 @@ from rmpis_ros.model.types import Model
 from rmpis_ros.runtime.events import ERROR, OK
 from rmpis_ros.runtime.routes import DIAGNOSTIC_ARRAY
 from rmpis_ros.simulation.messages import Fields, Message
-from rmpis_ros.simulation.scenario import Fault
+from rmpis_ros.simulation.scenario import UNREPORTED, Fault
 
 _WILDCARD = re.compile(r"\[(?:!.|[^!])[^\]]*\]|\?|\*", re.DOTALL)
 
@@ -39,6 +39,8 @@ class Drivers:
             fault = fault_of(sensor)
             if fault is not None and fault.kind == "silence":
                 continue
+            if fault is not None and fault.kind in UNREPORTED:
+                fault = None
             statuses = topics.setdefault(topic, {})
             # Sensors may share a status, which then tells the worst.
             if fault is not None or (name, hardware_id) not in statuses:

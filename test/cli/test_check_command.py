@@ -104,3 +104,23 @@ def test_ground_truth_that_no_label_could_equal(tmp_path):
     classes, tracks = result.warnings
     assert "did you mean 'cargo'?" in classes
     assert "about the tracks 'ship', and the labels about 'target'" in tracks
+
+
+@pytest.mark.parametrize("flags", [("--diagnostics-topic", "/diag"), ()])
+def test_statuses_on_another_topic_than_the_nodes(rmpis, tmp_path, flags):
+    there = "/diagnostics" if flags else "/boat/diagnostics"
+    events = [(n / 10, "/bow/camera", text("cargo")) for n in range(20)]
+    events.append((2, there, statuses(("camera", 2, ""))))
+    path = write_model(tmp_path, sensors=[{"name": "camera", "groups": [], "topic": "/bow/camera"}])
+    result = rmpis("check", path, write_bag(tmp_path / "b", events), *flags, "--json")
+    (line,) = result.json["mismatches"]
+    assert (result.code, line.endswith(f"try --diagnostics-topic {there}")) == (1, True)
+
+
+def test_a_sensor_that_stops_brings_a_note(rmpis, tmp_path):
+    events = [(n / 10, "/bow/camera", text("cargo")) for n in range(3)]
+    events += [(1 + n / 2, "/sensors/ranger", distance(1.0)) for n in range(20)]
+    result = rmpis("check", model(tmp_path), write_bag(tmp_path / "b", events), "--json")
+    assert result.json["notes"] == [
+        "sensor 'camera': it stopped 10 s before the other sensors; check its driver"
+    ]

@@ -58,7 +58,7 @@ def test_off_a_terminal_it_prints_plain_lines_and_a_summary():
     assert (process.returncode, err) == (0, "")
     assert "\x1b" not in out
     assert "alpha is labelled cargo_ship" in out
-    assert re.search(r"fault: doppler_radar\n.* set: .*-doppler_radar", out)
+    assert re.search(r"adversary.*: .*\n.* set: .*-\w+\n", out)
     assert re.search(r"Summary of 3 s\n +readings used +[1-9]", out)
 
 

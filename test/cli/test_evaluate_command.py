@@ -114,8 +114,8 @@ def test_on_real_sensors_the_worst_error_is_well_below_top_ks(rmpis, tmp_path):
     ratios = []
     for name in ("sonar_ring", "body_worn"):
         train, test = (reference_data(f"tables/{name}_{part}.csv") for part in ("train", "test"))
-        rmpis("fit", train, "--label", "label", "-o", tmp_path / "m.yaml")
         flags = "--label", "label", "--budget", 5, "--failures", 1, "--json"
+        rmpis("fit", train, "-o", tmp_path / "m.yaml", *flags)
         found = rmpis("evaluate", tmp_path / "m.yaml", test, *flags).json
         ratios.append(
             found["worst_error"] / found["baselines"]["mutual-information"]["worst_error"]
@@ -137,7 +137,9 @@ def test_in_time_worked_by_hand(evaluate):
     tops, right = [27 / 31, 243 / 247, 27 / 31, 3 / 7, 6 / 13], [1, 1, 0, 0, 1]
     gaps = sum(abs(sum(tops[i] - right[i] for i in band)) for band in ([0, 2], [1], [3, 4]))
     assert result.json["error"] == 0
-    assert result.json["in_time"] == pytest.approx(
+    in_time = result.json["in_time"]
+    assert in_time.pop("suspects") == {}
+    assert in_time == pytest.approx(
         {"error": 1 / 3, "penalty": 12 / 3, "calibration_error": gaps / 5, "changes": 0}
     )
     assert "`switch_rate` is too low" in result.err

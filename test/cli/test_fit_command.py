@@ -103,7 +103,7 @@ def test_constant_columns_say_nothing_and_clocks_are_pointed_out(fit):
     header, *rows = noisy_rows(90, seed=0)
     table = [["stuck", "mode", "t", *header], *([7, "on", t, *row] for t, row in enumerate(rows))]
     result = fit(table)
-    assert not any(np.ptp(sensor.likelihood, axis=0).any() for sensor in result.model.sensors[:2])
+    assert not any(np.ptp(each.mode_likelihood, axis=0).any() for each in result.model.sensors[:2])
     assert "never change: 'stuck', 'mode'" in result.err
     assert "if they are clocks: 't'" in result.err
 

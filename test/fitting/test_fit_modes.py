@@ -72,12 +72,15 @@ def test_independent_sensors_get_none(measure, seed):
     assert model.modes.are_single
 
 
-def test_a_lasting_mistake_is_not_counted_again_and_again(measure):
+@pytest.mark.parametrize("flags", [(), ("--modes", 1)])
+def test_a_lasting_mistake_is_not_counted_again_and_again(measure, flags):
     rows = lasting_rows(6000, 0), lasting_rows(6000, 1)
-    model, found = measure(*rows)
+    model, found = measure(*rows, *flags)
     assert found["in_time"]["error"] < found["error"]
     assert found["in_time"]["calibration_error"] < 0.08
-    assert model.switch_rate > 3 / 100  # the rate at which the class is really drawn
+    # Modes explain it, readings count for less, or belief fades faster than classes change.
+    weight = min(sensor.weight for sensor in model.sensors)
+    assert not model.modes.are_single or weight < 0.5 or model.switch_rate > 3 / 100
 
 
 def test_a_given_switch_rate_and_too_many_modes(measure, rmpis, tmp_path):

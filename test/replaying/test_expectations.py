@@ -139,3 +139,18 @@ def test_the_command_exits_1_with_the_difference(rmpis, tmp_path):
         f"{file}:4: expected 'a' in the active set by 3 s",
         "    but at 3 s it is out of the set; it does not hold before the bag ends at 6 s",
     ]
+
+
+@pytest.mark.parametrize(
+    ("times", "instead"),
+    [
+        ((1, 3, 5, 7, 9), None),
+        ((9,), "no reading backs it from 0 s until 9 s"),
+        ((1, 9), "no reading backs it from 4"),
+    ],
+)
+def test_a_label_over_a_span_must_rest_on_readings(tmp_path, times, instead):
+    events = [(0, "/other", text("")), *((time, "/sensors/a", text("warship")) for time in times)]
+    model = make_model(tmp_path, decision="most_likely", track_timeout=3)
+    found = outcome(replay(model, write_bag(tmp_path / "bag", events)), "label: warship, after: 0")
+    assert found is None if instead is None else instead in found

@@ -16,7 +16,7 @@ PROVING = ("auto", "exact", "brute-force")
 
 def poor_set(problem):
     taken = problem.required.tolist()
-    for sensor in sorted(problem.candidates, key=lambda s: -problem.confusion.alone["total"][s]):
+    for sensor in sorted(problem.candidates, key=lambda s: -problem.confusion.alone("total")[s]):
         if problem.spare(indices([*taken, sensor])) >= 0:
             taken.append(sensor)
     return indices(taken)

@@ -1,4 +1,5 @@
 import random
+from collections import Counter
 from itertools import combinations
 
 import pytest
@@ -44,3 +45,26 @@ def test_the_adversary_waits_for_a_set_and_moves_on_at_its_next_strike(tmp_path)
     assert failed(simulation, 3.9) == ["b"]
     assert failed(simulation, 4) == ["c"]
     assert failed(simulation, 6) == []
+
+
+def under(folder, **fault):
+    """What a warship makes sensor `a` read from 5 s on, and whether any status is bad."""
+    sensors = [{"name": "a", "symbols": ["w", "c", "d"], "rate": 100}]
+    sensors[0]["likelihood"] = [[0.8, 0.1, 0.1], [0.1, 0.8, 0.1], [0.1, 0.1, 0.8]]
+    faults = [{"start": 5} | fault]
+    simulation = make_simulation(folder, make_model(folder, sensors=sensors), faults=faults)
+    simulation.set_active(["a"])
+    messages = [each for each in simulation.until(9.9) if each.time > 5]
+    statuses = [each for each in messages if each.topic == "/diagnostics"]
+    assert {each.fields["status"][0]["level"] for each in statuses} == {0}
+    return Counter(each.fields["data"] for each in messages if each.topic.endswith("sensors/a"))
+
+
+@pytest.mark.parametrize("victims", [{"sensors": ["a"]}, {"adversary": 1}])
+def test_faults_that_the_driver_does_not_report(tmp_path, victims):
+    assert not under(tmp_path, kind="jam", **victims)
+    assert list(under(tmp_path, kind="stuck", **victims).values()) == [pytest.approx(490, abs=2)]
+    # Debris is the dearest thing to take a warship for.
+    assert under(tmp_path, kind="spoof", **victims)["d"] == pytest.approx(392, abs=30)
+    chosen = victims | {"class": "cargo"}
+    assert under(tmp_path, kind="spoof", **chosen)["c"] == pytest.approx(392, abs=30)

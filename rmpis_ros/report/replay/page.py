@@ -19,7 +19,17 @@ if TYPE_CHECKING:
 _MOST_TRACKS = 12
 _MOST_LAYERS = 12
 _MOST_CHANGES = 2000
-_STATES = ("unreported", "ok", "warn", "recovering", "silent", "stale", "error")  # the worst last
+_STATES = (
+    "unreported",
+    "ok",
+    "warn",
+    "recovering",
+    "silent",
+    "stale",
+    "blind",
+    "suspect",
+    "error",
+)  # the worst last
 _CLASS_COLOURS = (
     *("#8fb8de", "#f6b26b", "#93c47d", "#ea9999", "#b9a3d9"),
     *("#ffe07a", "#7fd1c7", "#f4b6d8", "#c4a484", "#c2c7cc"),

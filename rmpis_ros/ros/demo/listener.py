@@ -26,7 +26,7 @@ class Listener:
     """Holds the nodes' clock at 0 until both are connected, so that nothing goes unseen."""
 
     def __init__(self, node: Any, executor: Any, state: DemoState) -> None:
-        self._executor, self._onlooker = executor, state
+        self._executor, self._state = executor, state
         self._clock = node.create_publisher(Clock, CLOCK_TOPIC, 1)
         self._looked_at = time.monotonic()
         self._time = -_SETTLING
@@ -43,7 +43,7 @@ class Listener:
     @property
     def working(self) -> bool:
         """Whether the selector has used any of the simulator's readings."""
-        return int(self._onlooker.selection.get("used", 0)) > 0
+        return int(self._state.selection.get("used", 0)) > 0
 
     def listen(self, seconds: float, stop_at: float) -> None:
         """Take in messages for this long. The scenario goes no further than `stop_at`."""
@@ -61,35 +61,35 @@ class Listener:
         elif self._time >= 0 or self._connected():
             self._time = min(self._time + step, stop_at)
         if self._time >= 0:
-            self._onlooker.advance(self._time)
+            self._state.advance(self._time)
             message = Clock()
             # From 1 s, as 0 means that time has not begun.
             message.clock.sec, message.clock.nanosec = divmod(int((1 + self._time) * 1e9), 10**9)
             self._clock.publish(message)
 
     def _connected(self) -> bool:
-        solved = self._onlooker.selection.get("solving") == "false"
+        solved = self._state.selection.get("solving") == "false"
         return solved and self._clock.get_subscription_count() == len(self.last_heard)
 
     def _on_active(self, message: Any) -> None:
-        self._onlooker.active = tuple(status.name for status in message.status)
+        self._state.active = tuple(status.name for status in message.status)
 
     def _on_tracks(self, message: Any) -> None:
         self.last_heard["selector"] = time.monotonic()
-        self._onlooker.see_tracks({status.name: _track(status) for status in message.status})
+        self._state.see_tracks({status.name: _track(status) for status in message.status})
 
     def _on_truth(self, message: Any) -> None:
         # It counts as heard only if the selector hears it too.
         if self.working:
             self.last_heard["simulator"] = time.monotonic()
-        self._onlooker.see_truth({status.name: status.message for status in message.status})
+        self._state.see_truth({status.name: status.message for status in message.status})
 
     def _on_statuses(self, message: Any) -> None:
         for status in message.status:
             if status.hardware_id.startswith(OWN_HARDWARE_ID):
-                self._onlooker.see_selection(_values(status))
+                self._state.see_selection(_values(status))
             elif status.level[0] == ERROR:
-                self._onlooker.see_fault(status.name, status.message)
+                self._state.see_fault(status.name, status.message)
 
 
 @contextmanager

@@ -15,6 +15,10 @@ from tempfile import TemporaryDirectory
 CLOCK_TOPIC = "clock"
 DIAGNOSTICS_TOPIC = "diagnostics"
 
+_PARAMETERS = {
+    "selector": ("adapt:=2.0", "count_losses:=true", "cross_check:=true"),
+    "simulator": ("scenario:=demo_scenario",),
+}
 _DOMAINS = range(215, 232)  # valid on Linux, and far from the 0 to 101 that robots use
 _WAYS_OUT = (
     "CYCLONEDDS_URI",
@@ -55,6 +59,7 @@ class Nodes:
         command += ["-r", f"__ns:={self.namespace}", "-p", "model:=maritime"]
         command += ["-p", f"diagnostics_topic:={DIAGNOSTICS_TOPIC}"]
         command += ["-p", "use_sim_time:=true", "-r", f"/clock:={CLOCK_TOPIC}"]
+        command += [word for each in _PARAMETERS[name] for word in ("-p", each)]
         # The scratch folder is the working directory, where no file can shadow a module or the
         # model. So the package has to be found by its absolute path.
         paths = [os.environ.get("PYTHONPATH", ""), str(Path(__file__).resolve().parents[3])]

@@ -4,10 +4,16 @@ from collections.abc import Iterable, Mapping
 from typing import Literal, NamedTuple
 
 from rmpis_ros.model.types import Model
+from rmpis_ros.runtime.events import ADAPTING
 from rmpis_ros.runtime.health.sensor import State
 from rmpis_ros.simulation.score import Score
 
 _USABLE = (State.UNREPORTED, State.OK, State.WARN)
+_CAUSES = {
+    State.SILENT: "fell silent",
+    State.STALE: "fell silent",
+    State.SUSPECT: "contradicted by the others",
+}
 _SETTLED = 0.5  # seconds for which a label must hold to be worth a line
 
 EventKind = Literal["truth", "label", "failure", "recovery", "set"]
@@ -98,14 +104,16 @@ class DemoState:
             old, new = (set(filter(None, each.split(","))) for each in (before, values["active"]))
             changes = [f"+{name}" for name in names if name in new - old]
             changes += [f"-{name}" for name in names if name in old - new]
-            self._note("set", f"set: {' '.join(changes)}")
+            why = (
+                f" ({reason})" if (reason := values.get("reason", "")).startswith(ADAPTING) else ""
+            )
+            self._note("set", f"set: {' '.join(changes)}{why}")
 
     def _note_failures(self, sensors: Iterable[str]) -> None:
         by_cause: dict[str, list[str]] = {}
         for name in sensors:
             self.failures += 1
-            quiet = self.health(name) in (State.SILENT, State.STALE)
-            cause = "fell silent" if quiet else self._causes.get(name, "error")
+            cause = _CAUSES.get(self.health(name)) or self._causes.get(name, "error")
             by_cause.setdefault(cause, []).append(name)
         for cause, names in by_cause.items():
             self._note("failure", f"{cause}: {', '.join(names)}")

@@ -59,6 +59,10 @@ class Auditor:
             if not is_published(node, route):
                 name = route.sensors[0].name if route.sensors else route.topic
                 yield Mismatch(name, "topic", True, partial(lacking, route))
+        if not self._engine.health.matcher.has_heard:
+            for route in self._routes:
+                if route.diagnostics == [None]:
+                    yield from topics().statuses_elsewhere(route)
         for topic, sensors in self._switches.items():
             name, full = min(sensors), node.resolve_topic_name(topic)
             if (name, "enable_topic") not in self._told and not node.count_subscribers(full):

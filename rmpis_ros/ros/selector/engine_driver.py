@@ -11,7 +11,7 @@ from rmpis_ros.ros.selector.auditor import Auditor
 from rmpis_ros.ros.selector.event_log import EventLog
 from rmpis_ros.ros.selector.overload import Overload
 from rmpis_ros.ros.selector.publishers import Publishers
-from rmpis_ros.ros.subscriptions import subscribe
+from rmpis_ros.ros.subscriptions import Subscriptions
 from rmpis_ros.runtime.engine import DISCOVERY, TICK, Engine
 from rmpis_ros.runtime.events import HealthChange, LabelChange, Output, SetChange
 from rmpis_ros.runtime.planning.jobs import Answer, Job
@@ -40,7 +40,7 @@ class EngineDriver:
         self._log = EventLog(node.get_logger())
         self._auditor = Auditor(node, engine, diagnostics_topic)
         with ExitStack() as undo:  # if any step fails, nothing is left behind
-            statuses, readings = subscribe(
+            heard = self._subscriptions = Subscriptions(
                 node, undo, engine.model, diagnostics_topic, self._on_reading, self._on_statuses
             )
             self._publish = Publishers(node, undo, engine, diagnostics_topic, frame)
@@ -50,7 +50,9 @@ class EngineDriver:
             # On the wall clock, so that reports go on while simulated time stands still.
             steady = Clock(clock_type=ClockType.STEADY_TIME)
             undo.callback(node.destroy_timer, node.create_timer(TICK, self._on_tick, clock=steady))
-            self.overload = undo.enter_context(closing(Overload(node, statuses, readings)))
+            self.overload = undo.enter_context(
+                closing(Overload(node, heard.statuses, heard.readings))
+            )
             self._undo = undo.pop_all()
 
     def start(self) -> None:
@@ -58,6 +60,7 @@ class EngineDriver:
         self.running = True
         self._auditor.start(self._clock.now())
         self._act(self.engine.start(self._clock.now(), grace=DISCOVERY))
+        self._subscriptions.catch_up()
         if self._clock.waiting:
             self._node.get_logger().info("use_sim_time is set: waiting for /clock")
 
@@ -112,6 +115,8 @@ class EngineDriver:
         if not self.running:
             return
         self._act(self.engine.tick(self._clock.now()), announce=False)
+        if self._job is None and not self.engine.planner.settled:
+            self._keep_solving()
         self._publish.classifications()
         self._ticks += 1
         if self._ticks % _TICKS_TO_A_REPORT == 0:

@@ -52,7 +52,7 @@ class Parameters:
         try:
             self._node.set_parameters(
                 [
-                    Parameter(key.name, value=_for_ros(getattr(settings, key.name)))
+                    Parameter(key.name, value=_for_ros(getattr(settings, key.name), "none"))
                     for key in SETTING_KEYS
                     if key.name not in self.overrides
                 ]
@@ -89,6 +89,8 @@ class Parameters:
         return checked
 
 
-def _for_ros(value: object) -> object:
+def _for_ros(value: object, none: object = None) -> object:
     """ROS gives an empty list no type, so one empty name stands for none."""
+    if value is None:
+        return none
     return (list(value) or [""]) if isinstance(value, tuple) else value

@@ -87,6 +87,7 @@ def _remedy(sensor: Sensor, cause: Drop, value: object) -> str:
         )
     return {
         Drop.NAN: f"if its driver has a value, check that {quoted(sensor.field)} holds it",
+        Drop.LATE: "its stamps fall behind, so it is frozen or delayed, or else does not set them",
         Drop.TOO_MANY: f"send at most {limits.TRACKS:,} readings in a message",
     }.get(cause, f"check that the topic has {sensor.type}, with {quoted(sensor.field)} in it")
 
@@ -99,4 +100,6 @@ def _symbol_remedy(sensor: Sensor, value: object) -> str:
     if match is not None:
         return f"the nearest symbol is {quoted(match)}, so spell the two alike"
     remedy = "give it `bins`" if isinstance(value, float) else "add this one to `symbols`"
+    if sensor.has_groups and not isinstance(value, float):
+        remedy = "have its driver send class names, or describe it by `symbols` and `likelihood`"
     return f"its symbols are {listed(sensor.columns)}; {remedy}, or correct `field`"

@@ -1,5 +1,6 @@
 """A look at all of a model's traffic, whichever sensors are active: what `rmpis check` reports."""
 
+import math
 from collections import Counter, deque
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass
@@ -23,6 +24,7 @@ from rmpis_ros.runtime.routes import Route
 
 _RATE_FACTOR = 2.0  # a rate may be this much above or below the declared one
 _PAUSE = 3.0  # times the ninth decile of the intervals; a longer one is an outage, and no period
+_MISSED_READINGS = 10
 _MOST_INTERVALS = 10_000
 
 
@@ -60,13 +62,14 @@ class _Pace:
     def __init__(self) -> None:
         self._last: dict[str | None, float] = {}
         self._intervals: deque[float] = deque(maxlen=_MOST_INTERVALS)
+        self.latest = -math.inf
 
     def note(self, time: float, track: str | None) -> None:
         if track in self._last:
             self._intervals.append(time - self._last[track])
         elif len(self._last) >= limits.TRACKS:
             self._last.clear()
-        self._last[track] = time
+        self._last[track] = self.latest = time
 
     @property
     def rate(self) -> float | None:
@@ -86,12 +89,14 @@ class Survey:
         self._intake, self._matcher = Intake(model), StatusMatcher(model)
         self._paces = [_Pace() for _ in model.sensors]
         self._symbols: list[Counter[int]] = [Counter() for _ in model.sensors]
+        self._start, self._end = math.inf, -math.inf
 
     def message(self, time: float, sensor: str, raw: bytes, decode: Callable[[bytes], Any]) -> None:
         """Take in a message from a sensor's topic."""
         index = self._model.index(sensor)
+        self._start, self._end = min(self._start, time), max(self._end, time)
         self._intake.counts.received[index] += 1
-        readings = self._intake.open(index, raw, decode)
+        readings = self._intake.open(time, index, raw, decode)
         for track, value in readings:
             if reading := self._intake.read(index, track, value):
                 self._symbols[index][reading[1]] += 1
@@ -134,6 +139,8 @@ class Survey:
     def _on_route(self, route: Route, topics: Topics) -> Iterator[Mismatch]:
         if any(route.diagnostics) and not topics.has(route):
             yield Mismatch("", "topic", True, partial(topics.lacking, route))
+        elif route.diagnostics == [None] and not self._matcher.has_heard:
+            yield from topics.statuses_elsewhere(route)
         for sensor in route.sensors:
             index = self._model.index(sensor.name)
             if not self._intake.counts.received[index] and not topics.has(route):
@@ -149,6 +156,13 @@ class Survey:
             if sensor.enable_topic is not None:
                 return False, f"no message came on {topic}; it may be switched off"
             return True, f"the topic {topic} is there, but no message came; check its driver"
+        quiet = self._end - self._paces[index].latest
+        may_pause = sensor.enable_topic or sensor.track_field or sensor.latched
+        if (
+            quiet > max(self._end - self._start, _MISSED_READINGS / sensor.rate) / 2
+            and not may_pause
+        ):
+            return False, f"it stopped {quiet:.0f} s before the other sensors; check its driver"
         if rate is None:
             return None
         if sensor.timeout is not None and sensor.timeout * rate < 1:

@@ -1,9 +1,13 @@
 """Saying what may have been meant by a topic that a bag, or the live graph, lacks."""
 
-from collections.abc import Collection, Mapping
+from collections.abc import Collection, Iterator, Mapping
 
 from rmpis_ros.errors import nearest, quoted
-from rmpis_ros.runtime.routes import Route
+from rmpis_ros.files.notices import listed
+from rmpis_ros.runtime.audit.mismatch import Mismatch
+from rmpis_ros.runtime.routes import DIAGNOSTICS_TOPIC, Route
+
+_MISSPELT = 0.8  # how alike a topic of another type must be, to be suggested
 
 
 class Topics:
@@ -17,6 +21,7 @@ class Topics:
         self._free = sorted(types.keys() - set(taken))
         self._namespace = namespace.rstrip("/")
         self._live = live
+        self._flag = "diagnostics_topic:=" if live else "--diagnostics-topic "
 
     def has(self, route: Route) -> bool:
         """Whether the route's topic is there, with its type."""
@@ -34,6 +39,20 @@ class Topics:
         lack = "nothing publishes" if self._live else "the bag has no topic"
         return f"{owner}: {lack} {route.topic}; {self._remedy(route)}"
 
+    def statuses_elsewhere(self, route: Route) -> Iterator[Mismatch]:
+        """Signs that the node's diagnostics topic, where no driver was heard, is wrong."""
+        usual = (DIAGNOSTICS_TOPIC, f"{self._namespace}/")
+        others = [
+            topic
+            for topic in self._free
+            if self._types[topic] == route.type and "diag" in topic and topic.startswith(usual)
+        ]
+        if others or route.topic != DIAGNOSTICS_TOPIC:
+            match = nearest(route.topic, others, 0)
+            remedy = f"try {self._flag}{match}" if match else "check that drivers publish there"
+            text = f"diagnostics: no status came on {route.topic}, so no ERROR is heard; {remedy}"
+            yield Mismatch("", "diagnostics_topic", bool(others), lambda: text)
+
     def _remedy(self, route: Route) -> str:
         relative = route.topic.removeprefix(self._namespace)
         is_relative = bool(route.sensors) and not route.sensors[0].topic.startswith("/")
@@ -46,13 +65,13 @@ class Topics:
         # A topic that the model reads already is the least likely to have been meant.
         match = (
             next((topic for topic in self._free if topic.endswith(relative)), None)
-            or nearest(route.topic, self._free)
+            or nearest(route.topic, alike)
+            or nearest(route.topic, self._free, _MISSPELT)
             or nearest(route.topic, alike, 0)
         )
         if match is not None:
-            flag = "diagnostics_topic:=" if self._live else "--diagnostics-topic "
-            remedy = f"`topic: {match}`" if route.sensors else f"{flag}{match}"
+            remedy = f"`topic: {match}`" if route.sensors else f"{self._flag}{match}"
             return f"the nearest is {match}, so try {remedy}"
         if self._live:
             return "start its driver, or correct the topic"
-        return f"the nearest is {nearest(route.topic, self._types, 0)}"
+        return f"it has no other {route.type}, only {listed(self._types)}"

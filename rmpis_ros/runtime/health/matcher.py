@@ -43,6 +43,11 @@ class StatusMatcher:
         self.anonymous_faults: dict[int, str] = {}
         """For a sensor, the name of such a status that had no id at all, and was not OK."""
 
+    @property
+    def has_heard(self) -> bool:
+        """Whether any status has come that is not a selector's own."""
+        return bool(self.matched or self.strays or self.other_hardware)
+
     def hear(self, topic: str | None, status: Status) -> tuple[Source, tuple[int, ...]]:
         """Note a status, and return its source and the sensors that it speaks for."""
         source = status.name[: limits.TEXT_LENGTH], status.hardware_id[: limits.TEXT_LENGTH]

@@ -2,7 +2,7 @@
 
 import heapq
 import math
-from collections.abc import Iterable
+from collections.abc import Collection, Iterable
 
 from rmpis_ros.model.types import Model
 from rmpis_ros.runtime.events import OK, STALE, WARN, HealthChange, Status
@@ -69,6 +69,12 @@ class Health:
         for index in before ^ after:
             self.sensors[index].set_active(now, index in after)
         return self.review(now, before ^ after)
+
+    def dismiss(self, now: float, indices: Collection[int], state: State) -> list[HealthChange]:
+        """Fail these sensors until they are tried again."""
+        for index in indices:
+            self.sensors[index].dismiss(now, state)
+        return self.review(now, indices)
 
     def expire(self, now: float) -> list[HealthChange]:
         """Run every timer that is due."""

@@ -5,7 +5,7 @@ from enum import Enum
 
 from rmpis_ros.model.types import Model, Sensor
 from rmpis_ros.runtime.events import OK, STALE, WARN
-from rmpis_ros.runtime.health.statuses import Heard, Source, Statuses
+from rmpis_ros.runtime.health.statuses import Source, Statuses
 
 SLACK = 1e-6
 """A message that falls on its deadline is in time, however the two were rounded."""
@@ -24,6 +24,10 @@ class State(str, Enum):
     STALE = "stale"
     SILENT = "silent"
     """It sent no reading within its `timeout`."""
+    BLIND = "blind"
+    """Its messages had no usable reading for `blind_after`."""
+    SUSPECT = "suspect"
+    """Its peers contradicted it."""
     RECOVERING = "recovering"
     """It reports OK again, but not yet for long enough."""
 
@@ -44,6 +48,8 @@ class SensorHealth:
         self._last_retry = -math.inf
         self.last_reading = -math.inf
         self._silent = False
+        self._dismissed: State | None = None  # why it is out until it is tried again
+        self._useless_since = math.inf
         self.awaited = sensor.timeout is not None
         """Whether a reading would be news: if not, noting `last_reading` is enough."""
         self.state = State.UNREPORTED
@@ -53,16 +59,34 @@ class SensorHealth:
     def set_active(self, now: float, active: bool) -> None:
         """Note that the sensor joined or left the active set."""
         self._ready_at = now + self._sensor.warmup if active else None
+        self._useless_since = math.inf
 
     def hear_status(self, now: float, source: Source, level: int) -> bool:
         """Note a status, and say whether it is news: if not, no review is needed."""
-        return self._statuses.hear(source, Heard(level, now)) or not self.usable
+        return self._statuses.hear(source, level, now) or not self.usable
 
     def hear_reading(self, now: float) -> None:
         """Note a reading that was `awaited`: the first, or one after a failure by silence."""
         if now > self._silence_from(self.last_reading) or self._speaking_since == math.inf:
             self._speaking_since = now
         self.last_reading = now
+
+    def goes_blind(self, now: float, is_usable: bool) -> bool:
+        """Note whether a message had a usable reading, and say if none has for `blind_after`."""
+        if is_usable or self._ready_at is None:
+            self._useless_since = math.inf
+            return False
+        self._useless_since = min(self._useless_since, max(now, self._ready_at))
+        return now + SLACK >= self._useless_since + (self._sensor.blind_after or math.inf)
+
+    def quiet_for(self, now: float) -> float:
+        """Seconds for which it has been active, warm and without a message."""
+        return 0.0 if self._ready_at is None else now - max(self._ready_at, self.last_reading)
+
+    def dismiss(self, now: float, state: State) -> None:
+        """Fail it for what its readings say. Only a new trial can tell whether that has passed."""
+        self._dismissed = state
+        self._back_off(now)
 
     def review(self, now: float, on_deadline: bool) -> None:
         """Bring `state`, `usable` and `deadline` up to date.
@@ -80,9 +104,9 @@ class SensorHealth:
         elif self._back_at == math.inf:
             self._back_at = now + self._model.recover_after
         held = self._due(self._back_at, now)
-        self.usable = held and not self._silent
+        self.usable = held and not self._silent and self._dismissed is None
         if self._back_at < math.inf and not self.usable:
-            state = State.SILENT if self._silent else State.RECOVERING
+            state = self._dismissed or (State.SILENT if self._silent else State.RECOVERING)
         self.state = state
         self.awaited = self._silent or (self.awaited and self.last_reading == -math.inf)
         if self.usable:
@@ -120,7 +144,9 @@ class SensorHealth:
 
     def _level(self, source: Source, now: float) -> int | None:
         """What a status counts as by now; None for nothing."""
-        level, since = self._statuses[source]
+        level, since, _ = heard = self._statuses[source]
+        if self._sensor.latched and not heard.is_repeated:
+            return level  # its driver speaks only when something changes
         switched = self._sensor.enable_topic is not None
         if switched and self._ready_at is not None:
             since = max(since, self._ready_at)
@@ -153,7 +179,8 @@ class SensorHealth:
         return max([self.last_reading, *times]) > self._last_retry
 
     def _try_again(self, now: float) -> None:
-        """Forget what only silence has told against the sensor."""
+        """Forget what only its silence, or its readings, have told against the sensor."""
+        self._dismissed = None
         self._retry_at, self._last_retry, self._silent = math.inf, now, False
         if self._sensor.enable_topic is not None:
             for source, heard in list(self._statuses.items()):

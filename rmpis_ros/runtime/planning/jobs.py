@@ -32,6 +32,8 @@ class Job:
     """Counts changes of the set or the settings, any of which makes the answer worthless."""
     loss: frozenset[int] = frozenset()
     """For a plan, the sensors whose loss it prepares for."""
+    adapting: bool = False
+    """Whether nothing but the beliefs has changed since the last solve."""
 
     def run(self, timed: bool = False, interrupted: Callable[[], bool] | None = None) -> Answer:
         """Solve within `limit` units of work, and if `timed`, as many seconds too.

@@ -2,13 +2,14 @@
 
 from collections.abc import Iterable
 from dataclasses import replace
-from typing import NamedTuple
+from typing import NamedTuple, cast
 
+from rmpis_ros.arrays import FloatArray
 from rmpis_ros.model.types import Model
 from rmpis_ros.runtime.planning.jobs import Answer, Job
 from rmpis_ros.runtime.settings import Settings
-from rmpis_ros.selection.problem import Confusion, Problem, Solution
-from rmpis_ros.selection.solvers import repair, solve
+from rmpis_ros.selection.problem import Problem, Solution
+from rmpis_ros.selection.solvers import assess, repair, solve
 
 _FIRST_WORK = 0.02  # about 20 ms: enough to prove a small model, too little to stall a node
 _PLAN_SHARE = 0.1  # of the time limit: there are many plans, and each is needed soon or never
@@ -17,12 +18,17 @@ _ROUNDING = 1 + 1e-12
 
 
 class _Solved(NamedTuple):
-    """A solution, or the solver's refusal, and the sensors that it had to choose from."""
+    """A solution, or the solver's refusal, and the problem that it is for."""
 
-    usable: frozenset[int]
+    problem: Problem
     solution: Solution | None
     final: bool = True
     """False if more work might find a better set."""
+
+    @property
+    def usable(self) -> frozenset[int]:
+        """The sensors that it had to choose from."""
+        return self.problem.usable
 
 
 class Planner:
@@ -38,6 +44,8 @@ class Planner:
         self._model = model
         self._lazy = lazy
         self._problem = Problem.of(model)
+        self.confusion = self._problem.confusion
+        """What every job's problem is about, but for its emphasis."""
         self.healthy = self._problem.usable
         self._plans: dict[frozenset[int], _Solved] = {}
         self._solved: _Solved | None = None
@@ -49,9 +57,14 @@ class Planner:
         self._choose_under(settings)
 
     @property
-    def confusion(self) -> Confusion:
-        """What every job's problem is about."""
-        return self._problem.confusion
+    def emphasis(self) -> FloatArray | None:
+        """The factors on the penalties that `solution` is for; None if there are none."""
+        return self._solved.problem.confusion.emphasis if self._solved else None
+
+    @property
+    def failures(self) -> int:
+        """The losses to plan for now."""
+        return self._problem.failures
 
     @property
     def active(self) -> frozenset[int]:
@@ -66,13 +79,21 @@ class Planner:
     @property
     def settled(self) -> bool:
         """Whether the solver has had its say on the sensors now usable."""
+        return (
+            self._is_solved
+            and cast(_Solved, self._solved).problem.confusion is self._problem.confusion
+        )
+
+    @property
+    def _is_solved(self) -> bool:
+        """As `settled`, for whichever emphasis."""
         solved = self._solved
         return not self._provisional and solved is not None and solved.final and self._holds(solved)
 
     @property
     def survivable(self) -> int:
         """How many of the failures asked for would still leave a sensor active."""
-        return min(self.settings.failures, max(self._platforms(self.active) - 1, 0))
+        return min(self.failures, max(self._platforms(self.active) - 1, 0))
 
     @property
     def plans_ready(self) -> int:
@@ -82,12 +103,17 @@ class Planner:
     def restart(self) -> None:
         """Choose as if nothing had been active, and nothing had failed."""
         self.healthy = frozenset(range(len(self._model.sensors)))
-        self._problem = replace(self._problem, current=frozenset())
+        self._problem = replace(self._problem, current=frozenset(), confusion=self.confusion)
         self._choose_under(self.settings)
 
     def configure(self, settings: Settings) -> None:
         """Take up new settings. If they are impossible, raise and change nothing."""
-        before = replace(self.settings, decision=settings.decision)
+        before = replace(
+            self.settings,
+            decision=settings.decision,
+            adapt=settings.adapt,
+            cross_check=settings.cross_check,
+        )
         limit, min_gain = settings.solve_time_limit, settings.min_gain
         if replace(before, solve_time_limit=limit, min_gain=min_gain) != settings:
             self._choose_under(settings)
@@ -96,6 +122,8 @@ class Planner:
             self._solved = self._solved and self._solved._replace(final=False)
             self.epoch += 1
         self.settings = settings
+        if settings.adapt is None:
+            self.emphasise(None)
 
     def _choose_under(self, settings: Settings) -> None:
         excluded = frozenset(map(self._model.index, settings.exclude))
@@ -108,10 +136,27 @@ class Planner:
             usable=frozenset(range(len(self._model.sensors))) - excluded,
         )
         _ = problem.required  # raises if they could not all be afforded once healthy
-        problem = replace(problem, usable=self.healthy - excluded)
+        problem = self._with(problem, self.healthy - excluded, settings, excluded)
         first = solve(problem, settings.solver, work_limit=_FIRST_WORK)
         self.settings, self._excluded, self._problem = settings, excluded, problem
-        self._adopt(first.selected, _Solved(problem.usable, first), provisional=True)
+        self._adopt(first.selected, _Solved(problem, first), provisional=True)
+
+    def _with(
+        self, problem: Problem, usable: frozenset[int], settings: Settings, excluded: frozenset[int]
+    ) -> Problem:
+        """The problem if just these sensors are usable."""
+        failures = settings.failures
+        if settings.count_losses:
+            everything = frozenset(range(len(self._model.sensors))) - excluded
+            failures = max(failures - (self._platforms(everything) - self._platforms(usable)), 0)
+        return replace(problem, usable=usable, failures=failures)
+
+    def emphasise(self, emphasis: FloatArray | None) -> None:
+        """Weigh the penalties by these factors from now on. The plans for losses stay ready."""
+        confusion = (
+            self.confusion if emphasis is None else replace(self.confusion, emphasis=emphasis)
+        )
+        self._problem = replace(self._problem, confusion=confusion)
 
     def reconsider(self) -> None:
         """Solve again, and take the answer however little it gains."""
@@ -127,7 +172,10 @@ class Planner:
                 if loss & self.active == lost:
                     job = self._plan_job(loss)
                     self.accept(job, job.run())
-        self.healthy, self._problem = healthy, replace(before, usable=usable)
+        self.healthy, self._problem = (
+            healthy,
+            self._with(before, usable, self.settings, self._excluded),
+        )
         plan = self._plan_for(lost) if lost else None
         if plan is not None and plan.solution is not None:
             self._adopt(plan.solution.selected, plan, provisional=not self._holds(plan))
@@ -136,8 +184,11 @@ class Planner:
 
     def next_job(self) -> Job | None:
         """The most urgent solve still to do. Asking changes nothing, so a lost job is no loss."""
-        if not self.settled:
+        if not self._is_solved:
             return Job(self._problem, self.settings.solver, self._limit, self.epoch)
+        if not self.settled:
+            limit = self._limit * _PLAN_SHARE
+            return Job(self._problem, self.settings.solver, limit, self.epoch, adapting=True)
         if self._lazy:
             return None
         outdated = None
@@ -151,7 +202,7 @@ class Planner:
 
     def overtaken(self, job: Job) -> bool:
         """Whether a job under way should be abandoned."""
-        return job.epoch != self.epoch or (bool(job.loss) and not self.settled)
+        return job.epoch != self.epoch or ((bool(job.loss) or job.adapting) and not self._is_solved)
 
     def accept(self, job: Job, answer: Answer) -> None:
         """Use an answer, unless events have overtaken it."""
@@ -159,16 +210,16 @@ class Planner:
         if job.epoch != self.epoch:
             return
         if job.loss:
-            self._plans[job.loss] = _Solved(job.problem.usable, best, bool(best and best.optimal))
+            self._plans[job.loss] = _Solved(job.problem, best, bool(best and best.optimal))
             return
         if best is not None and not self._is_valid(best):
             return
         self.solves += 1
         self.refusal = answer.refusal
-        if best is not None and held is not None and not self._should_change(held, best):
+        if best is not None and held is not None and not self._should_change(job, held, best):
             as_good = held.attack_exact and held.worst_penalty <= best.worst_penalty * _ROUNDING
             best = replace(held, lower_bound=best.lower_bound, optimal=best.optimal and as_good)
-        solved = _Solved(job.problem.usable, best or held)
+        solved = _Solved(job.problem, best or held)
         if best is None or frozenset(best.selected) == self.active:
             self._solved, self._provisional = solved, False
         else:
@@ -199,6 +250,8 @@ class Planner:
         failures that can be planned for. It cannot if the set itself spans more platforms.
         """
         usable, solution = self._problem.usable, solved.solution
+        if solved.problem.failures != self.failures:
+            return False
         if usable == solved.usable:
             return True
         if solution is None or not usable < solved.usable:
@@ -208,15 +261,30 @@ class Planner:
     def _platforms(self, sensors: Iterable[int]) -> int:
         return len({self._model.platform_ids[index] for index in sensors})
 
-    def _should_change(self, held: Solution, best: Solution) -> bool:
+    def _should_change(self, job: Job, held: Solution, best: Solution) -> bool:
         if self._provisional:
             return True
+        if job.adapting and not self._outweighs_warmup(job.problem, held, best):
+            return False
         floor = _NEGLIGIBLE * float(self._model.penalties.max())
         keep = 1 - self.settings.min_gain
         if best.worst_penalty < held.worst_penalty * keep - floor:
             return True
         no_worse = best.worst_penalty <= held.worst_penalty * _ROUNDING
         return no_worse and best.nominal_penalty < held.nominal_penalty * keep - floor
+
+    def _outweighs_warmup(self, problem: Problem, held: Solution, best: Solution) -> bool:
+        """Whether the gain, for as long as the set is sure to stay, pays for the wait for it."""
+        sensors = self._model.sensors
+        cold = {i for i in best.selected if i not in self.active and sensors[i].warmup}
+        if not cold:
+            return True
+        wait = max(sensors[i].warmup for i in cold)
+        stay = max(self.settings.adapt or 0.0, self._model.horizon or 1.0)
+        meanwhile = assess(problem, set(best.selected) - cold, work_limit=_FIRST_WORK)
+        return wait * (meanwhile.worst_penalty - held.worst_penalty) < stay * (
+            held.worst_penalty - best.worst_penalty
+        )
 
     def _foreseen_losses(self) -> list[frozenset[int]]:
         """Each active sensor, each active platform, and the platforms of the worst attack."""
@@ -235,7 +303,9 @@ class Planner:
         return list(dict.fromkeys(frozenset(loss) for loss in losses if loss))
 
     def _plan_job(self, loss: frozenset[int]) -> Job:
-        problem = replace(self._problem, usable=self._problem.usable - loss)
+        problem = self._with(
+            self._problem, self._problem.usable - loss, self.settings, self._excluded
+        )
         return Job(problem, self.settings.solver, self._limit * _PLAN_SHARE, self.epoch, loss)
 
     def _plan_for(self, lost: frozenset[int]) -> _Solved | None:

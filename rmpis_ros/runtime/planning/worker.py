@@ -1,7 +1,7 @@
 """The solver process: runs the jobs that come down a socket, until the socket closes.
 
-The first message is the model's `Confusion`. It is large, so each job refers to it and does not
-carry it. A newer message cuts the running job short, and so does the parent's death.
+The first message is the model's `Confusion`. It is large, so each job refers to it and carries
+only its `emphasis`. A newer message cuts the running job short, and so does the parent's death.
 """
 
 import contextlib
@@ -9,7 +9,9 @@ import io
 import os
 import pickle
 import sys
+from dataclasses import replace
 from multiprocessing.connection import Connection
+from typing import Any
 
 from rmpis_ros.runtime.planning.jobs import Job
 from rmpis_ros.selection.problem import Confusion
@@ -21,8 +23,8 @@ def pack(number: int, job: Job) -> bytes:
     """A numbered job as `serve` expects it."""
 
     class Packer(pickle.Pickler):
-        def persistent_id(self, obj: object) -> str | None:
-            return "confusion" if obj is job.problem.confusion else None
+        def persistent_id(self, obj: object) -> tuple[object] | None:
+            return (job.problem.confusion.emphasis,) if obj is job.problem.confusion else None
 
     packed = io.BytesIO()
     Packer(packed).dump((number, job))
@@ -34,8 +36,8 @@ def serve(parent: Connection) -> None:
     confusion: Confusion = parent.recv()
 
     class Unpacker(pickle.Unpickler):
-        def persistent_load(self, pid: object) -> Confusion:
-            return confusion
+        def persistent_load(self, pid: Any) -> Confusion:
+            return confusion if pid[0] is None else replace(confusion, emphasis=pid[0])
 
     while True:
         number, job = Unpacker(io.BytesIO(parent.recv_bytes())).load()

@@ -6,7 +6,8 @@ from typing import Any
 from rmpis_ros import limits
 from rmpis_ros.model.types import DEFAULT_TRACK, Model
 from rmpis_ros.runtime.reading.counts import Counts
-from rmpis_ros.runtime.reading.readers import Drop, Reader, track_name
+from rmpis_ros.runtime.reading.lateness import Lateness
+from rmpis_ros.runtime.reading.readers import Drop, Reader, read_stamp, track_name
 
 _EMPTY_IDS = ("", "0" * 32)  # the second is a UUID that was never set
 
@@ -46,9 +47,16 @@ class Intake:
         self._readers = [Reader(sensor) for sensor in model.sensors]
         self.counts = Counts(len(model.sensors))
         self.ids = IdUse()
+        self.restart()
+
+    def restart(self) -> None:
+        """Forget the sensors' clocks, as time has started afresh."""
+        self._lateness = [
+            Lateness(each.max_age) if each.max_age else None for each in self._model.sensors
+        ]
 
     def open(
-        self, sensor: int, message: Any, decode: Callable[[Any], Any] | None
+        self, time: float, sensor: int, message: Any, decode: Callable[[Any], Any] | None
     ) -> Sequence[tuple[Any, Any]]:
         """Each (track id, value) in a message, which is still serialised if there is a `decode`."""
         if decode is not None:
@@ -58,6 +66,13 @@ class Intake:
                 self.counts.drop(sensor, Drop.UNREADABLE, str(error))
                 return ()
         readings = self._readers[sensor].readings(message)
+        lateness = self._lateness[sensor]
+        if (
+            lateness
+            and (stamp := read_stamp(message)) is not None
+            and lateness.is_late(time, stamp)
+        ):
+            return [(track, Drop.LATE) for track, _ in readings]
         if len(readings) > 1 and sensor not in self.ids.crowded:
             self._look_for_crowding(sensor, readings)
         return readings

@@ -12,7 +12,7 @@ import numpy as np
 from rmpis_ros import limits
 from rmpis_ros.files.scalars import Choice
 from rmpis_ros.model.field_path import FieldPath, Step
-from rmpis_ros.model.types import DEFAULT_TRACK, Sensor
+from rmpis_ros.model.types import DEFAULT_TRACK, STAMP, Sensor
 from rmpis_ros.runtime.events import Status
 
 
@@ -27,6 +27,7 @@ class Drop(str, Enum):
     BAD_TRACK = "bad_track"
     UNREADABLE = "unreadable"
     TOO_MANY = "too_many"
+    LATE = "late"
 
 
 class PastEnd(NamedTuple):
@@ -111,6 +112,15 @@ class Reader:
                 spellings.append(f"{number:.7g}")  # as typed before it became a float32
         name = next(filter(None, map(self._spellings.find, spellings)), None)
         return Drop.UNKNOWN_SYMBOL if name is None else self._columns[name]
+
+
+def read_stamp(message: Any) -> float | None:
+    """The seconds in a message's header stamp, if it has one."""
+    try:
+        seconds, nanoseconds = (_follow(path.steps, message) for path in STAMP)
+        return float(seconds + nanoseconds / 1e9)
+    except (AttributeError, KeyError, TypeError):
+        return None
 
 
 def track_name(value: Any) -> str | None:

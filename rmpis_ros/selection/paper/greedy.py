@@ -92,7 +92,7 @@ class _Stages:
         return indices(self._taken)
 
     def oblivious(self, count: float = math.inf) -> "_Stages":
-        alone = self._problem.confusion.alone[self._objective]
+        alone = self._problem.confusion.alone(self._objective)
         while count > 0 and len(self._open):
             self._take(alone[self._open])
             count -= 1
@@ -112,7 +112,7 @@ class _Stages:
         """The penalty after adding each open sensor."""
         confusion = self._problem.confusion
         if not evidence.any():
-            return confusion.alone[self._objective][self._open]
+            return confusion.alone(self._objective)[self._open]
         if confusion.graded and self._objective == "total":
             total = confusion.penalty["total"]
             self._effort.spend(3e-5 + confusion.evidence.size * 8e-10)

@@ -78,7 +78,7 @@ def true_curvature(problem: Problem) -> float:
     confusion, sensors = problem.confusion, indices(problem.usable)
     total = confusion.penalty["total"]
     last = _gain(total(_all_but_each(problem)), total(confusion.evidence[sensors].sum(axis=0)))
-    first = _gain(np.asarray(total.weights.sum()), confusion.alone["total"][sensors])
+    first = _gain(np.asarray(total.weights.sum()), confusion.alone("total")[sensors])
     return 1 - _least_ratio(last, first)
 
 

@@ -1,0 +1,89 @@
+"""`adapt` and `cross_check` on real sensors, as the bare `rmpis fit` sets them.
+
+The test rows run in order through the node's engine. Errors count every class alike.
+
+    python benchmarks/silent_faults.py
+"""
+
+import tempfile
+from collections.abc import Iterator
+from dataclasses import replace
+from pathlib import Path
+from statistics import fmean
+from typing import Any
+
+from common import print_table
+from labelled_data import fit, reference_table, rmpis
+
+from rmpis_ros.evaluation.in_time import run_in_time
+from rmpis_ros.evaluation.tampering import spoofed, stuck
+from rmpis_ros.evaluation.trial import read_trial
+from rmpis_ros.model.reader import load_model
+from rmpis_ros.runtime.engine import Engine
+
+Rows = Iterator[list[Any]]
+
+
+def adapting(folder: Path) -> Rows:
+    """body_worn with no losses planned for. Fixed sets have the same model, or one of their own."""
+    test = reference_table("body_worn_test"), "--label", "label"
+    for budget in (3, 8):
+        path = fit(folder, "body_worn", "--budget", budget, "--failures", 0)
+        free = rmpis("evaluate", path, *test)
+        fixed = rmpis("evaluate", path, *test, "--sensors", *free["selected"])["in_time"]
+        moving = free["in_time"]
+        yield [
+            budget,
+            str(load_model(path).adapt is not None),
+            fixed["error"],
+            moving["error"],
+            moving["error"] / fixed["error"],
+            moving["changes"] / free["rows"],
+            moving["calibration_error"],
+        ]
+
+
+def checking(folder: Path, name: str, budget: int, failures: int) -> Rows:
+    """Each active sensor in turn is at fault from the first row to the last."""
+    fitted = load_model(fit(folder, name, "--budget", budget, "--failures", failures))
+    trial = read_trial(fitted, reference_table(f"{name}_test"), "label")
+    plain = replace(fitted, cross_check=False)
+    active = sorted(Engine(plain).planner.active)
+    clean, guarded = (run_in_time(model, trial).error for model in (plain, fitted))
+    for fault in (stuck, spoofed):
+        trials = [fault(trial, sensor) for sensor in active]
+        before = [run_in_time(plain, each).error for each in trials]
+        runs = [run_in_time(fitted, each) for each in trials]
+        after = [run.error for run in runs]
+        accused = [next(iter(run.suspects), None) for run in runs]
+        named = sum(a == b for a, b in zip(accused, fitted.names(active), strict=True))
+        yield [
+            f"{name} {budget}, {failures}, {fault.__name__}",
+            f"{clean:.3f}, {guarded:.3f}",
+            f"{fmean(before):.3f}, {fmean(after):.3f}",
+            f"{max(before):.3f}, {max(after):.3f}",
+            f"{(fmean(before) - fmean(after)) / (fmean(before) - clean):.0%}",
+            f"{named} of {len(active)}",
+        ]
+
+
+def main() -> None:
+    """Print both tables."""
+    with tempfile.TemporaryDirectory() as name:
+        folder = Path(name)
+        headings = ["K", "adapt", "fixed", "adapting", "ratio", "changes a row", "ECE"]
+        print_table("Error in time, on body_worn", headings, adapting(folder))
+        print_table(
+            "Error in time, without and with the cross-check",
+            ["data, K, A, fault", "no fault", "mean", "worst", "taken back", "rightly named"],
+            (
+                row
+                for data in ("sonar_ring", "gas")
+                for limits in ((5, 1), (8, 2))
+                for row in checking(folder, data, *limits)
+            ),
+        )
+
+
+if __name__ == "__main__":
+    main()
