@@ -1,6 +1,7 @@
-"""`adapt` and `cross_check` on real sensors, as the bare `rmpis fit` sets them.
+"""`adapt` and `cross_check` on real sensors, with models from the bare `rmpis fit`.
 
-The test rows run in order through the node's engine. Errors count every class alike.
+The test rows run in order through the node's engine. Errors count every class alike. Where the fit
+leaves the cross-check off, it is switched on with a weight of 1.
 
     python benchmarks/silent_faults.py
 """
@@ -20,6 +21,8 @@ from rmpis_ros.evaluation.tampering import spoofed, stuck
 from rmpis_ros.evaluation.trial import read_trial
 from rmpis_ros.model.reader import load_model
 from rmpis_ros.runtime.engine import Engine
+
+_SOLVE_LIMIT = 0.5
 
 Rows = Iterator[list[Any]]
 
@@ -47,18 +50,19 @@ def checking(folder: Path, name: str, budget: int, failures: int) -> Rows:
     """Each active sensor in turn is at fault from the first row to the last."""
     fitted = load_model(fit(folder, name, "--budget", budget, "--failures", failures))
     trial = read_trial(fitted, reference_table(f"{name}_test"), "label")
-    plain = replace(fitted, cross_check=False)
+    plain, checked = (replace(fitted, cross_check=on, adapt=None) for on in (False, True))
     active = sorted(Engine(plain).planner.active)
-    clean, guarded = (run_in_time(model, trial).error for model in (plain, fitted))
+    clean, guarded = (run_in_time(model, trial).error for model in (plain, checked))
     for fault in (stuck, spoofed):
         trials = [fault(trial, sensor) for sensor in active]
-        before = [run_in_time(plain, each).error for each in trials]
-        runs = [run_in_time(fitted, each) for each in trials]
+        before = [run_in_time(plain, each, active).error for each in trials]
+        runs = [run_in_time(checked, each, solve_time_limit=_SOLVE_LIMIT) for each in trials]
         after = [run.error for run in runs]
         accused = [next(iter(run.suspects), None) for run in runs]
         named = sum(a == b for a, b in zip(accused, fitted.names(active), strict=True))
         yield [
             f"{name} {budget}, {failures}, {fault.__name__}",
+            f"{fitted.cross_check_weight:g}" if fitted.cross_check else "off",
             f"{clean:.3f}, {guarded:.3f}",
             f"{fmean(before):.3f}, {fmean(after):.3f}",
             f"{max(before):.3f}, {max(after):.3f}",
@@ -75,7 +79,15 @@ def main() -> None:
         print_table("Error in time, on body_worn", headings, adapting(folder))
         print_table(
             "Error in time, without and with the cross-check",
-            ["data, K, A, fault", "no fault", "mean", "worst", "taken back", "rightly named"],
+            [
+                "data, K, A, fault",
+                "by fit",
+                "no fault",
+                "mean",
+                "worst",
+                "taken back",
+                "rightly named",
+            ],
             (
                 row
                 for data in ("sonar_ring", "gas")

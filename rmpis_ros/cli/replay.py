@@ -12,7 +12,8 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from rmpis_ros.cli.address import add_address, address_of
-from rmpis_ros.cli.common import add_json, add_model, checked, open_model, print_json, warn
+from rmpis_ros.cli.common import add_json, add_model, open_model, print_json, warn
+from rmpis_ros.cli.overrides import add_overrides, overrides_of
 from rmpis_ros.errors import InputError
 from rmpis_ros.files.atomic import write_text
 from rmpis_ros.replaying.expectations import read_expectations
@@ -22,16 +23,11 @@ from rmpis_ros.report.replay.page import replay_page
 from rmpis_ros.report.replay.summary import print_replay
 from rmpis_ros.report.terminal import progress
 from rmpis_ros.runtime.engine import Engine
-from rmpis_ros.runtime.settings import SETTING_KEYS
 
 if TYPE_CHECKING:
     from rmpis_ros.replaying.replay import Replay
 
 EXAMPLE = "rmpis replay maritime mission_bag --expect expect.yaml --report mission.html"
-
-_SINGLE = ("budget", "failures", "objective", "decision", "solver", "min_gain", "adapt")
-_FLAGS = ("count_losses", "cross_check")
-_LISTS = ("exclude", "require")
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -42,19 +38,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--report", metavar="FILE.html", type=Path, help="write a page of charts")
     add_json(parser)
     add_address(parser)
-    overrides = parser.add_argument_group("overrides, as the node's parameters of the same names")
-    for key in SETTING_KEYS:
-        flag = f"--{key.name.replace('_', '-')}"
-        if key.name in _SINGLE and key.kind is not None:
-            overrides.add_argument(flag, type=checked(key.kind), help=key.text)
-        elif key.name in _FLAGS and key.kind is not None:
-            overrides.add_argument(
-                flag, metavar="BOOL", type=checked(key.kind), nargs="?", const=True, help=key.text
-            )
-        elif key.name in _LISTS:
-            overrides.add_argument(
-                flag, metavar="SENSOR", nargs="+", action="extend", help=key.text
-            )
+    add_overrides(parser)
 
 
 def run(arguments: argparse.Namespace) -> int:
@@ -67,7 +51,7 @@ def run(arguments: argparse.Namespace) -> int:
         raise InputError(f"{report}: the report is a web page; end its name in .html")
     model = open_model(arguments.model)
     expectations = read_expectations(arguments.expect, model) if arguments.expect else []
-    engine = Engine(model, **{name: getattr(arguments, name) for name in _SINGLE + _FLAGS + _LISTS})
+    engine = Engine(model, **overrides_of(arguments))
     beliefs = BeliefSamples()
     with progress("replaying") as advance:
         observers = Observers(advance, beliefs if report else None)

@@ -10,6 +10,7 @@ from dataclasses import replace
 from pathlib import Path
 
 from rmpis_ros.cli.common import add_json, add_model, checked, open_model, print_json, warn
+from rmpis_ros.cli.overrides import add_overrides, overrides_of
 from rmpis_ros.errors import printable
 from rmpis_ros.files.scalars import COUNT
 from rmpis_ros.model.shipped import locate
@@ -43,6 +44,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         help="the bag's format (default %(default)s)",
     )
     add_json(parser)
+    add_overrides(parser)
 
 
 def run(arguments: argparse.Namespace) -> int:
@@ -55,7 +57,7 @@ def run(arguments: argparse.Namespace) -> int:
         scenario = replace(scenario, seed=arguments.seed)
     for notice in blind_spots(model, scenario, has_positions=False):
         warn(notice)
-    mission = Mission(Engine(model), scenario)
+    mission = Mission(Engine(model, **overrides_of(arguments)), scenario)
     with progress("simulating") as advance:
         messages = _messages(mission, lambda time: advance(time / scenario.duration))
         count = write_bag(arguments.output, mission.simulation.topics, messages, arguments.storage)

@@ -29,10 +29,10 @@ _LARGEST_TO_ADAPT = 8_000_000  # sensors times modes squared
 _EVENED = 0.8  # times the weights, once they are halfway to that of the set
 _MEMORY_GAIN = 8.0  # changing sensors make new mistakes, so their readings may count for longer
 _LEAST_GAIN = 0.01  # in this file, penalties are in units of the mean cost of a mistake
-_LEAST_SHARE = 0.08  # low, as the fixed set was chosen on these very rows, which flatters it
+_LEAST_SHARE = 0.1
 _MOST_OVERCONFIDENCE = 0.1
 
-_CHECK_WEIGHTS = (1.0, 0.5)
+_CHECK_WEIGHTS = (1.0, 0.5, 0.25)
 _MOST_CLEAN_COST = 0.01
 _ROWS_TO_A_SLANDER = 400  # at least, for each honest sensor that is failed
 _LEAST_TAKEN_BACK = 1 / 3
@@ -84,7 +84,9 @@ class Rehearsal:
             adapt=_ADAPT, weights=weights, switch_rate=max(rate / _MEMORY_GAIN, slowest)
         )
         fixed, moving = self._run(choices, selected), self._run(adapting)
-        pays = moving.penalty < fixed.penalty - max(_LEAST_GAIN, _LEAST_SHARE * fixed.penalty)
+        # That set was chosen on these very rows, which flatters it. A fold's own had no such help.
+        to_beat = (fixed.penalty + self._run(choices._replace(weights=weights)).penalty) / 2
+        pays = moving.penalty < to_beat - max(_LEAST_GAIN, _LEAST_SHARE * to_beat)
         is_honest = moving.calibration_error < fixed.calibration_error + _MOST_OVERCONFIDENCE
         return adapting if pays and is_honest else choices
 

@@ -37,7 +37,7 @@ class CheckedBelief:
         """Take in one reading, and return the new belief in each class."""
         seconds, self.updated = time - self.updated, time
         self.readings += 1
-        self._bank = self._check.update(self._bank, seconds, evidence)
+        self._bank = self._check.update(self._bank, time, seconds, evidence)
         return self.at(time)
 
     def carry(self, carry: FloatArray) -> None:

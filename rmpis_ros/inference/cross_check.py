@@ -21,6 +21,7 @@ import numpy as np
 
 from rmpis_ros.arrays import BoolArray, FloatArray
 from rmpis_ros.inference.belief import Factor
+from rmpis_ros.inference.probation import Probation
 from rmpis_ros.model.types import Model
 from rmpis_ros.selection.matmul import dot
 
@@ -29,6 +30,8 @@ _SURE = 1 - math.exp(-6.0)
 _DISCOUNTED = 0.5
 _MEMORY = 100  # readings of each sensor
 _LARGEST_STEP = 3.0  # so that no one reading convicts
+_MOST_KEPT = 20.0  # log odds of a fault, over a change of the set
+_STILL_DOUBTED = 2.0  # and those of a sensor that gets another chance
 _MOST_WITH_PAIRS = 10  # active sensors; with more, two liars do not hide each other
 _NEGLIGIBLE = 1e-200
 
@@ -48,6 +51,7 @@ class CrossCheck:
         )
         self._shares = np.ascontiguousarray(self._members.T * model.modes.weights)
         self._record: dict[int, float] = {}  # the scores of sensors that are out
+        self._probations: dict[int, Probation] = {}
         self._pose(())
 
     def _pose(self, active: tuple[int, ...]) -> None:
@@ -71,6 +75,8 @@ class CrossCheck:
         self._weigh()
 
     def _weigh(self) -> None:
+        if len(self._active) <= 2:  # it takes a third to tell which is wrong
+            self._scores[1:] = self._scores.max() * (len(self._active) - 1)
         # A second fault may begin at any time after the first.
         pairs = self._scores[1 + len(self._active) :]
         np.maximum(pairs, np.maximum(*self._scores[self._halves]), out=pairs)
@@ -95,8 +101,8 @@ class CrossCheck:
 
     @property
     def convicted(self) -> list[int]:
-        """The sensors that surely are."""
-        return [sensor for sensor, chance in self.suspicion.items() if chance > _SURE]
+        """The sensors that surely are, and have gone on being contradicted."""
+        return [sensor for sensor, each in self._probations.items() if each.is_failed]
 
     @property
     def disputed(self) -> list[int]:
@@ -110,8 +116,8 @@ class CrossCheck:
         """The bank of a track with no readings."""
         return np.tile(self._prior, (len(self._hypotheses) + len(self._active), 1))
 
-    def update(self, bank: FloatArray, seconds: float, reading: Factor) -> FloatArray:
-        """Score a reading that came so long after the track's last, and return its new bank."""
+    def update(self, bank: FloatArray, time: float, seconds: float, reading: Factor) -> FloatArray:
+        """Score a reading that came `seconds` after the track's last, and return its new bank."""
         if seconds:
             model = self._model
             stays = math.exp(-model.switch_rate * seconds)
@@ -122,12 +128,30 @@ class CrossCheck:
         predicted = dot(bank, chances)
         steps = np.log(predicted[self._predictors[reading.sensor]] / predicted[0])
         self._scores *= 1 - 1 / (_MEMORY * len(self._active))
-        self._scores += self._model.cross_check_weight * steps.clip(-_LARGEST_STEP, _LARGEST_STEP)
+        steps = self._model.cross_check_weight * steps.clip(-_LARGEST_STEP, _LARGEST_STEP)
+        self._scores += steps
         np.maximum(self._scores, 0.0, out=self._scores)
         self._weigh()
+        if self._probations or not self.is_calm:
+            self._follow_suspects(time, float(steps[self._chances.argmax()]))
         rows = self._hearers[reading.sensor]
         bank[rows] = np.maximum(bank[rows] * chances / predicted[rows, None], _NEGLIGIBLE)
         return bank
+
+    def _follow_suspects(self, time: float, evidence: float) -> None:
+        self._probations = {
+            sensor: self._probations.get(sensor)
+            or Probation(time, self._model.sensors[sensor].rate)
+            for sensor, chance in self.suspicion.items()
+            if chance > _SURE
+        }
+        for sensor, probation in list(self._probations.items()):
+            probation.note(time, evidence)
+            if probation.is_passed(time) and not probation.is_failed:
+                del self._probations[sensor]
+                named = self._names[self._active.index(sensor)]
+                self._scores[named] = self._scores[named].clip(max=_PRESUMPTION + _STILL_DOUBTED)
+                self._weigh()
 
     def blended(self, bank: FloatArray) -> FloatArray:
         """The belief in each mode, with each sensor counted as far as it is trusted."""
@@ -145,7 +169,9 @@ class CrossCheck:
         """
         before, hypotheses, chances = self._active, self._hypotheses, self._chances + _NEGLIGIBLE
         for sensor, chance in self.suspicion.items():
-            self._record[sensor] = min(max(_log_odds(chance) + _PRESUMPTION, 0.0), _PRESUMPTION + 2)
+            most = _PRESUMPTION + (_MOST_KEPT if sensor in active else _STILL_DOUBTED)
+            self._record[sensor] = min(max(_log_odds(chance) + _PRESUMPTION, 0.0), most)
+        self._probations = {i: each for i, each in self._probations.items() if i in active}
         self._pose(tuple(sorted(active)))
         rows = {hypothesis: row for row, hypothesis in enumerate(self._hypotheses)}
         carry = np.zeros((len(rows) + len(self._active), len(hypotheses) + len(before) + 1))

@@ -4,6 +4,7 @@ import math
 from typing import get_args
 
 from rmpis_ros import limits
+from rmpis_ros.errors import InputError
 from rmpis_ros.files.document import FORMAT_KEY, REQUIRED, Key
 from rmpis_ros.files.scalars import (
     COUNT,
@@ -27,11 +28,11 @@ _SHARE = Number(0, 1, above=True)
 
 def _seconds_or_never(value: object) -> float:
     """A parameter cannot be unset, so a word stands for never."""
-    return (
-        math.inf
-        if str(value).lower() in ("none", "off", "false", "inf")
-        else float(NON_NEGATIVE(value))
-    )
+    if str(value).lower() in ("none", "off", "false", "inf"):
+        return math.inf
+    if isinstance(value, bool):
+        raise InputError("expected the least seconds between changes, such as 2, or `none`")
+    return float(NON_NEGATIVE(value))
 
 
 MODEL_KEYS = (
@@ -96,7 +97,7 @@ MODEL_KEYS = (
         "cross_check_weight",
         _SHARE,
         1.0,
-        "How much each contradiction counts; below 1 if honest sensors are accused.",
+        "How much a contradiction counts, up to 1; lower it if honest sensors are accused.",
     ),
     Key("recover_after", NON_NEGATIVE, 2.0, "Seconds that OK must hold before a sensor returns."),
     Key("stale_after", POSITIVE, 5.0, "Seconds of silence after which a status is stale."),

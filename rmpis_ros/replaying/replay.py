@@ -134,7 +134,7 @@ def _dismissals(history: History) -> Iterator[str]:
     for name, steps in history.health.items():
         for state, cause in _DISMISSALS.items():
             if times := [span.start for span, now in steps.spans() if now and now[0] == state]:
-                again = f", and {len(times) - 1} more times" if times[1:] else ""
+                again = f" ({len(times)} times in all)" if times[1:] else ""
                 yield f"sensor {quoted(name)}: {state.value} at {times[0]:.1f} s{again}; {cause}"
 
 

@@ -7,7 +7,7 @@ import pytest
 
 from rmpis_ros import Engine
 from rmpis_ros.runtime.audit.engine import mismatches
-from rmpis_ros.runtime.events import HealthChange, SetChange
+from rmpis_ros.runtime.events import ERROR, HealthChange, SetChange, Status
 from support.engines import only
 from support.models import make_model
 
@@ -91,3 +91,19 @@ def test_switching_it_on_and_off_keeps_the_beliefs(tmp_path):
         (track,) = engine.classifications()
         assert list(track.belief.values()) == pytest.approx([0.1, 0.8, 0.1])
         assert (track.readings, engine.tracks.check is not None) == (1, on)
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_a_sensor_that_is_late_with_the_news_is_not_failed(tmp_path, seed):
+    def seen(name, time):
+        return CLASSES[int(max(time - 0.9 * (name == "b"), 0) / 8) % 3]
+
+    assert not suspects(run(engine_of(tmp_path, switch_rate=0.01), 0, 40, seen, seed))
+
+
+def test_a_newcomer_is_not_blamed_for_news_that_its_one_peer_misses(tmp_path):
+    engine = engine_of(tmp_path, budget=2)
+    run(engine, 0, 5, lambda *_: "warship")
+    engine.report(5, [Status("b", ERROR)])
+    outputs = run(engine, 5, 9, lambda name, _: "warship" if name == "a" else "debris")
+    assert (suspects(outputs), list(engine.disputes)) == ([], [(0, 2)])
