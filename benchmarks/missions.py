@@ -122,7 +122,7 @@ def ratio(ours: FloatArray, theirs: FloatArray) -> str:
 def main() -> None:
     """Print a row for each policy, and a column for each attack."""
     parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
-    parser.add_argument("--missions", type=checked(Number(2, whole=True)), default=20)
+    parser.add_argument("--missions", type=checked(Number(2, whole=True)), default=16)
     seeds = range(parser.parse_args().missions)
     names = list(policies(load_model(config_folder() / "maritime.yaml")))
     with ProcessPoolExecutor() as pool:

@@ -1,7 +1,7 @@
 """`adapt` and `cross_check` on real sensors, with models from the bare `rmpis fit`.
 
 The test rows run in order through the node's engine. Errors count every class alike. Where the fit
-leaves the cross-check off, it is switched on with a weight of 1.
+leaves the cross-check off, it is switched on with the weight that the fit wrote.
 
     python benchmarks/silent_faults.py
 """
@@ -9,6 +9,7 @@ leaves the cross-check off, it is switched on with a weight of 1.
 import tempfile
 from collections.abc import Iterator
 from dataclasses import replace
+from functools import partial
 from pathlib import Path
 from statistics import fmean
 from typing import Any
@@ -16,11 +17,10 @@ from typing import Any
 from common import print_table
 from labelled_data import fit, reference_table, rmpis
 
-from rmpis_ros.evaluation.in_time import run_in_time
+from rmpis_ros.evaluation.in_time import first_set, run_in_time
 from rmpis_ros.evaluation.tampering import spoofed, stuck
 from rmpis_ros.evaluation.trial import read_trial
 from rmpis_ros.model.reader import load_model
-from rmpis_ros.runtime.engine import Engine
 
 _SOLVE_LIMIT = 0.5
 
@@ -51,18 +51,19 @@ def checking(folder: Path, name: str, budget: int, failures: int) -> Rows:
     fitted = load_model(fit(folder, name, "--budget", budget, "--failures", failures))
     trial = read_trial(fitted, reference_table(f"{name}_test"), "label")
     plain, checked = (replace(fitted, cross_check=on, adapt=None) for on in (False, True))
-    active = sorted(Engine(plain).planner.active)
-    clean, guarded = (run_in_time(model, trial).error for model in (plain, checked))
+    active = first_set(plain, _SOLVE_LIMIT)
+    run = partial(run_in_time, solve_time_limit=_SOLVE_LIMIT)
+    clean, guarded = (run(model, trial).error for model in (plain, checked))
     for fault in (stuck, spoofed):
         trials = [fault(trial, sensor) for sensor in active]
-        before = [run_in_time(plain, each, active).error for each in trials]
-        runs = [run_in_time(checked, each, solve_time_limit=_SOLVE_LIMIT) for each in trials]
-        after = [run.error for run in runs]
-        accused = [next(iter(run.suspects), None) for run in runs]
+        before = [run(plain, each, active).error for each in trials]
+        runs = [run(checked, each) for each in trials]
+        after = [each.error for each in runs]
+        accused = [next(iter(each.suspects), None) for each in runs]
         named = sum(a == b for a, b in zip(accused, fitted.names(active), strict=True))
         yield [
             f"{name} {budget}, {failures}, {fault.__name__}",
-            f"{fitted.cross_check_weight:g}" if fitted.cross_check else "off",
+            f"{'on' if fitted.cross_check else 'off'}, {fitted.cross_check_weight:g}",
             f"{clean:.3f}, {guarded:.3f}",
             f"{fmean(before):.3f}, {fmean(after):.3f}",
             f"{max(before):.3f}, {max(after):.3f}",

@@ -27,6 +27,13 @@ class InTime:
     """How often the cross-check failed each sensor, the oftenest first."""
 
 
+def first_set(model: Model, solve_time_limit: float | None = None) -> list[int]:
+    """The sensors that the node begins with."""
+    engine = Engine(model, solve_time_limit=solve_time_limit)
+    engine.start(0.0)
+    return sorted(engine.planner.active)
+
+
 def run_in_time(
     model: Model,
     trial: Trial,

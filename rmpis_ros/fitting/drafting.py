@@ -26,8 +26,9 @@ class Choices(NamedTuple):
     """None leaves the model's default."""
     mode_rate: float
     adapt: float | None = None
+    cross_check: bool = False
     cross_check_weight: float | None = None
-    """None for no cross-check."""
+    """None if the cross-check was not tried."""
 
 
 def draft(
@@ -70,7 +71,7 @@ def _settings(task: Task, choices: Choices, rate: float) -> dict[str, tuple[Scal
     if choices.adapt is not None:
         settings["adapt"] = _rounded(choices.adapt / rate), "least seconds between changes of set"
     if choices.cross_check_weight is not None:
-        settings["cross_check"] = True, "fail a sensor that its peers contradict"
+        settings["cross_check"] = choices.cross_check, "whether to fail a contradicted sensor"
         settings["cross_check_weight"] = choices.cross_check_weight, "lower is more lenient"
     return settings
 

@@ -9,14 +9,13 @@ from typing import NamedTuple
 import numpy as np
 
 from rmpis_ros.arrays import IntArray
-from rmpis_ros.evaluation.in_time import InTime, run_in_time
+from rmpis_ros.evaluation.in_time import InTime, first_set, run_in_time
 from rmpis_ros.evaluation.tampering import spoofed, stuck
 from rmpis_ros.evaluation.trial import Trial
 from rmpis_ros.fitting.drafting import Choices
 from rmpis_ros.fitting.held_out import Judge
 from rmpis_ros.fitting.task import Sensors
 from rmpis_ros.model.types import Model
-from rmpis_ros.runtime.engine import Engine
 
 _STRETCH = 50  # rows in their order
 _MOST_ROWS = 800  # of a fold
@@ -96,20 +95,20 @@ class Rehearsal:
             return choices
         clean = self._run(choices).penalty
         for weight in _CHECK_WEIGHTS:
-            checked = choices._replace(cross_check_weight=weight)
+            checked = choices._replace(cross_check=True, cross_check_weight=weight)
             outcome = self._run(checked)
             is_fair = outcome.suspects * _ROWS_TO_A_SLANDER <= self._rows
             if is_fair and outcome.penalty <= clean + _MOST_CLEAN_COST:
                 added, left = (self._with_faults(each) - clean for each in (choices, checked))
                 pays = added > _LEAST_GAIN and left < added * (1 - _LEAST_TAKEN_BACK)
-                return checked if pays else choices
-        return choices
+                return checked._replace(cross_check=pays)
+        return choices._replace(cross_check_weight=min(_CHECK_WEIGHTS))
 
     def _with_faults(self, choices: Choices) -> float:
         faults: list[Callable[[Trial, int], Trial]] = [stuck, spoofed]
         runs = []
         for turn, (model, trial) in enumerate(self._under(choices)):
-            active = sorted(Engine(model, solve_time_limit=_SOLVE_LIMIT).planner.active)
+            active = first_set(model, _SOLVE_LIMIT)
             for number, fault in enumerate(faults, len(faults) * turn):
                 runs.append(_run_quickly(model, fault(trial, active[number % len(active)])))
         return self._outcome(runs).penalty
@@ -125,7 +124,7 @@ class Rehearsal:
                 sensors=tuple(replace(sensor, weight=weight) for sensor, weight in weighted),
                 switch_rate=choices.switch_rate or 0.0,
                 adapt=choices.adapt,
-                cross_check=choices.cross_check_weight is not None,
+                cross_check=choices.cross_check,
                 cross_check_weight=choices.cross_check_weight or 1.0,
             )
             yield changed, trial

@@ -1,7 +1,5 @@
 """A sensor that its peers contradict is discounted, named, replaced and tried again."""
 
-import math
-
 import numpy as np
 import pytest
 
@@ -50,10 +48,11 @@ def test_a_spoofed_sensor_is_named_and_replaced(tmp_path, seed):
 
 def test_it_is_tried_again_ever_more_rarely_and_can_clear_itself(tmp_path):
     engine = engine_of(tmp_path, sensors=3, retry_after=2)
-    lying = run(engine, 0, 25, lambda name, _: "debris" if name == "b" else "warship")
+    lying = run(engine, 0, 30, lambda name, _: "debris" if name == "b" else "warship")
     times = [each.time for each in suspects(lying)]
-    assert [math.floor(math.log2(gap)) for gap in np.diff(times)] == [1, 2, 3]
-    assert not suspects(run(engine, 25, 60, lambda *_: "warship"))
+    trials = np.diff(times) - [2, 4, 8]
+    assert ((trials > 1.5) & (trials < 3.5)).all()
+    assert not suspects(run(engine, 30, 60, lambda *_: "warship"))
     assert (engine.active, engine.tracks.check.discounted) == (("a", "b", "c"), [])
 
 
