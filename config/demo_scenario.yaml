@@ -13,5 +13,5 @@ targets:
 
 faults:
   - {adversary: 1, start: 2.5, end: 5.5}
-  - {adversary: 1, kind: spoof, start: 9, end: 16}
+  - {adversary: 1, kind: spoof, start: 12, end: 19}
   - {adversary: 2, kind: jam, start: 22, end: 26}

@@ -1,4 +1,4 @@
-# Thirty seconds for config/maritime.yaml, with every kind of fault.
+# Thirty seconds for config/maritime.yaml, with faults that statuses or silence give away.
 format: 2
 duration: 30
 seed: 1

@@ -77,10 +77,11 @@ def summary(state: DemoState) -> str:
 
 def _heading(state: DemoState, seconds: float) -> Text:
     model, selection = state.model, state.selection
+    failures = selection.get("failures") or model.failures
     title = Text.assemble(
         ("rmpis demo", "bold"),
         f"  {min(state.time, seconds):4.1f} of {seconds:g} s   {len(state.active)} of "
-        f"{len(model.sensors)} sensors, chosen to survive losing {model.failures} platforms",
+        f"{len(model.sensors)} sensors, chosen to survive losing {failures} platforms",
     )
     if not selection.get("worst_penalty"):
         return _lines(title, Text("solving" if selection else "starting the nodes", "dim"))
