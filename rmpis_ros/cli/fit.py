@@ -73,6 +73,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def run(arguments: argparse.Namespace) -> int:
     """Fit, and write the model."""
     from rmpis_ros.fitting.fit import Options, fit  # scipy would slow --help down
+    from rmpis_ros.fitting.log import Log
 
     output: Path = arguments.output
     for source in filter(None, (arguments.table, arguments.penalties)):
@@ -81,9 +82,9 @@ def run(arguments: argparse.Namespace) -> int:
     wiring = Wiring(arguments.platform, arguments.type, arguments.field and arguments.field.text)
     layout = Layout(arguments.label, arguments.group, arguments.ignore, arguments.categorical)
     with progress("reading") as report:
-        table = read_labelled(arguments.table, layout, arguments.encoding, warn, report)
+        log = Log.of(read_labelled(arguments.table, layout, arguments.encoding, warn, report), warn)
     options = Options(
-        penalties=_read_penalties(arguments, table.labels.names),
+        penalties=_read_penalties(arguments, log.labels.names),
         budget=arguments.budget,
         failures=arguments.failures,
         rate=arguments.rate,
@@ -92,9 +93,9 @@ def run(arguments: argparse.Namespace) -> int:
         wiring=wiring,
     )
     with progress("fitting") as report:
-        fitted = fit(table, options, warn, report)
+        fitted = fit(log, options, warn, report)
     write_text(output, fitted.text)
-    model, rows = fitted.model, len(table.labels.indices)
+    model, rows = fitted.model, len(log.labels.indices)
     if arguments.json:
         sensors = [sensor.name for sensor in model.sensors]
         print_json(

@@ -6,10 +6,10 @@ from typing import NamedTuple
 import numpy as np
 
 from rmpis_ros.arrays import FloatArray
+from rmpis_ros.fitting.log import Log
 from rmpis_ros.fitting.mixture import Mixture
 from rmpis_ros.fitting.recipe import Recipe
 from rmpis_ros.fitting.task import Task
-from rmpis_ros.logs.labelled import Labelled
 from rmpis_ros.model.advice import ratio_for
 from rmpis_ros.model.keys import PLAUSIBLE_RATIO
 from rmpis_ros.model.writer import Draft, DraftSensor, Entry, Scalar
@@ -32,7 +32,7 @@ class Choices(NamedTuple):
 
 
 def draft(
-    table: Labelled, task: Task, choices: Choices, wiring: Sequence[dict[str, str]], rate: float
+    table: Log, task: Task, choices: Choices, wiring: Sequence[dict[str, str]], rate: float
 ) -> Draft:
     """The model, for `rate` rows a second."""
     held_out = "blocks of time" if table.groups is None else "groups"

@@ -9,11 +9,11 @@ import numpy as np
 from rmpis_ros import limits
 from rmpis_ros.arrays import FloatArray, IntArray
 from rmpis_ros.errors import InputError
-from rmpis_ros.files.notices import Notify, listed
-from rmpis_ros.fitting.columns import Column
+from rmpis_ros.files.notices import Notify
 from rmpis_ros.fitting.drafting import Choices, draft
 from rmpis_ros.fitting.folds import group_folds, time_folds
 from rmpis_ros.fitting.held_out import HeldOut
+from rmpis_ros.fitting.log import Log
 from rmpis_ros.fitting.mixture import fit_mixture
 from rmpis_ros.fitting.outlook import READINGS, best_outlook
 from rmpis_ros.fitting.recipe import Recipe
@@ -23,14 +23,12 @@ from rmpis_ros.fitting.switching import switches_per_row
 from rmpis_ros.fitting.task import Sensors, Task
 from rmpis_ros.fitting.tuning import tune
 from rmpis_ros.fitting.wiring import Wiring
-from rmpis_ros.logs.labelled import Labelled
 from rmpis_ros.model.reader import parse_model
 from rmpis_ros.model.types import Model
 from rmpis_ros.model.writer import model_text
 
 DEFAULT_BUDGET = 8
 
-_RARE_ROWS = 10
 _FIRST_MODE_RATE = 0.3  # for each row; it stays if the rows are in no order to learn from
 _TUNING_SHARE, _CHOOSING_SHARE = 0.35, 0.5  # of the time
 
@@ -56,15 +54,12 @@ class Fit:
     model: Model
 
 
-def fit(
-    table: Labelled, options: Options, notify: Notify, progress: Callable[[float], None]
-) -> Fit:
+def fit(table: Log, options: Options, notify: Notify, progress: Callable[[float], None]) -> Fit:
     """Estimate the likelihoods, and calibrate them for what the node will do with them."""
-    columns = [Column.of(name, values) for name, values in table.columns.items()]
+    columns = table.columns
     wiring = options.wiring.keys(columns)
-    task = _task(table, columns, wiring, options)
+    task = _task(table, wiring, options)
     _check_size(table.path, task, options.modes or 1)
-    _mention_weak_data(table, columns, notify)
     if task.survivable < task.failures:
         notify(
             f"no set within the budget outlasts the loss of {task.failures}; "
@@ -119,9 +114,8 @@ def _choose(
     return Choices(recipe, mixture, weights, horizon, switches, pace.mode_rate), selected
 
 
-def _task(
-    table: Labelled, columns: Sequence[Column], wiring: Sequence[dict[str, str]], options: Options
-) -> Task:
+def _task(table: Log, wiring: Sequence[dict[str, str]], options: Options) -> Task:
+    columns = table.columns
     numbers: dict[str | int, int] = {}
     platforms = [
         numbers.setdefault(keys.get("platform", i), len(numbers)) for i, keys in enumerate(wiring)
@@ -140,7 +134,7 @@ def _task(
     )
 
 
-def _folds(table: Labelled) -> IntArray:
+def _folds(table: Log) -> IntArray:
     if table.groups is None:
         return time_folds(table.labels.indices)
     if table.groups.min() == table.groups.max():
@@ -148,7 +142,7 @@ def _folds(table: Labelled) -> IntArray:
     return group_folds(table.labels.indices, table.groups)
 
 
-def _switches(table: Labelled, options: Options, notify: Notify) -> float | None:
+def _switches(table: Log, options: Options, notify: Notify) -> float | None:
     """How often in a row the class is drawn afresh, if that is known."""
     if options.switch_rate is not None:
         return options.switch_rate / options.rate
@@ -176,33 +170,3 @@ def _check_size(path: Path, task: Task, modes: int) -> None:
             f"{limits.SENSOR_PAIRS:,} sensors times modes squared; "
             "leave some columns out with --ignore"
         )
-
-
-def _mention_weak_data(table: Labelled, columns: Sequence[Column], notify: Notify) -> None:
-    def mention(names: Sequence[str], text: str) -> None:
-        if names:
-            notify(f"{table.path}: {text}: {listed(names)}")
-
-    classes, labels = np.array(table.labels.names), table.labels.indices
-    rare = classes[np.bincount(labels) < _RARE_ROWS].tolist()
-    mention(rare, f"these classes have under {_RARE_ROWS} rows, so little is known of them")
-    if table.groups is not None:
-        pairs = np.unique(table.groups * len(classes) + labels)
-        alone = classes[np.bincount(pairs % len(classes)) < 2].tolist()
-        mention(alone, "these classes are in one group only, so they cannot be held out")
-    mention([each.name for each in columns if each.is_constant], "these columns never change")
-    unseen = [
-        f"{column.name} for {name}"
-        for column in columns
-        for name, seen in zip(
-            classes, np.bincount(labels, column.symbols < column.size), strict=True
-        )
-        if not seen
-    ]
-    mention(unseen, "these columns have no reading for a class, so that likelihood is a guess")
-    counters = [
-        name
-        for name, column in table.columns.items()
-        if isinstance(column, np.ndarray) and len(column) > 20 and (column[1:] > column[:-1]).all()
-    ]
-    mention(counters, "these columns only rise, as a clock does; --ignore them if they are clocks")

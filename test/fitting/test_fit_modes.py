@@ -9,6 +9,7 @@ from rmpis_ros.fitting.columns import Column
 from rmpis_ros.fitting.fit import Options, fit
 from rmpis_ros.fitting.folds import time_folds
 from rmpis_ros.fitting.held_out import HeldOut
+from rmpis_ros.fitting.log import Log
 from rmpis_ros.fitting.recipe import Recipe
 from rmpis_ros.fitting.sequences import Pace, _Stretches
 from rmpis_ros.fitting.task import Task
@@ -114,7 +115,7 @@ def test_any_small_log_gives_a_model(tmp_path, seed):
     options = Options(
         budget=[None, 0.5, 1, 3, 40][seed % 5], failures=seed % 4, modes=[None, 4][seed % 7 == 0]
     )
-    model = fit(table, options, lambda notice: None, lambda done: None).model
+    model = fit(Log.of(table, print), options, print, lambda done: None).model
     assert [sensor.name for sensor in model.sensors] == list(columns)
 
 

@@ -1,0 +1,62 @@
+"""A labelled table with its readings as symbols, which take far less memory than its numbers."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from pathlib import Path
+
+import numpy as np
+
+from rmpis_ros.arrays import IntArray
+from rmpis_ros.files.notices import Notify, listed
+from rmpis_ros.fitting.columns import Column
+from rmpis_ros.logs.categories import Categories
+from rmpis_ros.logs.labelled import Labelled
+
+_RARE_ROWS = 10
+
+
+@dataclass(frozen=True, eq=False)
+class Log:
+    """What a fit learns from."""
+
+    path: Path
+    labels: Categories
+    groups: IntArray | None
+    columns: Sequence[Column]
+
+    @classmethod
+    def of(cls, table: Labelled, notify: Notify) -> "Log":
+        """The log of a table. The user hears of whatever in it is too weak to learn from."""
+        columns = [Column.of(name, values) for name, values in table.columns.items()]
+        _mention_weak_data(table, columns, notify)
+        return cls(table.path, table.labels, table.groups, columns)
+
+
+def _mention_weak_data(table: Labelled, columns: Sequence[Column], notify: Notify) -> None:
+    def mention(names: Sequence[str], text: str) -> None:
+        if names:
+            notify(f"{table.path}: {text}: {listed(names)}")
+
+    classes, labels = np.array(table.labels.names), table.labels.indices
+    rare = classes[np.bincount(labels) < _RARE_ROWS].tolist()
+    mention(rare, f"these classes have under {_RARE_ROWS} rows, so little is known of them")
+    if table.groups is not None:
+        pairs = np.unique(table.groups * len(classes) + labels)
+        alone = classes[np.bincount(pairs % len(classes)) < 2].tolist()
+        mention(alone, "these classes are in one group only, so they cannot be held out")
+    mention([each.name for each in columns if each.is_constant], "these columns never change")
+    unseen = [
+        f"{column.name} for {name}"
+        for column in columns
+        for name, seen in zip(
+            classes, np.bincount(labels, column.symbols < column.size), strict=True
+        )
+        if not seen
+    ]
+    mention(unseen, "these columns have no reading for a class, so that likelihood is a guess")
+    counters = [
+        name
+        for name, column in table.columns.items()
+        if isinstance(column, np.ndarray) and len(column) > 20 and (column[1:] > column[:-1]).all()
+    ]
+    mention(counters, "these columns only rise, as a clock does; --ignore them if they are clocks")
