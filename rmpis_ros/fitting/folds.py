@@ -34,3 +34,9 @@ def group_folds(labels: IntArray, groups: IntArray, count: int = FOLDS) -> IntAr
     turn = np.empty_like(first)
     turn[np.lexsort((first, labels[first]))] = np.arange(len(first))
     return np.asarray(turn[members] % count)
+
+
+def stretches(rows: IntArray, length: int, count: int) -> IntArray:
+    """So many runs of the rows, spread evenly over them, by step and run."""
+    starts = np.linspace(0, len(rows) - length, count).astype(np.intp)
+    return np.asarray(rows[np.arange(length)[:, None] + starts])

@@ -77,7 +77,7 @@ class FoldModel:
         self.modes, self._columns, self._rows = mixture.modes, task.columns, fold.scored
         self.labels, self.shares = task.labels[fold.scored], fold.shares
         self.prior = np.log(self.modes.weights, dtype=np.float32)[:, None]
-        self._members = (np.arange(len(task.penalties))[:, None] == self.modes.classes).astype("f")
+        self._members = np.ascontiguousarray(self.modes.members.T, "f")
         self.mixture, self._recipe = mixture, recipe
         self._tables: dict[int, Grid] = {}
         self._evidence: OrderedDict[int, Grid] = OrderedDict()  # the longest unused first

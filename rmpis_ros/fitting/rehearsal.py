@@ -13,6 +13,7 @@ from rmpis_ros.evaluation.in_time import InTime, first_set, run_in_time
 from rmpis_ros.evaluation.tampering import spoofed, stuck
 from rmpis_ros.evaluation.trial import Trial
 from rmpis_ros.fitting.drafting import Choices
+from rmpis_ros.fitting.folds import stretches
 from rmpis_ros.fitting.held_out import Judge
 from rmpis_ros.fitting.task import Sensors
 from rmpis_ros.model.types import Model
@@ -55,7 +56,9 @@ class Rehearsal:
         self._folds: list[tuple[Model, Trial]] = []
         most = min(_MOST_ROWS, _MOST_READINGS // max(self._active, 1))
         for number, fold in judge.folds.items():
-            rows = _stretches(order[task.folds[order] == number], most)
+            rows = order[task.folds[order] == number]
+            if len(rows) > most:
+                rows = stretches(rows, _STRETCH, max(most // _STRETCH, 1)).T.ravel()
             symbols = {
                 index: column.merged(choices.recipe.bins)[column.symbols[rows]]
                 for index, column in enumerate(task.columns)
@@ -135,11 +138,3 @@ class Rehearsal:
             fmean(run.reliability.calibration_error for run in runs),
             sum(sum(run.suspects.values()) for run in runs),
         )
-
-
-def _stretches(rows: IntArray, most: int) -> IntArray:
-    """So many of the rows, in runs that are spread evenly over them."""
-    if len(rows) <= most:
-        return rows
-    starts = np.linspace(0, len(rows) - _STRETCH, max(most // _STRETCH, 1)).astype(np.intp)
-    return np.asarray(rows[(starts[:, None] + np.arange(_STRETCH)).ravel()])

@@ -13,6 +13,7 @@ import numpy as np
 from rmpis_ros.arrays import FloatArray, IntArray
 from rmpis_ros.evaluation.reliability import Reliability
 from rmpis_ros.evaluation.trial import class_shares
+from rmpis_ros.fitting.folds import stretches
 from rmpis_ros.fitting.held_out import FoldModel, Grid, Judge
 from rmpis_ros.fitting.task import Sensors, Task
 from rmpis_ros.selection.matmul import dot
@@ -113,8 +114,7 @@ class _Stretches:
         task, self._modes = judge.task, fold.modes
         length = min(_STRETCH, len(rows))
         count = min(-(-len(rows) // length), _MOST_STRETCHES)
-        starts = np.linspace(0, len(rows) - length, count).astype(np.intp)
-        grid = rows[np.arange(length)[:, None] + starts]  # by step and stretch
+        grid = stretches(rows, length, count)
         self._labels = task.labels[grid].ravel()
         logs = np.zeros((*grid.shape, len(fold.modes)), np.float32)
         for i in sensors:
@@ -129,8 +129,7 @@ class _Stretches:
         """The belief in each class after each row, and the true classes."""
         modes, likelihoods = self._modes, self._likelihoods(pace.scale)
         classes = len(modes.counts)
-        members = (modes.classes[:, None] == np.arange(classes)).astype("f")
-        shares = np.ascontiguousarray(members.T * modes.weights, "f")
+        members, shares = modes.members.astype("f"), modes.shares.astype("f")
         stays, kept = math.exp(-pace.switch_rate), math.exp(-pace.switch_rate - pace.mode_rate)
         masses = np.full((len(likelihoods) + 1, likelihoods.shape[1], classes), 1 / classes, "f")
         belief = dot(masses[0], shares)

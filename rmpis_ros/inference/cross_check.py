@@ -46,10 +46,6 @@ class CrossCheck:
     def __init__(self, model: Model) -> None:
         self._model = model
         self._prior = np.exp(model.log_prior)
-        self._members = np.asarray(
-            model.modes.classes[:, None] == np.arange(len(model.classes)), float
-        )
-        self._shares = np.ascontiguousarray(self._members.T * model.modes.weights)
         self._record: dict[int, float] = {}  # the scores of sensors that are out
         self._probations: dict[int, Probation] = {}
         self._pose(())
@@ -122,8 +118,8 @@ class CrossCheck:
             model = self._model
             stays = math.exp(-model.switch_rate * seconds)
             kept = stays * math.exp(-model.mode_rate * seconds)
-            fresh = (stays - kept) * dot(bank, self._members) + (1 - stays) * model.prior
-            bank = kept * bank + dot(fresh, self._shares)
+            fresh = (stays - kept) * dot(bank, model.modes.members) + (1 - stays) * model.prior
+            bank = kept * bank + dot(fresh, model.modes.shares)
         chances = np.maximum(reading.array, 1e-100)
         predicted = dot(bank, chances)
         steps = np.log(predicted[self._predictors[reading.sensor]] / predicted[0])

@@ -54,6 +54,16 @@ class Modes:
         """The first mode of each class."""
         return np.asarray(self.counts.cumsum() - self.counts)
 
+    @cached_property
+    def members(self) -> FloatArray:
+        """By mode and class: 1 at the mode's class. It sums modes into classes."""
+        return np.asarray(self.classes[:, None] == np.arange(len(self.counts)), float)
+
+    @cached_property
+    def shares(self) -> FloatArray:
+        """By class and mode: the mode's weight in the class. It shares classes out to modes."""
+        return np.ascontiguousarray(self.members.T * self.weights)
+
     def span(self, class_index: int) -> slice:
         """The modes of one class."""
         start = int(self.starts[class_index])
