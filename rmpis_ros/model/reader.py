@@ -1,5 +1,6 @@
 """Reading a model file."""
 
+import math
 import os
 from dataclasses import replace
 from pathlib import Path
@@ -53,6 +54,7 @@ def _read_model(root: Value) -> Model:
     del fields["format"]
     modes = read_modes(fields["modes"], classes)
     fields.update(
+        adapt=None if fields["adapt"] == math.inf else fields["adapt"],
         classes=classes.names,
         penalties=penalties,
         prior=_read_prior(fields["prior"], classes),

@@ -173,3 +173,8 @@ def test_the_example_in_the_docs_is_a_model(tmp_path):
     page = (ROOT / "docs" / "model.md").read_text(encoding="utf-8")
     example = page.split("```yaml\n")[1].split("```")[0]
     assert parse_model(example, tmp_path / "m.yaml").notices == ()
+
+
+@pytest.mark.parametrize("word", ["none", "off", False])
+def test_a_model_that_never_adapts_says_so_in_one_way(tmp_path, word):
+    assert make_model(tmp_path, adapt=word).adapt is None

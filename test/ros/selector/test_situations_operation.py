@@ -103,7 +103,9 @@ def test_ten_cycles_under_a_lifecycle_manager(ros, tmp_path):
 
 def test_a_long_solve_stalls_nothing(ros, tmp_path):
     model = write_model(tmp_path, **hard_model_keys(timeout=1.0), stale_after=1.0)
-    node = ros.selector(model, solver="exact", solve_time_limit=600, require="[s0]")
+    node = ros.selector(
+        model, solver="exact", solve_time_limit=600, require="[s0]", autostart="false"
+    )
     sent = 0
 
     def drive():
@@ -112,6 +114,10 @@ def test_a_long_solve_stalls_nothing(ros, tmp_path):
         ros.report(s0=OK)
         sent += 1
 
+    # Connected before its timers start, as discovery alone can outlast the timeout.
+    assert node.transition("configure")
+    drive()
+    assert node.transition("activate")
     node.wait_for(solving="true", meanwhile=drive)
     used, since, end = int(node.state["used"]), sent, time.monotonic() + 2.5
     ros.until(lambda: time.monotonic() > end, meanwhile=drive)
