@@ -46,6 +46,8 @@ sensors:
     type: visualization_msgs/msg/MarkerArray
     field: markers[].scale.x
     track_field: markers[].ns
+    position_field: markers[].pose.position
+    position_error: 6
     rate: 5
     timeout: 2.0
     health: "surface_radar: *"
@@ -110,6 +112,8 @@ sensors:
     type: visualization_msgs/msg/MarkerArray
     field: markers[].text
     track_field: markers[].ns
+    position_field: markers[].pose.position
+    position_error: 10
     rate: 4
     accuracy: 0.75
     groups:
@@ -249,6 +253,8 @@ sensors:
     type: visualization_msgs/msg/MarkerArray
     field: markers[].text
     track_field: markers[].ns
+    position_field: markers[].pose.position
+    position_error: 8
     rate: 2
     accuracy: 0.8
     groups:
@@ -260,6 +266,8 @@ sensors:
     type: visualization_msgs/msg/MarkerArray
     field: markers[].text
     track_field: markers[].ns
+    position_field: markers[].pose.position
+    position_error: 5
     rate: 4
     timeout: 2.0
     accuracy: 0.75

@@ -30,6 +30,9 @@ SENSOR_PAIRS = 30_000_000
 TRACKS = 10_000
 """The highest `max_tracks`, and the readings taken from one message."""
 
+FRAMES = 1000
+"""Frames kept from /tf and /tf_static."""
+
 STATUSES = 64
 """Diagnostic statuses followed for one sensor."""
 

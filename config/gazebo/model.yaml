@@ -12,6 +12,7 @@ failures: 1
 objective: total
 horizon: 3.0
 track_timeout: 10
+acceleration: 4   # the runabout turns hard
 
 sensors:
   # Gazebo's own lidar, read straight from the bridge: the metres from the gantry down to whatever
@@ -32,11 +33,13 @@ sensors:
       fishing_vessel: [0.001, 0.001, 0.068, 0.030, 0.9]
       speedboat:      [0.001, 0.001, 0.003, 0.095, 0.9]
 
-  - name: hydrophone
+  # The others each have ids of their own or none, so they meet by their places.
+  - name: hydrophone    # a bearing from the gantry, which stands at the origin
     platform: gantry
-    type: diagnostic_msgs/msg/KeyValue
-    field: value
-    track_field: key
+    type: visualization_msgs/msg/MarkerArray
+    field: markers[].text
+    bearing_field: markers[].scale.x
+    bearing_error: 0.04
     rate: 2
     accuracy: 0.7
     groups: [[cargo_ship, fishing_vessel], [warship, speedboat]]
@@ -44,24 +47,33 @@ sensors:
   - name: shore_radar
     type: visualization_msgs/msg/MarkerArray
     field: markers[].text
-    track_field: markers[].ns
+    track_field: markers[].id
+    own_ids: true
+    position_field: markers[].pose.position
+    position_error: 5
     rate: 2
     accuracy: 0.8
     groups: [[cargo_ship, warship]]
 
-  - name: camera
+  - name: camera        # a stereo one, with a score for each box
     platform: patrol_boat
     type: visualization_msgs/msg/MarkerArray
     field: markers[].text
-    track_field: markers[].ns
+    score_field: markers[].color.a
+    min_score: 0.25
+    position_field: markers[].pose.position
+    position_error: 4
     rate: 2
     accuracy: 0.8
     groups: [[fishing_vessel, speedboat]]
 
-  - name: ais_receiver
+  - name: ais_receiver  # one vessel to a message
     platform: patrol_boat
-    type: diagnostic_msgs/msg/KeyValue
-    field: value
-    track_field: key
+    type: visualization_msgs/msg/Marker
+    field: text
+    track_field: ns
+    own_ids: true
+    position_field: pose.position
+    position_error: 3
     rate: 1
     groups: [[warship, speedboat]]

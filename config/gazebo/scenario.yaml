@@ -1,17 +1,17 @@
-# Says what each vessel of world.sdf is, and where each sensor stands.
+# Says what each vessel of world.sdf is, and where each sensor stands and how it errs.
 format: 2
 duration: 120
 
 targets:
-  - {track: target, class: cargo_ship, pose_topic: poses/freighter}
+  - {track: freighter, class: cargo_ship, pose_topic: poses/freighter}
   - {track: corvette, class: warship, pose_topic: poses/corvette}
   - {track: runabout, class: speedboat, pose_topic: poses/runabout}
 
 sensors:
   - {name: height_gauge, external: true}
-  - {name: hydrophone, reach: 200}
-  - {name: shore_radar, reach: 600}
-  - {name: camera, reach: 220, pose_topic: poses/patrol_boat}
+  - {name: hydrophone, reach: 200, clutter: 0.2}
+  - {name: shore_radar, reach: 600, misses: 0.1, clutter: 1}
+  - {name: camera, reach: 220, misses: 0.1, clutter: 0.5, pose_topic: poses/patrol_boat}
   - {name: ais_receiver, reach: 500, pose_topic: poses/patrol_boat}
 
 faults:

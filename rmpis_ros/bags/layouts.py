@@ -80,6 +80,13 @@ def slots_in(layout: Layout, name: str) -> dict[str, Slot]:
     return {field: slot_of(described) for field, described in layout[name][1]}
 
 
+def known_slots(name: str) -> dict[str, Slot]:
+    """The fields of a type that needs no bag to define it."""
+    if not (known := layouts(name)):
+        raise InputError(f"there is no definition of {name} here; {NO_DEFINITION}")
+    return slots_in(known[0], name)
+
+
 def _fields(layout: Layout) -> dict[str, Any]:
     return {name: fields for name, (_, fields) in layout.items()}
 

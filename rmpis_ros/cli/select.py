@@ -65,6 +65,12 @@ def run(arguments: argparse.Namespace) -> int:
             f"no set within the budget spans the {problem.failures + 1} platforms that could "
             f"outlast the loss of {problem.failures}, so the plan is for {selection.failures}"
         )
+    if not selection.keeps_positions:
+        warn(
+            "a loss can take every sensor with positions in this set, and bearings begin no "
+            "track; the worst penalty holds only for the tracks there are by then. Add such a "
+            "sensor on another platform, or raise the budget"
+        )
     if not selection.attack_exact:
         warn(
             "the limit ended the search for the worst attack, so the worst penalty is an "

@@ -49,6 +49,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def run(arguments: argparse.Namespace) -> int:
     """Write the bag."""
+    from rmpis_ros.bags.layouts import known_slots
     from rmpis_ros.bags.writer import write_bag
 
     model = open_model(arguments.model)
@@ -57,7 +58,7 @@ def run(arguments: argparse.Namespace) -> int:
         scenario = replace(scenario, seed=arguments.seed)
     for notice in blind_spots(model, scenario, has_positions=False):
         warn(notice)
-    mission = Mission(Engine(model, **overrides_of(arguments)), scenario)
+    mission = Mission(Engine(model, **overrides_of(arguments)), scenario, known_slots)
     with progress("simulating") as advance:
         messages = _messages(mission, lambda time: advance(time / scenario.duration))
         count = write_bag(arguments.output, mission.simulation.topics, messages, arguments.storage)

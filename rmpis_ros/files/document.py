@@ -94,6 +94,12 @@ class Value:
                 return kind.many([node.content for node in content])
         return [item.read(kind) for item in self.items()]  # which finds the one at fault
 
+    def pair(self, first: Number, second: Number, form: str) -> tuple[float, float]:
+        """This list of two numbers, which `form` describes."""
+        if not isinstance(self.node.content, list) or len(items := self.items()) != 2:
+            raise self.error(f"expected two numbers, {form}")
+        return items[0].read(first), items[1].read(second)
+
     def entries(self) -> dict[str, Value]:
         """The members of this mapping, whose keys are the user's own names."""
         content = self.node.content

@@ -121,6 +121,10 @@ class CrossCheck:
             fresh = (stays - kept) * dot(bank, model.modes.members) + (1 - stays) * model.prior
             bank = kept * bank + dot(fresh, model.modes.shares)
         chances = np.maximum(reading.array, 1e-100)
+        if reading.sensor not in self._hearers:  # it waited for its track, and the set changed
+            rows = bank[: len(self._hypotheses)]
+            rows[:] = np.maximum(rows * chances / dot(rows, chances)[:, None], _NEGLIGIBLE)
+            return bank
         predicted = dot(bank, chances)
         steps = np.log(predicted[self._predictors[reading.sensor]] / predicted[0])
         self._scores *= 1 - 1 / (_MEMORY * len(self._active))

@@ -22,7 +22,7 @@ def advice(model: Model, ratio_is_given: bool) -> Iterator[str]:
             "nearly every sensor separates every pair of classes, so all sets score alike and "
             "selection is meaningless; set `horizon` to the seconds a decision may take"
         )
-    untracked = [sensor.name for sensor in model.sensors if sensor.track_field is None]
+    untracked = [sensor.name for sensor in model.sensors if not sensor.has_tracks]
     if 0 < len(untracked) < len(model.sensors):
         yield (
             f"with no `track_field`, {listed(untracked)} can report only on the track "
@@ -30,6 +30,7 @@ def advice(model: Model, ratio_is_given: bool) -> Iterator[str]:
             "selection scores them together; give every sensor a `track_field`, or none"
         )
     yield from _miswirings(model)
+    yield from _unfused(model)
     if flickering := _flickering(model):
         yield (
             f"{listed(flickering)} can tell classes apart only by their modes, which at this "
@@ -86,11 +87,38 @@ def _miswirings(model: Model) -> Iterator[str]:
         if sensor.track_field is not None and sensor.track_field.text == sensor.field.text:
             yield f"{name} takes its reading as the track id too; correct `track_field`"
         first = readers.setdefault((sensor.topic, sensor.field.text), name)
-        if first != name:
+        if first != name and sensor.tells_class:
             yield (
                 f"{first} and {name} read the same `field` of the same `topic`, so each reading "
                 "counts twice; correct one"
             )
+
+
+def _unfused(model: Model) -> Iterator[str]:
+    """Sensors whose readings can never meet the others' on one track."""
+    sensors = model.sensors
+    joiners = [sensor.name for sensor in sensors if sensor.only_joins]
+    if joiners and not model.has_positions:
+        yield (
+            f"{listed(joiners)} can give only bearings, which begin no track, so there will be "
+            "none; add a sensor with a `position_field`"
+        )
+    apart = [each.name for each in sensors if each.own_ids and not each.place_field]
+    if apart and len(sensors) > 1:
+        yield (
+            f"with `own_ids` and no place, {listed(apart)} will not fuse with other sensors, "
+            "though selection scores them together; add a `position_field` or a `bearing_field`"
+        )
+    named = [each.name for each in sensors if each.shares_ids]
+    placed = [each.name for each in sensors if each.place_field and not each.shares_ids]
+    if named and placed and not any(each.shares_ids and each.position_field for each in sensors):
+        yield (
+            f"the tracks that {listed(named)} can name have no position, so {listed(placed)} "
+            "cannot join them; give one of the former a `position_field`"
+        )
+    framed = [each.name for each in sensors if each.frame]
+    if framed and model.frame is None:
+        yield f"the `frame` of {listed(framed)} has no effect until the model has a `frame` too"
 
 
 def _flickering(model: Model) -> list[str]:

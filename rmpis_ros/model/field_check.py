@@ -1,6 +1,6 @@
 """Whether a sensor's field paths fit its message type, whoever describes that type."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Collection, Mapping
 from typing import NamedTuple
 
 from rmpis_ros.errors import InputError, quoted, unknown
@@ -28,12 +28,16 @@ def check_fields(sensor: Sensor, slots_of: SlotsOf) -> None:
     """Raise `InputError`, naming the key, unless each path leads to a plain value."""
     for key, path in sensor.paths:
         try:
-            end = _follow(Slot(sensor.type), path, slots_of)
+            end = slot_at(sensor.type, path, slots_of)
             if end.is_array and not (key == "track_field" and end == UUID):
                 raise InputError(
                     f"{quoted(path)} is an array; add [0] for one element or [] for each"
                 )
-            if "/" in end.kind:
+            if key == "position_field":
+                _check_position(path, end, slots_of)
+            elif key in ("score_field", "bearing_field") and "string" in end.kind:
+                raise InputError(f"{quoted(path)} is text; give the path to a number")
+            elif "/" in end.kind:
                 fields = ", ".join(slots_of(end.kind))
                 raise InputError(
                     f"{quoted(path)} is a whole {end.kind}; add one of its fields: {fields}"
@@ -43,7 +47,21 @@ def check_fields(sensor: Sensor, slots_of: SlotsOf) -> None:
             raise InputError(f"sensors[{sensor.name}].{key}: {cause}") from None
 
 
-def _follow(slot: Slot, path: FieldPath, slots_of: SlotsOf) -> Slot:
+def has_coordinates(fields: Collection[str]) -> bool:
+    """Whether a message with these fields is a position."""
+    return {"x", "y"} <= set(fields) or {"latitude", "longitude"} <= set(fields)
+
+
+def _check_position(path: FieldPath, end: Slot, slots_of: SlotsOf) -> None:
+    fields = slots_of(end.kind) if "/" in end.kind else {}
+    if not has_coordinates(fields):
+        remedy = f"add one of its fields: {', '.join(fields)}" if fields else "shorten the path"
+        raise InputError(f"{quoted(path)} has neither x and y nor latitude and longitude; {remedy}")
+
+
+def slot_at(type_name: str, path: FieldPath, slots_of: SlotsOf) -> Slot:
+    """The field that a path leads to, or `InputError`."""
+    slot = Slot(type_name)
     for step in path.steps:
         if not isinstance(step, str):
             if not slot.is_array:

@@ -17,7 +17,7 @@ Step = str | int | None
 
 @dataclass(frozen=True)
 class FieldPath:
-    """A parsed path. It has at most one `[]`."""
+    """A parsed path. It has at most two `[]`: for objects, and for hypotheses about each."""
 
     text: str
     steps: tuple[Step, ...]
@@ -37,8 +37,8 @@ class FieldPath:
             steps.append(name)
             if brackets:
                 steps.append(None if index is None else int(index))
-        if steps.count(None) > 1:
-            raise InputError(f"{quoted(text)} has more than one []; give the others an index")
+        if steps.count(None) > 2:
+            raise InputError(f"{quoted(text)} has more than two []; give the others an index")
         if len(steps) > limits.FIELD_DEPTH:
             raise InputError(f"{quoted(text)} is over the limit of {limits.FIELD_DEPTH} steps")
         return cls(str(text), tuple(steps))
@@ -47,6 +47,11 @@ class FieldPath:
     def is_array(self) -> bool:
         """Whether the path gives one value for each element of an array."""
         return None in self.steps
+
+    @property
+    def depth(self) -> int:
+        """How many `[]` it has."""
+        return self.steps.count(None)
 
     def __str__(self) -> str:
         return self.text

@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass, replace
 
 from rmpis_ros.files.document import Key
-from rmpis_ros.model.keys import MODEL_KEYS
+from rmpis_ros.model.keys import MODEL_KEYS, PLACE_KEYS
 from rmpis_ros.model.types import DEFAULT_TRACK
 
 
@@ -23,7 +23,8 @@ class Format:
     def keys(self) -> list[Key]:
         """The model's keys, with this format's defaults."""
         return [
-            replace(key, default=self.defaults.get(key.name, key.default)) for key in MODEL_KEYS
+            replace(key, default=self.defaults.get(key.name, key.default))
+            for key in MODEL_KEYS + PLACE_KEYS
         ]
 
 

@@ -17,7 +17,7 @@ from rmpis_ros.files.scalars import (
     Text,
 )
 from rmpis_ros.model.field_path import FieldPath
-from rmpis_ros.model.ros_names import message_type, topic_name
+from rmpis_ros.model.ros_names import frame_name, message_type, topic_name
 from rmpis_ros.model.types import DecisionRule, Objective
 
 OBJECTIVE = Choice(get_args(Objective), "objective")
@@ -118,6 +118,39 @@ MODEL_KEYS = (
     Key("sensors", None, REQUIRED, "The list of sensors."),
 )
 
+PLACE_KEYS = (
+    Key("frame", frame_name, None, "The fixed frame into which `/tf` moves every place."),
+    Key("origin", None, None, "The latitude and longitude of that frame's zero, in degrees."),
+    Key(
+        "acceleration",
+        Number(1e-3, 1e3),
+        1.0,
+        "How much an object's speed may change in a second, in m/s: one standard deviation.",
+    ),
+    Key("top_speed", Number(0.1, 1e4), 20.0, "The speed of the fastest object, in m/s."),
+    Key(
+        "confirm_hits",
+        Number(1, 50, whole=True),
+        8,
+        "Detections in a row that confirm a track in clutter. With none, three will do.",
+    ),
+)
+"""Those of the model that matter only if its sensors give places."""
+
+DETECTOR_KEYS = (
+    Key("score_field", FieldPath.parse, None, "The path to the reading's score."),
+    Key("min_score", Number(), None, "A reading with a lower score is dropped."),
+    Key("score_worth", None, None, "For each band of scores, what a reading in it is worth."),
+    Key("other", Text(), None, "The symbol for any value that is not listed."),
+    Key("own_ids", Flag(), False, "Its ids mean nothing to other sensors."),
+    Key("position_field", FieldPath.parse, None, "The path to x and y, or latitude and longitude."),
+    Key("position_error", Number(1e-3, 1e5), 5.0, "Metres: one standard deviation."),
+    Key("bearing_field", FieldPath.parse, None, "The path to radians anticlockwise from x."),
+    Key("bearing_error", Number(1e-5, 1), 0.03, "Radians: one standard deviation."),
+    Key("camera_info_topic", topic_name, None, "With it, the bearing is a column of pixels."),
+    Key("frame", frame_name, None, "The frame of its places, if its header does not say."),
+)
+
 SENSOR_KEYS = (
     Key("name", Text(), REQUIRED, "A name that no other sensor has."),
     Key("groups", None, None, "Lists of classes that it cannot tell apart. Others stand alone."),
@@ -139,7 +172,7 @@ SENSOR_KEYS = (
     Key("type", message_type, "std_msgs/msg/String", "Its message type."),
     Key("field", FieldPath.parse, FieldPath.parse("data"), "The path to the reading."),
     Key("track_field", FieldPath.parse, None, "The path to the name of the reading's track."),
-    Key("rate", POSITIVE, 1.0, "Readings a second, for `horizon` and the simulator."),
+    Key("rate", POSITIVE, 1.0, "Readings a second about one object."),
     Key("weight", POSITIVE, 1.0, "The exponent on its likelihood; below 1 if readings correlate."),
     Key("cost", NON_NEGATIVE, 1.0, "What it takes from the budget."),
     Key("platform", Text(), None, "Sensors that share a platform fail together."),

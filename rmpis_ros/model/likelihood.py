@@ -54,6 +54,11 @@ def from_groups(value: Value, accuracy: float, classes: Choice) -> Table:
     return Table(tuple(members[0] for members in groups), columns, likelihood)
 
 
+def blank(classes: Choice) -> Table:
+    """The table of a sensor that says nothing about the class."""
+    return Table(("seen",), {"seen": 0}, np.ones((len(classes.names), 1)))
+
+
 def from_rows(value: Value, symbols: tuple[str, ...], classes: Choice, modes: Modes) -> Table:
     """The table typed out: for each class, a row of probabilities, or one for each of its modes."""
     table = []

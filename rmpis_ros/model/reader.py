@@ -10,10 +10,10 @@ import numpy as np
 from rmpis_ros import limits
 from rmpis_ros.arrays import FloatArray
 from rmpis_ros.files.document import Value, open_document
-from rmpis_ros.files.scalars import POSITIVE, Choice
+from rmpis_ros.files.scalars import POSITIVE, Choice, Number
 from rmpis_ros.model.advice import advice, reordering
 from rmpis_ros.model.formats import FORMATS
-from rmpis_ros.model.keys import MODEL_KEYS
+from rmpis_ros.model.keys import MODEL_KEYS, PLACE_KEYS
 from rmpis_ros.model.matrix_files import MatrixFiles
 from rmpis_ros.model.modes import read_modes
 from rmpis_ros.model.penalties import normalised, read_penalties
@@ -37,7 +37,7 @@ def parse_model(text: str, path: Path) -> Model:
 
 
 def _read_model(root: Value) -> Model:
-    version = root.fields(MODEL_KEYS)["format"]
+    version = root.fields(MODEL_KEYS + PLACE_KEYS)["format"]
     defaults = FORMATS[version]
     fields = root.fields(defaults.keys)
     classes = Choice(fields["classes"].names(limits.CLASSES), "class")
@@ -59,11 +59,16 @@ def _read_model(root: Value) -> Model:
         penalties=penalties,
         prior=_read_prior(fields["prior"], classes),
         modes=modes,
+        origin=fields["origin"] and _read_origin(fields["origin"]),
         sensors=SensorReader(classes, modes, defaults, files, notices).read(fields["sensors"]),
     )
     model = Model(**fields, empty_track=defaults.empty_track)
     notices += (f"{root.file}: {each}" for each in advice(model, root.has("plausible_ratio")))
     return replace(model, notices=tuple(notices))
+
+
+def _read_origin(value: Value) -> tuple[float, float]:
+    return value.pair(Number(-90, 90), Number(-180, 180), "[latitude, longitude] in degrees")
 
 
 def _read_prior(value: Value | None, classes: Choice) -> FloatArray:

@@ -3,6 +3,7 @@
 import re
 
 from rmpis_ros.errors import InputError, quoted
+from rmpis_ros.files.scalars import Text
 
 _TOKEN = r"[A-Za-z_][A-Za-z0-9_]*"
 _TOPIC = re.compile(rf"(/|~/)?{_TOKEN}(/{_TOKEN})*")
@@ -35,3 +36,8 @@ def default_topic(sensor: str) -> str:
     """`sensors/<name>`, with _ for whatever a topic name cannot hold."""
     token = re.sub(r"[^A-Za-z0-9_]+", "_", sensor)[: _LONGEST_TOPIC // 2]
     return f"sensors/{'_' if token[0].isdigit() else ''}{token}"
+
+
+def frame_name(value: object) -> str:
+    """A frame as tf2 spells it, with no leading slash."""
+    return Text()(Text()(value).lstrip("/"))

@@ -9,12 +9,15 @@ from rmpis_ros.errors import quoted
 from rmpis_ros.files.document import Value
 from rmpis_ros.files.scalars import Choice
 from rmpis_ros.model import likelihood
+from rmpis_ros.model.detectors import check_arrays, read_detector
 from rmpis_ros.model.formats import Format
-from rmpis_ros.model.keys import SENSOR_KEYS
+from rmpis_ros.model.keys import DETECTOR_KEYS, SENSOR_KEYS
 from rmpis_ros.model.matrix_files import MatrixFiles
 from rmpis_ros.model.modes import Modes
 from rmpis_ros.model.ros_names import default_topic
 from rmpis_ros.model.types import Sensor
+
+_CLASS_KEYS = ("groups", "likelihood", "symbols", "bins", "accuracy", "field", "other")
 
 
 class _Topics:
@@ -68,24 +71,25 @@ class SensorReader:
         return tuple(sensors.values())
 
     def _sensor(self, item: Value, topics: _Topics) -> Sensor:
-        fields = item.fields(SENSOR_KEYS)
+        fields = item.fields(SENSOR_KEYS + DETECTOR_KEYS)
+        tells_class = not fields["position_field"] or any(map(item.has, _CLASS_KEYS))
         has_groups = fields["groups"] is not None
         bins = fields["bins"] and likelihood.read_bins(fields["bins"])
-        table = self._table(item, fields, bins)
+        table = self._table(item, fields, bins) if tells_class else likelihood.blank(self.classes)
+        fields.update(read_detector(item, fields, table), tells_class=tells_class)
+        if not tells_class:
+            fields["field"] = fields["position_field"]
         self.notices.extend(map(item.note, table.notices))
         if not table.likelihood.all():
             self.notices.append(
                 item.note(f"a zero in its likelihood is floored to {likelihood.FLOOR:g}")
             )
-        track_field = fields["track_field"]
-        if track_field is not None and track_field.is_array and not fields["field"].is_array:
-            raise item.error("track_field has [] but field does not; give each track a reading")
-
         topic = fields["topic"] or default_topic(fields["name"])
         topics.claim(item, "topic", topic, fields["type"], shared=fields["topic"] is not None)
         for key, type_name in (
             ("enable_topic", "std_msgs/msg/Bool"),
             ("diagnostics_topic", "diagnostic_msgs/msg/DiagnosticArray"),
+            ("camera_info_topic", "sensor_msgs/msg/CameraInfo"),
         ):
             if fields[key] is not None:
                 topics.claim(item, key, fields[key], type_name, shared=True)
@@ -106,7 +110,9 @@ class SensorReader:
             topic=topic,
             health=(fields["health"],) if fields["health"] else tuple(own),
         )
-        return Sensor(**fields)
+        sensor = Sensor(**fields)
+        check_arrays(item, sensor)
+        return sensor
 
     def _table(
         self, item: Value, fields: dict[str, Any], bins: tuple[float, ...] | None

@@ -1,6 +1,7 @@
 """Handing a bag's messages to an engine, with the ticks that the node would add."""
 
 import math
+from collections import Counter
 from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any
@@ -15,6 +16,7 @@ from rmpis_ros.runtime.engine import DISCOVERY, TICK, Engine
 from rmpis_ros.runtime.reading.readers import read_statuses
 from rmpis_ros.runtime.routes import Address, Route
 from rmpis_ros.simulation.messages import GROUND_TRUTH_TOPIC
+from rmpis_ros.simulation.truth import read_truth
 
 _LONGEST_SILENCE = 600.0  # seconds of silence that are ticked through; the rest is one leap
 _TICKS_A_SECOND = round(1 / TICK)
@@ -36,8 +38,8 @@ class Feed:
         self._engine, self._bag, self._observers = engine, bag, observers
         self.history = History(engine.model)
         self._truth = address.resolve(GROUND_TRUTH_TOPIC)
-        self.unreadable: dict[str, int] = {}
-        """For each topic of statuses, how many of its messages could not be decoded."""
+        self.unreadable: Counter[str] = Counter()
+        """For each topic of statuses or geometry, how many of its messages could not be decoded."""
         try:
             self.routes, self.warnings = match_routes(engine.model, address, bag.channels)
             self._inlets = open_inlets(self.routes, self._truth, self._refuse)
@@ -52,7 +54,7 @@ class Feed:
         engine, record, origin = self._engine, self.history.record, self._bag.start
         record(engine.start(0.0, grace=DISCOVERY))
         time = due = 0.0
-        for stamp, (sensors, decode, statuses), raw in self._bag.messages(self._inlets):
+        for stamp, (sensors, decode, statuses, geometry), raw in self._bag.messages(self._inlets):
             # Time never goes back, unless damage has misplaced a message.
             if (recorded := (stamp - origin) / 1e9) > time:
                 time = recorded
@@ -60,6 +62,8 @@ class Feed:
                     due = self._tick_until(time)
             if statuses is not None:
                 self._take_statuses(time, statuses, decode, raw)
+            if geometry is not None:
+                self._take_geometry(time, geometry, decode, raw)
             for sensor in sensors:
                 if outputs := engine.message(time, sensor, raw, decode):
                     record(outputs)
@@ -77,7 +81,7 @@ class Feed:
     def _follow_evidence(self, time: float) -> None:
         if self._engine.tracks.has_evidence(DEFAULT_TRACK, time) == self._guessing:
             self._guessing = not self._guessing
-            self.history.guessing.set(time, self._guessing or None)
+            self.history.guessing[DEFAULT_TRACK].set(time, self._guessing or None)
 
     def _tick_until(self, time: float) -> float:
         """Run the ticks that fall before `time`, and return the time of the next."""
@@ -97,8 +101,20 @@ class Feed:
     def _tick(self, time: float) -> None:
         self.history.record(self._engine.tick(time))
         self._follow_evidence(time)
+        if self._engine.sighter.detectors:
+            self.history.record_contacts(time, self._engine)
         if self._observers.beliefs is not None:
             self._observers.beliefs.offer(time, self._engine)
+
+    def _take_geometry(
+        self, time: float, route: Route, decode: Callable[[bytes], Any], raw: bytes
+    ) -> None:
+        try:
+            message = decode(raw)
+        except ValueError:
+            self.unreadable[route.topic] += 1
+        else:
+            self.history.record(route.pass_geometry(self._engine, time, message))
 
     def _take_statuses(
         self, time: float, route: Route, decode: Callable[[bytes], Any], raw: bytes
@@ -107,10 +123,9 @@ class Feed:
             message = decode(raw)
             statuses = read_statuses(message)
         except (ValueError, AttributeError):
-            self.unreadable[route.topic] = self.unreadable.get(route.topic, 0) + 1
+            self.unreadable[route.topic] += 1
             return
         for topic in route.diagnostics:
             self.history.record(self._engine.report(time, statuses, topic))
         if route.topic == self._truth:
-            classes = {each.name or DEFAULT_TRACK: each.message for each in message.status}
-            self.history.record_truth(time, classes)
+            self.history.record_truth(time, read_truth(message))

@@ -1,65 +1,22 @@
 """How the engine's state went over a replay. It grows with changes, never with messages."""
 
-import math
-from array import array
-from bisect import bisect_right
-from collections.abc import Iterable, Iterator, Mapping
-from typing import Generic, NamedTuple, TypeVar
+from collections import defaultdict
+from collections.abc import Iterable, Mapping
+from typing import NamedTuple, TypeVar
 
 import numpy as np
 
 from rmpis_ros.arrays import FloatArray
 from rmpis_ros.model.types import DEFAULT_TRACK, Model
+from rmpis_ros.replaying.steps import Steps, Trail
 from rmpis_ros.runtime.engine import TICK, Engine
 from rmpis_ros.runtime.events import HealthChange, LabelChange, Output, SetChange
 from rmpis_ros.runtime.health.sensor import State
+from rmpis_ros.simulation.truth import Truth, nearest_pairs
 
 T = TypeVar("T")
 
 _MOST_SAMPLES = 800
-
-
-class Span(NamedTuple):
-    """A stretch of time, from `start` until just before `end`."""
-
-    start: float
-    end: float
-
-
-class Steps(Generic[T]):
-    """A value that changes now and then. It is None before its first change."""
-
-    __slots__ = ("_times", "_values")
-
-    def __init__(self) -> None:
-        self._times = array("d")
-        self._values: list[T | None] = []
-
-    def __len__(self) -> int:
-        return len(self._times)
-
-    def set(self, time: float, value: T | None) -> None:
-        """Note the value from `time` on. Of several at one instant, only the last ever held."""
-        if self._times and self._times[-1] >= time:
-            self._times.pop()
-            self._values.pop()
-        if value != (self._values[-1] if self._values else None):
-            self._times.append(time)
-            self._values.append(value)
-
-    def at(self, time: float) -> T | None:
-        """The value at an instant."""
-        index = bisect_right(self._times, time)
-        return self._values[index - 1] if index else None
-
-    def spans(self, start: float = 0.0, end: float = math.inf) -> Iterator[tuple[Span, T | None]]:
-        """Each stretch with one value, from `start` until `end`. There is always a first."""
-        index, value = bisect_right(self._times, start), self.at(start)
-        while index < len(self._times) and self._times[index] < end:
-            yield Span(start, self._times[index]), value
-            start, value = self._times[index], self._values[index]
-            index += 1
-        yield Span(start, end), value
 
 
 class TrackHistory(NamedTuple):
@@ -83,9 +40,15 @@ class History:
         """True or None."""
         self.health: dict[str, Steps[tuple[str, bool]]] = {name: Steps() for name in self.active}
         """Each sensor's state, and whether it is usable."""
-        self.guessing: Steps[bool] = Steps()
-        """True while the default track has no evidence. No other track is ever without."""
-        self.guessing.set(0.0, True)
+        self.guessing: defaultdict[str, Steps[bool]] = defaultdict(Steps)
+        """True while a track is there with no evidence of its class."""
+        self.guessing[DEFAULT_TRACK].set(0.0, True)
+        self.trails: defaultdict[str, Trail] = defaultdict(Trail)
+        self.true_trails: defaultdict[str, Trail] = defaultdict(Trail)
+        self.owners: defaultdict[tuple[str, str], Steps[str]] = defaultdict(Steps)
+        """For a sensor and one of its own ids, the track that has it."""
+        self._places: dict[str, complex] = {}
+        self._owners: dict[tuple[str, str], str] = {}
         self._true_tracks: Iterable[str] = ()
         for steps in self.health.values():
             steps.set(0.0, (State.UNREPORTED.value, True))
@@ -104,24 +67,59 @@ class History:
             elif isinstance(output, SetChange):
                 self._select(output)
             else:
-                self.tracks[output.track].label.set(output.time, None)
-                self.tracks[output.track].max_penalty.set(output.time, None)
+                self._track(output.track).label.set(output.time, None)
+                self._track(output.track).max_penalty.set(output.time, None)
 
-    def record_truth(self, time: float, classes: Mapping[str, str]) -> None:
-        """Take in the true class of every target now present."""
+    def record_contacts(self, time: float, engine: Engine) -> None:
+        """Take in where the tracks are, and the ids that they have."""
+        self._places, owners = {}, {}
+        for track, (position, ids) in engine.contacts.whereabouts(time).items():
+            owners.update(dict.fromkeys(ids.items(), track))
+            self.guessing[track].set(time, not engine.tracks.has_evidence(track, time) or None)
+            if position is not None:
+                self._track(track)
+                self._places[track] = complex(*position)
+                self.trails[track].add(time, *position)
+        for key, _ in owners.items() ^ self._owners.items():
+            self.owners[key].set(time, owners.get(key))
+        self._owners = owners
+
+    def record_truth(self, time: float, objects: Mapping[str, Truth]) -> None:
+        """Take in every object now present. One that no track is named for goes to the nearest."""
+        places = {name: each.place for name, each in objects.items() if each.place is not None}
+        for name, place in places.items():
+            self.true_trails[name].add(time, place.real, place.imag)
+        free = {track: x for track, x in self._places.items() if track not in objects}
+        lost = {name: x for name, x in places.items() if not len(self._track(name).label)}
+        tracks = nearest_pairs(lost, free, self.model.nearby)
+        classes = {tracks.get(name, name): each.true_class for name, each in objects.items()}
         for name in (*self._true_tracks, *classes):
             self._track(name).truth.set(time, classes.get(name))
         self._true_tracks = classes
 
     def backed(self, track: str, steps: Steps[T]) -> Steps[T]:
         """A track's value, with None wherever it rested on no evidence."""
-        if track != DEFAULT_TRACK:
-            return steps
         backed: Steps[T] = Steps()
-        for span, guessing in self.guessing.spans():
+        for span, guessing in self.guessing[track].spans():
             for part, value in steps.spans(*span):
                 backed.set(part.start, None if guessing else value)
         return backed
+
+    def nearest(self, x: float, y: float, radius: float) -> Steps[str]:
+        """At each tick, the track that was nearest to a place, if any was within the radius."""
+        end = max((each.points[-1, 0] for each in self.trails.values()), default=0.0)
+        times = np.append(np.arange(0, end, TICK).round(6), end)
+        least, owners = np.full(len(times), radius), np.full(len(times), None)
+        for track, trail in self.trails.items():
+            known = trail.points[[0, -1], 0]
+            part = slice(times.searchsorted(known[0]), times.searchsorted(known[1], "right"))
+            distances = trail.distances(times[part], x, y)
+            owners[part][distances <= least[part]] = track
+            least[part] = np.minimum(least[part], distances)
+        steps: Steps[str] = Steps()
+        for time, track in zip(times.tolist(), owners, strict=True):
+            steps.set(time, track)
+        return steps
 
     def _select(self, change: SetChange) -> None:
         for name in self.selections[-1].selected if self.selections else ():

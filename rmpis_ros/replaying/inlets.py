@@ -19,6 +19,8 @@ class Inlet(NamedTuple):
     decode: Callable[[bytes], Any]
     statuses: Route | None
     """The route, if it carries diagnostics or ground truth."""
+    geometry: Route | None
+    """The route, if it carries transforms or a calibration."""
 
 
 def open_inlets(
@@ -43,7 +45,8 @@ def open_inlets(
         statuses = route if route.diagnostics or is_truth else None
         picker = FieldPicker(route.type, route.paths, decoder.decode, decoder.slots_of)
         names = [sensor.name for sensor in route.sensors]
-        inlets[channel] = Inlet(names, (decoder if statuses else picker).decode, statuses)
+        geometry = route if route.has_geometry else None
+        inlets[channel] = Inlet(names, (decoder if statuses else picker).decode, statuses, geometry)
     return inlets
 
 

@@ -44,7 +44,8 @@ def match_routes(
         raise InputError(f"the bag has none of the model's topics: {causes}")
     # Many robots publish no diagnostics, so the lack of the default topic alone is no surprise.
     has_statuses = any(each.type == DIAGNOSTIC_ARRAY for each in channels if each not in matched)
-    lacking = sensors + [
+    lacking = sensors + [route for route in missing if route.cameras]
+    lacking += [
         route
         for route in missing
         if route.diagnostics

@@ -34,8 +34,12 @@ def survey_bag(
                 with suppress(ValueError, AttributeError):  # it then matches no sensor
                     for topic in inlet.statuses.diagnostics:
                         survey.report(read_statuses(inlet.decode(raw)), topic)
+            time = (stamp - bag.start) / 1e9
+            if inlet.geometry is not None:
+                with suppress(ValueError):  # its lack is then told
+                    inlet.geometry.pass_geometry(survey, time, inlet.decode(raw))
             for sensor in inlet.sensors:
-                survey.message((stamp - bag.start) / 1e9, sensor, raw, inlet.decode)
+                survey.message(time, sensor, raw, inlet.decode)
             if count % 1000 == 0:
                 progress((stamp - bag.start) / max(bag.end - bag.start, 1))
     findings = survey.findings(routes, topics, misfits)

@@ -5,10 +5,12 @@ from collections.abc import Callable, Iterator, Sequence
 from typing import Any, NamedTuple
 
 from rmpis_ros.errors import printable, quoted, unknown
+from rmpis_ros.files.notices import listed
 from rmpis_ros.files.scalars import Choice
 from rmpis_ros.model.types import DEFAULT_TRACK
 from rmpis_ros.replaying.expectations import Expectation
-from rmpis_ros.replaying.history import History, Span, Steps
+from rmpis_ros.replaying.history import History
+from rmpis_ros.replaying.steps import Span, Steps
 
 _ROUNDING = 1e-9  # relative: a penalty that is typed as printed still meets its own ceiling
 
@@ -126,9 +128,8 @@ def _failure(claim: _Claim, time: float, end: float) -> str:
 
 def _claim(expectation: Expectation, history: History, view: _View) -> _Claim:
     if expectation.label is not None:
-        name = _track(expectation.track, history)
         return _Claim(
-            view(name, history.tracks[name].label),
+            _subject(expectation, history).through(lambda x: view(x, history.tracks[x].label)),
             lambda label: label == expectation.label,
             lambda label: f"the label is {quoted(label)}" if label else "there is no such track",
         )
@@ -144,12 +145,19 @@ def _claim(expectation: Expectation, history: History, view: _View) -> _Claim:
 
 def _ceiling(expectation: Expectation, limit: float, history: History, view: _View) -> _Claim:
     """A claim on the highest max penalty of the tracks, which comes with the name of its track."""
-    names = [_track(expectation.track, history)] if expectation.track else list(history.tracks)
+
+    def penalties(track: str) -> Steps[float]:
+        return view(track, history.tracks[track].max_penalty)
+
+    if which := _which(expectation):
+        subjects = {which: _subject(expectation, history).through(penalties)}
+    else:
+        subjects = {quoted(track): penalties(track) for track in history.tracks}
     changes = sorted(
         (
             (span.start, name, penalty)
-            for name in names
-            for span, penalty in view(name, history.tracks[name].max_penalty).spans()
+            for name, steps in subjects.items()
+            for span, penalty in steps.spans()
         ),
         key=lambda change: change[0],
     )
@@ -165,8 +173,32 @@ def _ceiling(expectation: Expectation, limit: float, history: History, view: _Vi
     return _Claim(
         highest,
         lambda top: top[0] <= limit * (1 + _ROUNDING) if top else expectation.within is None,
-        lambda top: f"it is {top[0]:.10g} on {quoted(top[1])}" if top else "there is no track",
+        lambda top: f"it is {top[0]:.10g} on {top[1]}" if top else "there is no track",
     )
+
+
+def _subject(expectation: Expectation, history: History) -> Steps[str]:
+    """The track that is meant at each time."""
+    if expectation.near is not None:
+        return history.nearest(*expectation.near, expectation.radius or history.model.nearby)
+    if expectation.sensor is not None:
+        ids = [text for sensor, text in history.owners if sensor == expectation.sensor]
+        if expectation.id not in ids:
+            nearest = f"; it gave {listed(ids)}" if ids else ""
+            raise LookupError(f"no track ever has that id from that sensor{nearest}")
+        return history.owners[expectation.sensor, expectation.id]
+    always: Steps[str] = Steps()
+    always.set(0.0, _track(expectation.track, history))
+    return always
+
+
+def _which(expectation: Expectation) -> str:
+    """That track in words; empty if none is named."""
+    if expectation.near is not None:
+        return "the track near ({:g}, {:g})".format(*expectation.near)
+    if expectation.sensor is not None:
+        return f"the track that {quoted(expectation.sensor)} calls {quoted(expectation.id)}"
+    return quoted(expectation.track) if expectation.track else ""
 
 
 def _track(name: str | None, history: History) -> str:
@@ -185,7 +217,7 @@ def _track(name: str | None, history: History) -> str:
 
 
 def _what(expectation: Expectation) -> str:
-    on_track = f" on {quoted(expectation.track)}" if expectation.track else ""
+    on_track = f" on {which}" if (which := _which(expectation)) else ""
     if expectation.label is not None:
         return f"the label {quoted(expectation.label)}{on_track}"
     if expectation.max_penalty is not None:

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
+from textwrap import wrap
 
 from rich.console import Console, RenderableType
 from rich.layout import Layout
@@ -11,12 +12,15 @@ from rich.progress_bar import ProgressBar
 from rich.table import Table
 from rich.text import Text
 
+from rmpis_ros.report.text_chart import text_chart
 from rmpis_ros.ros.demo.state import DemoState, Event
 from rmpis_ros.runtime.health.sensor import State
 
 _EVENT_STYLES = {"truth": "cyan", "label": "", "failure": "red", "recovery": "green", "set": "bold"}
 _HEALTH_STYLES = {State.OK: "green", State.RECOVERING: "yellow", State.UNREPORTED: "dim"}
 _WIDE = 100  # columns from which platforms are shown
+_CHART_ROWS = 3  # from which there is room for the chart
+_TIME_WIDTH = 9
 _TALL = 30  # rows from which a target gets a third belief bar
 
 
@@ -48,12 +52,15 @@ def view(state: DemoState, seconds: float, width: int, height: int) -> Renderabl
         Layout(_panel("Sensors", _sensors(state, wide)), size=44 if wide else 31),
         Layout(_panel("Targets", _targets(state, bars, wide))),
     )
-    latest = state.events[-max(height - rows - 4, 1) :]
+    lines = max(height - rows - 4, 1)
+    size, bottom = min(width // 3, 4 * lines + 2) if lines >= _CHART_ROWS else 0, Layout()
+    chart = [Layout(_chart(state, size - 3, lines), size=size)] if size else []
+    bottom.split_row(Layout(_events(state, width - size - 3, lines)), *chart)
     screen = Layout()
     screen.split_column(
         Layout(_heading(state, seconds), size=2),
         top,
-        Layout(_panel("Events", _lines(*map(_line, latest)))),
+        bottom,
     )
     return screen
 
@@ -126,10 +133,9 @@ def _targets(state: DemoState, bars: int, wide: bool) -> Table:
         if track is None:
             table.add_row(Text(name, "bold"), Text("not seen yet", "dim"), Text(truth or ""))
             continue
-        verdict = "dim" if truth is None else "green" if truth == track.label else "red"
         table.add_row(
             Text(name, "bold"),
-            Text(track.label, f"bold {verdict}"),
+            Text(track.label, f"bold {_verdict(state, name)}"),
             Text(truth or "gone"),
             f"{track.max_penalty:.2f}",
         )
@@ -138,6 +144,28 @@ def _targets(state: DemoState, bars: int, wide: bool) -> Table:
             bar = ProgressBar(1, belief + 0.005, complete_style="cyan", finished_style="cyan")
             table.add_row("", Text(each, "dim"), bar, Text(f" {belief:.0%}", "dim", justify="left"))
     return table
+
+
+def _events(state: DemoState, width: int, height: int) -> Panel:
+    """The latest, with long ones wrapped."""
+    lines = []
+    for event in state.events[-height:]:
+        first, *rest = wrap(event.text, max(width - _TIME_WIDTH, 10))
+        lines.append(_line(event._replace(text=first)))
+        lines += (Text(" " * _TIME_WIDTH + each, _EVENT_STYLES[event.kind]) for each in rest)
+    return _panel("Events", _lines(*lines[-height:]))
+
+
+def _chart(state: DemoState, width: int, height: int) -> Panel:
+    styles = {name: _verdict(state, name) for name in state.trails}
+    chart, metres = text_chart(state.trails, styles, width, height)
+    return _panel(f"Chart, {metres / 1000:.1f} km wide", chart)
+
+
+def _verdict(state: DemoState, track: str) -> str:
+    """The style that says whether its label is right."""
+    truth = state.truth.get(track)
+    return "dim" if truth is None else "green" if truth == state.tracks[track].label else "red"
 
 
 def _table(*headings: str) -> Table:

@@ -13,15 +13,18 @@ from rmpis_ros.errors import InputError
 from rmpis_ros.model.types import Model, Sensor
 from rmpis_ros.ros import qos
 from rmpis_ros.ros.latched import Twins, only_of
-from rmpis_ros.ros.message_types import sensor_class, slots_of
+from rmpis_ros.ros.message_types import message_class, sensor_class, slots_of
 from rmpis_ros.runtime.reading.picker import FieldPicker
-from rmpis_ros.runtime.routes import Route, plan_routes
+from rmpis_ros.runtime.routes import TF_TOPIC, Route, plan_routes
 
 OnReading = Callable[[Sequence[str], Callable[[bytes], Any], bytes], None]
 """Takes the names of a topic's sensors, its decoder, and a serialised message."""
 
 OnStatuses = Callable[[Sequence[str | None], Any], None]
 """Takes the names by which the model knows a diagnostics topic, and a message from it."""
+
+OnGeometry = Callable[[Route, Any], None]
+"""Takes a route of transforms or of a camera's calibration, and a message from it."""
 
 
 class Subscriptions:
@@ -35,6 +38,7 @@ class Subscriptions:
         diagnostics_topic: str,
         on_reading: OnReading,
         on_statuses: OnStatuses,
+        on_geometry: OnGeometry,
         rename: Callable[[str], str] = str,
     ) -> None:
         self._node, self._rename = node, rename
@@ -42,6 +46,8 @@ class Subscriptions:
         self.readings: list[Any] = []
         self._latched: list[Callable[[ExitStack], None]] = []
         self._twins: list[Twins] = []
+        self.lacks: set[str] = set()
+        """Why some transforms cannot be heard. Places that need none are still of use."""
         self._undo_latched = undo.enter_context(ExitStack())
         routes = plan_routes(model, diagnostics_topic, self._resolve)
         classes = {sensor.type: sensor_class(sensor) for sensor in model.sensors}
@@ -54,9 +60,11 @@ class Subscriptions:
                 self._to_statuses(undo, topic, sensors, partial(on_statuses, route.diagnostics))
             if route.sensors:
                 self._to_readings(undo, route, classes[route.type], on_reading)
+            if route.has_geometry:
+                self._to_geometry(undo, route, partial(on_geometry, route))
 
     def catch_up(self) -> None:
-        """Ask, or ask again, for what the latched sensors have published so far."""
+        """Ask, or ask again, for what latched publishers have sent so far."""
         self._undo_latched.close()
         for twins in self._twins:
             twins.forget()
@@ -85,6 +93,18 @@ class Subscriptions:
         listen(deliver, qos.STATUSES, undo)
         if latched := [sensor for sensor in sensors if sensor.latched]:
             self._latched.append(partial(listen, partial(only_of, latched, deliver), qos.BACKLOG))
+
+    def _to_geometry(self, undo: ExitStack, route: Route, deliver: Callable[[Any], None]) -> None:
+        try:
+            kind = message_class(route.type)
+        except InputError as error:
+            self.lacks.add(f"/tf cannot be read: {error}")
+            return
+        topic = route.transforms or str(route.cameras[0].camera_info_topic)
+        listen = partial(self._listen, self.statuses, kind, topic, deliver)
+        listen(qos.READINGS, undo)
+        if route.transforms != TF_TOPIC:
+            self._latched.append(partial(listen, qos.BACKLOG))
 
     def _to_readings(self, undo: ExitStack, route: Route, kind: Any, on_reading: OnReading) -> None:
         decode = partial(deserialize_message, message_type=kind)

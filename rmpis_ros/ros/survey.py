@@ -18,7 +18,7 @@ from rmpis_ros.ros.subscriptions import Subscriptions
 from rmpis_ros.runtime.audit.mismatch import Mismatch
 from rmpis_ros.runtime.audit.survey import Findings, Survey
 from rmpis_ros.runtime.reading.readers import read_statuses
-from rmpis_ros.runtime.routes import Address, plan_routes
+from rmpis_ros.runtime.routes import Address, Route, plan_routes
 
 _STEP = 0.1  # seconds
 
@@ -37,6 +37,9 @@ def survey_live(
         for topic in topics:
             survey.report(read_statuses(message), topic)
 
+    def on_geometry(route: Route, message: Any) -> None:
+        route.pass_geometry(survey, time.monotonic(), message)
+
     misfits = _misfits(model)
     unfit = {each.sensor for each in misfits}
     fit = replace(model, sensors=tuple(each for each in model.sensors if each.name not in unfit))
@@ -47,9 +50,11 @@ def survey_live(
         )
         undo.callback(executor.shutdown)
         undo.callback(node.destroy_node)
-        Subscriptions(
-            node, undo, fit, address.diagnostics_topic, on_reading, on_statuses, address.resolve
-        ).catch_up()
+        callbacks = on_reading, on_statuses, on_geometry
+        heard = Subscriptions(
+            node, undo, fit, address.diagnostics_topic, *callbacks, address.resolve
+        )
+        heard.catch_up()
         executor.add_node(node)
         undo.callback(executor.remove_node, node)
         started = shown = time.monotonic()
@@ -60,7 +65,8 @@ def survey_live(
                 progress((now - started) / seconds)
         routes = plan_routes(model, address.diagnostics_topic, address.resolve)
         topics = published_topics(node, routes, address.namespace)
-    return survey.findings(routes, topics, misfits)
+    findings = survey.findings(routes, topics, misfits)
+    return replace(findings, notes=(*heard.lacks, *findings.notes))
 
 
 def _misfits(model: Model) -> list[Mismatch]:

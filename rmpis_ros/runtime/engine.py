@@ -4,12 +4,11 @@ import math
 from collections.abc import Callable, Iterable
 from typing import Any
 
-import numpy as np
-
 from rmpis_ros.errors import InputError, quoted
-from rmpis_ros.inference.belief import Factor
 from rmpis_ros.inference.cross_check import CrossCheck
-from rmpis_ros.model.types import DEFAULT_TRACK, Model, Sensor
+from rmpis_ros.inference.evidence import Evidence
+from rmpis_ros.model.types import DEFAULT_TRACK, Model
+from rmpis_ros.runtime.contacts import Contacts
 from rmpis_ros.runtime.events import (
     ADAPTING,
     Classification,
@@ -23,8 +22,9 @@ from rmpis_ros.runtime.health.sensor import SLACK, State
 from rmpis_ros.runtime.planning.adapter import Adapter, most_weighty
 from rmpis_ros.runtime.planning.jobs import Answer, Job
 from rmpis_ros.runtime.planning.planner import Planner
+from rmpis_ros.runtime.reading.getters import Drop
 from rmpis_ros.runtime.reading.intake import Intake
-from rmpis_ros.runtime.reading.readers import Drop
+from rmpis_ros.runtime.reading.sightings import Sighter
 from rmpis_ros.runtime.settings import Settings
 from rmpis_ros.runtime.tracks import Tracks
 
@@ -37,17 +37,6 @@ DISCOVERY = 2.0
 _JITTER = 0.1  # seconds that time may step back without that being a rewind
 _MOST_CATCH_UP = 500  # changes replayed at their own times within one gap between events
 _NAMED_CAUSES = 8
-
-
-class _Evidence(dict[int, Factor]):
-    """A sensor's weighted likelihood of each symbol, worked out when the symbol first comes."""
-
-    def __init__(self, index: int, sensor: Sensor) -> None:
-        self._index, self._sensor = index, sensor
-
-    def __missing__(self, symbol: int) -> Factor:
-        logs = self._sensor.weight * np.log(self._sensor.mode_likelihood[:, symbol])
-        return self.setdefault(symbol, Factor.of_logs(logs)._replace(sensor=self._index))
 
 
 class Engine:
@@ -65,11 +54,13 @@ class Engine:
         self._overrides = overrides
         self._background = background
         self.intake = Intake(model)
-        self._evidence = [_Evidence(*each) for each in enumerate(model.sensors)]
+        self._evidence = [Evidence(*each) for each in enumerate(model.sensors)]
         self.planner = Planner(model, Settings.of(model, overrides), lazy=not background)
         self.health = Health(model)
         self.tracks = Tracks(model, self.planner.settings.decision)
         self.counts = self.intake.counts
+        self.sighter = Sighter(model, self.intake)
+        self.contacts = Contacts(model, self.tracks, self._evidence, self.counts)
         self.reason = ""
         """Why the active set last changed."""
         self._adapter = Adapter(model)
@@ -99,7 +90,7 @@ class Engine:
 
     def classifications(self) -> list[Classification]:
         """Every track, as of the latest event."""
-        return self.tracks.classifications(self._now)
+        return self.contacts.classifications(self._now)
 
     def start(self, time: float, grace: float = 0.0) -> list[Output]:
         """Start afresh. No sensor times out for `grace` seconds unless it has been heard."""
@@ -109,12 +100,18 @@ class Engine:
         return outputs
 
     def observe(
-        self, time: float, sensor: str, value: object, track: str = DEFAULT_TRACK
+        self,
+        time: float,
+        sensor: str,
+        value: object,
+        track: str = DEFAULT_TRACK,
+        score: float | None = None,
     ) -> list[Output]:
         """Take in one reading: a symbol's name, or a number for a sensor with `bins`."""
         index, outputs = self.model.index(sensor), self._advance(time)
         if self._admit(index, outputs):
-            self._take(index, [(track, value)], outputs)
+            worth = self.sighter.worth(index, score)
+            self._take(index, [(track, value)] if worth else [], outputs, worth)
         return outputs
 
     def message(
@@ -125,9 +122,26 @@ class Engine:
         With `decode`, the message is still serialised, and is decoded only if it is wanted.
         """
         index, outputs = self.model.index(sensor), self._advance(time)
-        if self._admit(index, outputs):
+        if not self._admit(index, outputs):
+            return outputs
+        if index in self.sighter.detectors:
+            sight = self.sighter.see(self._now, index, message, decode)
+            self.contacts.take(self._now, index, sight, outputs)
+            self._judge(index, bool(sight.sightings), outputs)
+        else:
             self._take(index, self.intake.open(self._now, index, message, decode), outputs)
         return outputs
+
+    def transforms(self, time: float, message: Any, static: bool = False) -> list[Output]:
+        """Take in a TFMessage, from `/tf` or if `static` from `/tf_static`."""
+        outputs = self._advance(time)
+        self.sighter.locator.frames.hear(self._now, message, static)
+        return outputs
+
+    def camera_info(self, time: float, sensor: str, message: Any) -> list[Output]:
+        """Take in a message from a sensor's `camera_info_topic`."""
+        self.sighter.locator.hear_camera(self.model.index(sensor), message)
+        return self._advance(time)
 
     def report(
         self, time: float, statuses: Iterable[Status], topic: str | None = None
@@ -140,6 +154,7 @@ class Engine:
     def tick(self, time: float) -> list[Output]:
         """Let time pass: run the timers, let beliefs relax, and let the set follow them."""
         outputs = self._advance(time)
+        self.contacts.expire(self._now, outputs)
         self.tracks.decide_again(self._now, outputs)
         self._adapt(outputs)
         return outputs
@@ -148,6 +163,7 @@ class Engine:
         """Clear the beliefs."""
         outputs = self._advance(time)
         self.tracks.clear(self._now, outputs)
+        self.contacts.clear()
         return outputs
 
     def resolve(self, time: float) -> list[Output]:
@@ -187,10 +203,12 @@ class Engine:
         self._active = frozenset()
         self._adapter = Adapter(self.model)
         self.intake.restart()
+        self.sighter.locator.restart()
         self._set_check()
         self._announce(reason, outputs)
         self._on_plan(reason, outputs)
         self.tracks.clear(time, outputs)
+        self.contacts.clear()
 
     def _advance(self, time: float) -> list[Output]:
         """Move to `time`, running each timer on the way at its own time."""
@@ -225,17 +243,27 @@ class Engine:
         self.counts.dropped[Drop.INACTIVE if health.usable else Drop.UNHEALTHY] += 1
         return False
 
-    def _take(self, index: int, readings: Iterable[tuple[Any, Any]], outputs: list[Output]) -> None:
+    def _take(
+        self,
+        index: int,
+        readings: Iterable[tuple[Any, Any]],
+        outputs: list[Output],
+        worth: float = 1.0,
+    ) -> None:
         """Use the readings of one message, and then judge the sensors by them."""
-        is_usable = False
+        is_usable, evidence = False, self._evidence[index]
         for track, value in readings:
             if (reading := self.intake.read(index, track, value)) is None:
                 continue
             is_usable, (name, symbol) = True, reading
-            if self.tracks.update(self._now, name, self._evidence[index][symbol], outputs):
+            factor = evidence[symbol] if worth == 1 else evidence.worth(symbol, worth)
+            if self.tracks.update(self._now, name, factor, outputs):
                 self.counts.used += 1
             else:
                 self.counts.dropped[Drop.TOO_MANY] += 1
+        self._judge(index, is_usable, outputs)
+
+    def _judge(self, index: int, is_usable: bool, outputs: list[Output]) -> None:
         if self.model.sensors[index].blind_after and self.health.sensors[index].goes_blind(
             self._now, is_usable
         ):

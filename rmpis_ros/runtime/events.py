@@ -1,6 +1,6 @@
 """What goes into the engine, and what comes out. Times are seconds on the caller's clock."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import NamedTuple
 
 OK, WARN, ERROR, STALE = range(4)
@@ -54,7 +54,7 @@ class HealthChange:
 
 @dataclass(frozen=True)
 class TrackEnd:
-    """A track expired, made room for a new one, or was cleared."""
+    """A track expired, was lost, merged into another, made room for a new one, or was cleared."""
 
     time: float
     track: str
@@ -85,3 +85,7 @@ class Classification:
     """Seconds since the last of them; None if there is none."""
     stale: bool = False
     """Whether `label` is a mere guess: there is no reading, or none within `track_timeout`."""
+    position: tuple[float, float] | None = None
+    """Where it is now, in metres in the model's frame; None if no sensor has placed it."""
+    ids: dict[str, str] = field(default_factory=dict)
+    """For each sensor with `own_ids`, the id that it last gave this object."""

@@ -2,15 +2,20 @@
 
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass, field, replace
+from typing import Any, Protocol
 
 from rmpis_ros.errors import InputError, quoted, unknown
 from rmpis_ros.model.field_path import FieldPath
 from rmpis_ros.model.ros_names import topic_name
 from rmpis_ros.model.types import Model, Sensor
+from rmpis_ros.runtime.events import Output
 
 NODE_NAME = "sensor_selector"
 DIAGNOSTICS_TOPIC = "/diagnostics"
 DIAGNOSTIC_ARRAY = "diagnostic_msgs/msg/DiagnosticArray"
+CAMERA_INFO = "sensor_msgs/msg/CameraInfo"
+TF_MESSAGE = "tf2_msgs/msg/TFMessage"
+TF_TOPIC, TF_STATIC_TOPIC = "/tf", "/tf_static"
 
 
 def namespace_name(value: object) -> str:
@@ -68,6 +73,16 @@ class Address:
         return f"{self.namespace.rstrip('/')}/{spelled_out(topic)}"
 
 
+class Surveyor(Protocol):
+    """Whoever wants to know where the sensors are, as an engine does."""
+
+    def transforms(self, time: float, message: Any, static: bool = False) -> list[Output]:
+        """Take in a TFMessage."""
+
+    def camera_info(self, time: float, sensor: str, message: Any) -> list[Output]:
+        """Take in a CameraInfo."""
+
+
 @dataclass
 class Route:
     """What a selector does with one topic of one type."""
@@ -77,10 +92,27 @@ class Route:
     sensors: list[Sensor] = field(default_factory=list)
     diagnostics: list[str | None] = field(default_factory=list)
     """Each `diagnostics_topic` that resolves to it, spelt as in the model."""
+    cameras: list[Sensor] = field(default_factory=list)
+    """The sensors whose `camera_info_topic` it is."""
+    transforms: str | None = None
+    """`TF_TOPIC` or `TF_STATIC_TOPIC`, if that resolves to it."""
+
+    @property
+    def has_geometry(self) -> bool:
+        """Whether it carries transforms or a camera's calibration."""
+        return bool(self.cameras or self.transforms)
+
+    def pass_geometry(self, surveyor: Surveyor, time: float, message: Any) -> list[Output]:
+        """Hand such a message on."""
+        if self.transforms:
+            return surveyor.transforms(time, message, static=self.transforms == TF_STATIC_TOPIC)
+        return [x for each in self.cameras for x in surveyor.camera_info(time, each.name, message)]
 
     @property
     def paths(self) -> list[FieldPath]:
-        """All that its sensors read in a message."""
+        """All that is read in a message; none if all of it may be needed."""
+        if self.has_geometry or any(sensor.place_field for sensor in self.sensors):
+            return []
         return [path for sensor in self.sensors for _, path in sensor.paths]
 
 
@@ -106,4 +138,10 @@ def plan_routes(model: Model, diagnostics_topic: str, resolve: Callable[[str], s
         route(sensor.topic, sensor.type).sensors.append(sensor)
     for topic in dict.fromkeys(sensor.diagnostics_topic for sensor in model.sensors):
         route(topic or diagnostics_topic, DIAGNOSTIC_ARRAY).diagnostics.append(topic)
+    for sensor in model.sensors:
+        if sensor.camera_info_topic:
+            route(sensor.camera_info_topic, CAMERA_INFO).cameras.append(sensor)
+    if model.frame and any(sensor.place_field for sensor in model.sensors):
+        for topic in (TF_TOPIC, TF_STATIC_TOPIC):
+            route(topic, TF_MESSAGE).transforms = topic
     return list(routes.values())

@@ -49,6 +49,7 @@ def self_report(engine: Engine, node: NodeState) -> SelfReport:
         "received": str(sum(counts.received)),
         "used": str(counts.used),
         **{f"dropped/{cause.value}": str(count) for cause, count in counts.dropped.items()},
+        "bad_transforms": str(engine.sighter.locator.frames.refused),
         "tracks_evicted": str(engine.tracks.evicted),
         "never_heard": ",".join(unheard),
         "discounted": ",".join(model.names(check.discounted if check else ())),
@@ -92,6 +93,10 @@ def _concerns(engine: Engine, node: NodeState) -> list[str]:
         concerns.append(
             f"degraded: can survive {planner.survivable} of {planner.failures} failures"
         )
+    if engine.active and not planner.keeps_positions:
+        is_gone = not any(engine.model.sensors[index].position_field for index in planner.active)
+        state = "no active sensor gives" if is_gone else "a loss could leave no sensor with"
+        concerns.append(f"{state} positions, and bearings begin no track")
     if node.mismatches:
         concerns.append(
             f"the model does not fit the traffic (see the log): {listed(node.mismatches)}"

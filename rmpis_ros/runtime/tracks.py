@@ -2,7 +2,7 @@
 
 import math
 from collections import OrderedDict
-from collections.abc import Callable, Collection
+from collections.abc import Callable, Collection, Sequence
 from functools import partial
 from itertools import compress
 from typing import cast
@@ -19,7 +19,7 @@ from rmpis_ros.model.types import DEFAULT_TRACK, DecisionRule, Model
 from rmpis_ros.runtime.events import Classification, LabelChange, Output, TrackEnd
 
 _PERIODS_IN_VIEW = 2.5  # of the slowest sensor: a track that missed one scan has not left
-
+_LEAST = np.finfo(float).tiny
 
 AnyBelief = Belief | ModeBelief | CheckedBelief
 
@@ -35,25 +35,26 @@ def _belief_maker(model: Model, check: CrossCheck | None) -> Callable[[float], A
 class Tracks:
     """The live tracks. Each method that changes them appends what happened to `outputs`.
 
-    If any sensor has no `track_field`, the default track is always there. The others expire.
+    If any sensor tells no objects apart, the default track is always there. The others expire.
     """
 
     def __init__(self, model: Model, rule: DecisionRule) -> None:
         self._model = model
         self.check: CrossCheck | None = None
         self._new_belief = _belief_maker(model, None)
-        self._has_default = any(sensor.track_field is None for sensor in model.sensors)
+        self._has_default = any(not sensor.has_tracks for sensor in model.sensors)
         self._beliefs: dict[str, AnyBelief] = {}
         self._decisions: dict[str, Decision] = {}
-        self._expiring: OrderedDict[str, AnyBelief] = OrderedDict()  # the longest silent first
+        self._expiring: OrderedDict[str, float] = OrderedDict()  # when last seen, in order
         self._seen_once: dict[str, None] = {}  # the oldest first
         self._turned_away: OrderedDict[str, None] = OrderedDict()
-        rates = [sensor.rate for sensor in model.sensors if sensor.track_field]
+        rates = [sensor.rate for sensor in model.sensors if sensor.has_tracks]
         self._in_view = max(_PERIODS_IN_VIEW / min(rates, default=1.0), 1.0)
         self._minimax = Decider(model.penalties, "minimax", model.plausible_ratio)
         self.evicted = 0
         self.crowded_at = -math.inf
         """When there was last no room for all the tracks in view."""
+        self.on_end: Callable[[str], None] = lambda track: None
         self.set_rule(rule)
 
     def set_rule(self, rule: DecisionRule) -> None:
@@ -66,9 +67,7 @@ class Tracks:
         for track, old in self._beliefs.items():
             new = self._beliefs[track] = self._new_belief(old.updated)
             new.readings = old.readings
-            new.assume(np.maximum(old.modes, np.finfo(float).tiny))
-            if track in self._expiring:
-                self._expiring[track] = new
+            new.assume(np.maximum(old.modes, _LEAST))
 
     def set_active(self, active: Collection[int]) -> None:
         """Note which sensors the readings come from."""
@@ -86,8 +85,7 @@ class Tracks:
     @property
     def deadline(self) -> float:
         """The next time at which to call `expire`."""
-        oldest = next(iter(self._expiring.values()), None)
-        return math.inf if oldest is None else oldest.updated + self._model.track_timeout
+        return next(iter(self._expiring.values()), math.inf) + self._model.track_timeout
 
     def has_evidence(self, track: str, now: float) -> bool:
         """Whether the track has had a reading within `track_timeout`."""
@@ -109,37 +107,73 @@ class Tracks:
     def clear(self, now: float, outputs: list[Output]) -> None:
         """Forget every reading."""
         while self._expiring:
-            self._end(next(iter(self._expiring)), now, outputs)
+            self.end(next(iter(self._expiring)), now, outputs)
         if self._has_default:
             self._beliefs[DEFAULT_TRACK] = self._new_belief(now)
         self.decide_again(now, outputs)
 
-    def update(self, now: float, track: str, evidence: Factor, outputs: list[Output]) -> bool:
-        """Take in one reading, unless there is no room for its track."""
-        belief = self._beliefs.get(track)
-        if belief is None:
-            if len(self._expiring) >= self._model.max_tracks and not self._make_room(now, outputs):
-                self._turn_away(track)
-                return False
-            belief = self._new_belief(now)
-            self._beliefs[track] = self._expiring[track] = belief
-            if track not in self._turned_away:
-                self._seen_once[track] = None
-        elif track in self._expiring:
+    def see(self, now: float, track: str, outputs: list[Output]) -> bool:
+        """Note that a track is there, and say whether there is room for it."""
+        if track in self._expiring:
             self._expiring.move_to_end(track)
             self._seen_once.pop(track, None)
-        self._decide(now, track, belief.update(now, evidence), outputs)
+        elif track in self._beliefs:
+            return True
+        elif not self.make_room(now, outputs):
+            self._turn_away(track)
+            return False
+        else:
+            self._beliefs[track] = self._new_belief(now)
+            if track not in self._turned_away:
+                self._seen_once[track] = None
+        self._expiring[track] = now
         return True
+
+    def update(self, now: float, track: str, evidence: Factor, outputs: list[Output]) -> bool:
+        """Take in one reading, unless there is no room for its track."""
+        if not self.see(now, track, outputs):
+            return False
+        self._decide(now, track, self._beliefs[track].update(now, evidence), outputs)
+        return True
+
+    def recall(
+        self, now: float, track: str, past: Sequence[tuple[float, Factor]], outputs: list[Output]
+    ) -> None:
+        """Take in readings, in order of time, that came before their track was known."""
+        if past:
+            belief = self._new_belief(past[0][0])
+            for time, evidence in past:
+                belief.update(time, evidence)
+            self._absorb(now, track, belief, outputs)
+
+    def loosen(self, track: str, chance: float) -> None:
+        """Allow that, with this chance, the track now follows some other object."""
+        belief = self._beliefs[track]
+        belief.assume((1 - chance) * belief.modes + chance * np.exp(self._model.log_prior))
+
+    def merge(self, now: float, kept: str, gone: str, outputs: list[Output]) -> None:
+        """Make one track of two that have no reading in common."""
+        self._absorb(now, kept, self._beliefs[gone], outputs)
+        self.end(gone, now, outputs)
+
+    def end(self, track: str, now: float, outputs: list[Output]) -> None:
+        """End any track but the default one."""
+        del self._expiring[track], self._beliefs[track]
+        self._decisions.pop(track, None)
+        self._seen_once.pop(track, None)
+        outputs.append(TrackEnd(now, track))
+        self.on_end(track)
 
     def decide_again(self, now: float, outputs: list[Output]) -> None:
         """Catch the labels that time alone has changed."""
         for track, belief in self._beliefs.items():
-            self._decide(now, track, belief.at(now), outputs)
+            if belief.readings or track not in self._expiring:
+                self._decide(now, track, belief.at(now), outputs)
 
     def expire(self, now: float, outputs: list[Output]) -> None:
         """End the tracks that have been silent for too long."""
         while self.deadline <= now:
-            self._end(next(iter(self._expiring)), now, outputs)
+            self.end(next(iter(self._expiring)), now, outputs)
 
     def classifications(self, now: float) -> list[Classification]:
         """Every track, oldest first."""
@@ -156,17 +190,19 @@ class Tracks:
             label = self._model.classes[decision.label]
             outputs.append(LabelChange(now, track, label, decision.max_penalty, new_label))
 
-    def _make_room(self, now: float, outputs: list[Output]) -> bool:
-        """End a track that has left the view, or else the oldest that has been seen only once."""
+    def make_room(self, now: float, outputs: list[Output]) -> bool:
+        """If need be, end a track that has left the view, or else the oldest seen only once."""
+        if len(self._expiring) < self._model.max_tracks:
+            return True
         track: str | None
-        track, belief = next(iter(self._expiring.items()))
-        if now - belief.updated <= self._in_view:
+        track, seen = next(iter(self._expiring.items()))
+        if now - seen <= self._in_view:
             self.crowded_at, track = now, next(iter(self._seen_once), None)
             if track is None:
                 return False
             self._turn_away(track)
         self.evicted += 1
-        self._end(track, now, outputs)
+        self.end(track, now, outputs)
         return True
 
     def _turn_away(self, track: str) -> None:
@@ -175,10 +211,19 @@ class Tracks:
         if len(self._turned_away) > limits.TRACKS:
             self._turned_away.popitem(last=False)
 
-    def _end(self, track: str, now: float, outputs: list[Output]) -> None:
-        del self._expiring[track], self._beliefs[track], self._decisions[track]
-        self._seen_once.pop(track, None)
-        outputs.append(TrackEnd(now, track))
+    def _absorb(self, now: float, track: str, other: AnyBelief, outputs: list[Output]) -> None:
+        """The product of two beliefs, in which the prior counts once."""
+        belief = self._beliefs[track]
+        if not other.readings:
+            return
+        if belief.readings:
+            logs = np.log(np.maximum([belief.modes, other.modes], _LEAST)).sum(axis=0)
+            belief.assume(np.maximum(Factor.of_logs(logs - self._model.log_prior).array, _LEAST))
+            belief.readings += other.readings
+            belief.updated = max(belief.updated, other.updated)
+        else:
+            belief = self._beliefs[track] = other
+        self._decide(now, track, belief.at(now), outputs)
 
     def _describe(self, track: str, now: float) -> Classification:
         state = self._beliefs[track]

@@ -50,6 +50,8 @@ class Selection:
     """The beta that Algorithm 1 ran with, if the solver used it."""
     seconds: float
     """The time spent solving, without reading and preparing the model."""
+    keeps_positions: bool = True
+    """False if a loss can leave only bearings, which begin no track."""
 
 
 def select(
@@ -101,6 +103,7 @@ def select(
         attack_exact=solution.attack_exact,
         beta=chosen_beta,
         seconds=tuned + solution.seconds,
+        keeps_positions=problem.keeps_positions(solution.selected),
     )
 
 

@@ -38,12 +38,18 @@ class Problem:
     """Sensors that must be chosen, as long as they are usable."""
     current: frozenset[int] = frozenset()
     """The set now active, to which ties stay close. It may be unusable or over budget."""
+    anchors: frozenset[int] = frozenset()
+    """The sensors with positions, if others are of no use without them. See `selection.anchors`."""
 
     @classmethod
     def of(cls, model: Model) -> "Problem":
         """The model's own problem, with every sensor usable."""
         everything = frozenset(range(len(model.sensors)))
-        return cls(Confusion.of(model), model.budget, model.failures, model.objective, everything)
+        sensors, anchors = model.sensors, frozenset[int]()
+        if any(sensor.only_joins or not sensor.tells_class for sensor in sensors):
+            anchors = frozenset(i for i in everything if sensors[i].position_field)
+        settings = model.budget, model.failures, model.objective
+        return cls(Confusion.of(model), *settings, everything, anchors=anchors)
 
     @property
     def penalty(self) -> Penalty:
@@ -100,6 +106,15 @@ class Problem:
         """How many candidates fit, whichever they are."""
         dearest_first = np.sort(self.confusion.costs[self.candidates])[::-1]
         return min(self.slots, int((dearest_first.cumsum() <= self.spare(self.required)).sum()))
+
+    def anchoring(self, sensors: Iterable[int]) -> int:
+        """On how many platforms these have an anchor, counted up to one more than `failures`."""
+        platforms = self.confusion.platforms[indices(self.anchors.intersection(sensors))]
+        return min(len(set(platforms.tolist())), self.failures + 1)
+
+    def keeps_positions(self, sensors: Iterable[int]) -> bool:
+        """Whether these have an anchor after any loss that is planned for, if they need one."""
+        return not self.anchors or self.anchoring(sensors) > self.survivable
 
     def spare(self, sensors: IntArray) -> float:
         """The budget that these sensors leave; negative if they exceed it."""

@@ -6,11 +6,11 @@ from dataclasses import replace
 from functools import partial
 
 from rmpis_ros.files.scalars import Choice
+from rmpis_ros.selection.anchors import anchored, repair
 from rmpis_ros.selection.effort import Effort, ExhaustedError
 from rmpis_ros.selection.incumbent import Incumbent
 from rmpis_ros.selection.paper import greedy
 from rmpis_ros.selection.problem import Problem, Solution, indices
-from rmpis_ros.selection.repair import repair
 from rmpis_ros.selection.search.brute_force import brute_force
 from rmpis_ros.selection.search.lower_bound import lower_bound
 from rmpis_ros.selection.search.strategy import AUTO, EXACT, search
@@ -43,7 +43,17 @@ def solve(
     path that is always the same; with none of them, `auto` and `exact` run until they have a proof.
     """
     solver = SOLVER(solver)
-    effort = Effort(time_limit, work_limit, interrupted)
+
+    def within(varied: Problem, share: float) -> Solution:
+        effort = Effort(
+            time_limit and time_limit * share, work_limit and work_limit * share, interrupted
+        )
+        return _solve(varied, solver, effort, beta)
+
+    return anchored(problem, within)
+
+
+def _solve(problem: Problem, solver: str, effort: Effort, beta: float) -> Solution:
     if solver in ("auto", "exact"):
         return _solution(search(problem, effort, AUTO if solver == "auto" else EXACT, beta))
     if solver == "brute-force":

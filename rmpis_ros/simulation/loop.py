@@ -3,10 +3,10 @@
 import math
 from collections.abc import Iterable, Iterator
 
+from rmpis_ros.model.field_check import SlotsOf
 from rmpis_ros.model.types import Model
 from rmpis_ros.simulation.messages import Message
-from rmpis_ros.simulation.scenario import Scenario
-from rmpis_ros.simulation.sensors import Position
+from rmpis_ros.simulation.scenario import Position, Scenario
 from rmpis_ros.simulation.simulation import Simulation
 
 _LEAP = 10.0  # seconds; a backlog longer than this would only overflow the listeners' queues
@@ -19,8 +19,14 @@ class ScenarioLoop:
     What it has been told about the world outside carries over from one pass to the next.
     """
 
-    def __init__(self, model: Model, scenario: Scenario, diagnostics_topic: str) -> None:
-        self._setup = model, scenario, diagnostics_topic
+    def __init__(
+        self,
+        model: Model,
+        scenario: Scenario,
+        diagnostics_topic: str,
+        slots_of: SlotsOf | None = None,
+    ) -> None:
+        self._setup = model, scenario, diagnostics_topic, slots_of
         self._duration = scenario.duration
         self._simulation = Simulation(*self._setup)
         self.topics = self._simulation.topics

@@ -6,7 +6,8 @@ value through `field_types.cast`, as `ros.messages.build` does.
 """
 
 import math
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
+from types import MappingProxyType
 from typing import Any, NamedTuple
 
 from rmpis_ros.errors import InputError, quoted
@@ -35,6 +36,11 @@ class Reading(NamedTuple):
 
     value: str | float
     track: str = ""
+    details: Mapping[FieldPath, str | float] = MappingProxyType({})
+    """A detector's score, place and frame."""
+
+
+_NOTHING = Reading(BLANK)
 
 
 def reading_fields(reports: Iterable[tuple[Sensor, Sequence[Reading]]]) -> list[Fields]:
@@ -50,7 +56,7 @@ def reading_fields(reports: Iterable[tuple[Sensor, Sequence[Reading]]]) -> list[
         seen: dict[str, int] = {}
         for reading in readings:
             track = reading.track if sensor.track_field and not sensor.track_field.is_array else ""
-            seen[track] = 0 if sensor.field.is_array else seen.get(track, -1) + 1
+            seen[track] = 0 if sensor.lists_objects else seen.get(track, -1) + 1
             batches.setdefault((track, seen[track]), {}).setdefault(sensor.name, []).append(reading)
     sensors = [sensor for sensor, _ in reported]
     return [_fields(sensors, track, batch) for (track, _), batch in batches.items()] or [
@@ -62,22 +68,26 @@ def _fields(sensors: list[Sensor], track: str, batch: dict[str, list[Reading]]) 
     tree: dict[Any, Any] = {}
     # Likewise, element i of every array is about the same track.
     rows: dict[tuple[str, int], int] = {}
-    cells: dict[str, dict[int, str | float]] = {}
+    cells: dict[str, dict[int, Reading]] = {}
+    for sensor in filter(_has_rows, sensors):
+        seen: dict[str, int] = {}
+        for reading in batch.get(sensor.name, ()):
+            seen[reading.track] = seen.get(reading.track, -1) + 1
+            row = rows.setdefault((reading.track, seen[reading.track]), len(rows))
+            cells.setdefault(sensor.name, {})[row] = reading
     for sensor in sensors:
-        if sensor.track_field and sensor.track_field.is_array:
-            seen: dict[str, int] = {}
-            for value, name in batch.get(sensor.name, ()):
-                seen[name] = seen.get(name, -1) + 1
-                row = rows.setdefault((name, seen[name]), len(rows))
-                cells.setdefault(sensor.name, {})[row] = value
-    for sensor in sensors:
-        values = [reading.value for reading in batch.get(sensor.name, ())]
-        if sensor.track_field and sensor.track_field.is_array:
-            values = [cells.get(sensor.name, {}).get(row, BLANK) for row in range(len(rows))]
-            _put(tree, sensor.track_field, [name for name, _ in rows])
-        elif sensor.track_field:
-            _put(tree, sensor.track_field, [track or BLANK])
-        _put(tree, sensor.field, values if sensor.field.is_array else values or [BLANK])
+        readings, tracks = batch.get(sensor.name, []), [track or BLANK]
+        if _has_rows(sensor):
+            readings = [cells.get(sensor.name, {}).get(row, _NOTHING) for row in range(len(rows))]
+        if sensor.track_field:
+            is_array = sensor.track_field.is_array
+            _put(tree, sensor.track_field, [name for name, _ in rows] if is_array else tracks)
+        if sensor.tells_class or not readings:
+            values = [reading.value for reading in readings]
+            _put(tree, sensor.field, values if sensor.lists_objects else values or [BLANK])
+        for row, reading in enumerate(readings):
+            for path, value in reading.details.items():
+                _put_one(tree, path, row, value)
     fields: Fields = _with_lists(tree)
     return fields
 
@@ -87,12 +97,22 @@ def _put(tree: dict[Any, Any], path: FieldPath, values: Sequence[str | float]) -
     if not values:
         _branch(tree, path, path.steps[: path.steps.index(None)])
     for position, value in enumerate(values):
-        *steps, last = (position if step is None else step for step in path.steps)
-        branch = _branch(tree, path, steps)
-        _check_kind(branch, path, last)
-        if isinstance(branch.get(last), dict):
-            raise _clash(path)
-        branch[last] = value
+        _put_one(tree, path, position, value)
+
+
+def _put_one(tree: dict[Any, Any], path: FieldPath, position: int, value: str | float) -> None:
+    """A second `[]` is of hypotheses, of which there is one."""
+    indices = iter((position, 0))
+    *steps, last = (next(indices) if step is None else step for step in path.steps)
+    branch = _branch(tree, path, steps)
+    _check_kind(branch, path, last)
+    if isinstance(branch.get(last), dict):
+        raise _clash(path)
+    branch[last] = value
+
+
+def _has_rows(sensor: Sensor) -> bool:
+    return any(path and path.is_array for path in (sensor.track_field, sensor.place_field))
 
 
 def _branch(tree: dict[Any, Any], path: FieldPath, steps: Iterable[object]) -> dict[Any, Any]:

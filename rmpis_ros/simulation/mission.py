@@ -3,6 +3,7 @@
 import math
 from collections.abc import Iterator
 
+from rmpis_ros.model.field_check import SlotsOf
 from rmpis_ros.runtime.engine import DISCOVERY, TICK, Engine
 from rmpis_ros.runtime.events import Output, SetChange
 from rmpis_ros.runtime.reading.readers import read_statuses
@@ -19,9 +20,9 @@ class Mission:
     must be new; at each step it is as of the latest message.
     """
 
-    def __init__(self, engine: Engine, scenario: Scenario) -> None:
+    def __init__(self, engine: Engine, scenario: Scenario, slots_of: SlotsOf | None = None) -> None:
         self.engine = engine
-        self.simulation = Simulation(engine.model, scenario)
+        self.simulation = Simulation(engine.model, scenario, slots_of=slots_of)
         self._duration = scenario.duration
         self._resolve = Address().resolve
         routes = plan_routes(engine.model, DIAGNOSTICS_TOPIC, self._resolve)
@@ -44,6 +45,8 @@ class Mission:
         if route := self._routes.get((self._resolve(topic), type_name)):
             for declared in route.diagnostics:
                 outputs += self.engine.report(time, read_statuses(fields), declared)
+            if route.has_geometry:
+                outputs += route.pass_geometry(self.engine, time, fields)
             for sensor in route.sensors:
                 outputs += self.engine.message(time, sensor.name, fields)
         return outputs

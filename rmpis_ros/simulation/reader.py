@@ -10,12 +10,31 @@ from typing import Any, get_args
 from rmpis_ros import limits
 from rmpis_ros.errors import quoted
 from rmpis_ros.files.document import FORMAT_KEY, REQUIRED, Key, Value, open_document
-from rmpis_ros.files.scalars import COUNT, NON_NEGATIVE, POSITIVE, Choice, Flag, Number, Text
+from rmpis_ros.files.scalars import (
+    COUNT,
+    FRACTION,
+    NON_NEGATIVE,
+    POSITIVE,
+    Choice,
+    Flag,
+    Number,
+    Text,
+)
 from rmpis_ros.model.ros_names import topic_name
 from rmpis_ros.model.types import DEFAULT_TRACK, Model
-from rmpis_ros.simulation.scenario import Fault, FaultKind, Mount, Scenario, Target, adversary
+from rmpis_ros.simulation.scenario import (
+    Course,
+    Fault,
+    FaultKind,
+    Mount,
+    Scenario,
+    Target,
+    adversary,
+)
 
 _START = Key("start", NON_NEGATIVE, 0.0, "When it begins, in seconds.")
+_VELOCITY = Key("velocity", None, None, "Its `[x, y]` in metres a second.")
+_METRES = Number(-1e6, 1e6)
 
 SCENARIO_KEYS = (
     FORMAT_KEY,
@@ -23,7 +42,12 @@ SCENARIO_KEYS = (
     Key("seed", COUNT, 0, "The same seed gives the same readings."),
     Key("targets", None, REQUIRED, "The list of targets."),
     Key("faults", None, None, "The list of faults."),
-    Key("sensors", None, None, "The list of sensors that have a reach, or are not simulated."),
+    Key(
+        "sensors",
+        None,
+        None,
+        "The list of sensors that have a place, a reach or flaws, or are not simulated.",
+    ),
 )
 
 TARGET_KEYS = (
@@ -31,7 +55,10 @@ TARGET_KEYS = (
     Key("track", Text(), DEFAULT_TRACK, "Its name. A later entry of that name changes its class."),
     _START,
     Key("end", POSITIVE, None, "When it leaves. If not given, it stays until it changes."),
-    Key("pose_topic", topic_name, None, "Where it is. If not given, every sensor reaches it."),
+    Key("hidden_from", None, None, "The sensors that never report on it."),
+    Key("position", None, None, "Its `[x, y]` when it begins, in metres."),
+    _VELOCITY,
+    Key("pose_topic", topic_name, None, "Where it is, if something else moves it."),
 )
 
 FAULT_KEYS = (
@@ -68,7 +95,16 @@ FAULT_KEYS = (
 MOUNT_KEYS = (
     Key("name", None, REQUIRED, "A sensor of the model."),
     Key("reach", POSITIVE, None, "Metres beyond which it detects nothing."),
-    Key("pose_topic", topic_name, None, "Where it is. At the origin if not given."),
+    Key("position", None, None, "Its `[x, y]` at the start. The origin if not given."),
+    _VELOCITY,
+    Key("pose_topic", topic_name, None, "Where it is, if something else moves it."),
+    Key(
+        "heading", Number(-math.tau, math.tau), 0.0, "Where it looks: radians anticlockwise from x."
+    ),
+    Key("misses", FRACTION, 0.0, "The share of the targets in reach that it fails to detect."),
+    Key(
+        "clutter", Number(0, 1000), 0.0, "False detections in a scan, on average. It needs places."
+    ),
     Key("external", Flag(), False, "Something else publishes its readings, such as Gazebo."),
 )
 
@@ -105,7 +141,7 @@ class _Reader:
         for sensor in model.sensors:
             if sensor.platform is not None:
                 self._platforms.setdefault(sensor.platform, []).append(sensor.name)
-        self._has_tracks = any(sensor.track_field for sensor in model.sensors)
+        self._has_tracks = any(sensor.has_tracks for sensor in model.sensors)
         self._sensor_topics = {sensor.topic for sensor in model.sensors}
 
     def targets(self, value: Value) -> tuple[Target, ...]:
@@ -142,7 +178,7 @@ class _Reader:
             raise item.error("`period` goes with `kind: flapping` or `adversary`; remove it")
         fault = Fault(kind, start=start, end=end, period=period)
         if fields["sensors"] is not None:
-            return replace(fault, sensors=self._victims(fields["sensors"]))
+            return replace(fault, sensors=self._sensor_names(fields["sensors"]))
         if not self._platforms:
             raise fields["platform"].error("the model has no platforms; use `sensors`")
         platform = fields["platform"].read(Choice(tuple(self._platforms), "platform"))
@@ -156,7 +192,10 @@ class _Reader:
             if name in mounts:
                 raise item.error(f"the sensor {quoted(name)} appears twice; remove one")
             self._check_pose_topic(item, fields["pose_topic"])
-            mounts[name] = Mount(**fields)
+            if fields["clutter"] and not self._model.sensors[self._model.index(name)].place_field:
+                raise item.error("`clutter` needs a sensor with positions or bearings; remove it")
+            course = _course(item, fields, 0.0) or Course()
+            mounts[name] = Mount(**fields, course=course)
         return mounts
 
     def _target(self, item: Value) -> Target:
@@ -168,9 +207,14 @@ class _Reader:
             )
         self._check_pose_topic(item, fields["pose_topic"])
         true_class = fields["class"].read(self._classes)
-        return Target(fields["track"], true_class, *self._span(item, fields), fields["pose_topic"])
+        start, end = self._span(item, fields)
+        course = _course(item, fields, start)
+        hidden = frozenset(
+            self._sensor_names(fields["hidden_from"]) if fields["hidden_from"] else ()
+        )
+        return Target(fields["track"], true_class, start, end, fields["pose_topic"], hidden, course)
 
-    def _victims(self, value: Value) -> tuple[str, ...]:
+    def _sensor_names(self, value: Value) -> tuple[str, ...]:
         items = [value] if value.is_scalar else _items(value)
         if not items:
             raise value.error("the list is empty; name a sensor")
@@ -194,9 +238,26 @@ class _Reader:
             raise item.error(f"pose_topic {quoted(topic)} is a sensor's topic; choose another")
 
 
+def _course(item: Value, fields: dict[str, Any], start: float) -> Course | None:
+    """Takes `position` and `velocity` out of the fields."""
+    position, velocity = (
+        value and complex(*value.pair(_METRES, _METRES, "[x, y]"))
+        for value in (fields.pop("position"), fields.pop("velocity"))
+    )
+    if position is None and velocity is None:
+        return None
+    if fields["pose_topic"] is not None:
+        raise item.error("give `pose_topic`, or `position` and `velocity`, but not both")
+    return Course((position or 0j) - start * (velocity or 0j), velocity or 0j)
+
+
 def _in_turn(stays: list[tuple[Target, Value]]) -> list[Target]:
     """One track's entries in time order, each ending no later than the next begins."""
     stays.sort(key=lambda stay: stay[0].start)
+    for index in range(1, len(stays)):  # one that gives no place sails on
+        (before, _), (target, item) = stays[index - 1 : index + 1]
+        if target.course is None and target.pose_topic is None:
+            stays[index] = replace(target, course=before.course), item
     targets = []
     for (target, _), (following, item) in pairwise(stays):
         if following.start == target.start or following.start < target.end < math.inf:

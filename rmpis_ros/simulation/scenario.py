@@ -3,17 +3,30 @@
 import math
 from collections.abc import Mapping
 from dataclasses import dataclass, field
-from typing import Literal
+from typing import Literal, NamedTuple
 
 from rmpis_ros.model.types import DEFAULT_TRACK, Model
 
 FaultKind = Literal["error", "silence", "flapping", "jam", "stuck", "spoof"]
+Position = tuple[float, float, float]
 
 UNREPORTED = ("jam", "stuck", "spoof")
 """The kinds in which the status stays OK."""
 
 _STAY = 6.0  # seconds for which the default scenario's targets keep a class
 _MOST_STAYS = 20
+
+
+class Course(NamedTuple):
+    """A straight line at a steady speed. Each is x + iy."""
+
+    start: complex = 0j
+    """The position at time 0."""
+    velocity: complex = 0j
+
+    def at(self, time: float) -> complex:
+        """The position at a time."""
+        return self.start + time * self.velocity
 
 
 @dataclass(frozen=True)
@@ -27,6 +40,7 @@ class Target:
     pose_topic: str | None = None
     hidden_from: frozenset[str] = frozenset()
     """The sensors that never report on it."""
+    course: Course | None = None
 
 
 @dataclass(frozen=True)
@@ -54,6 +68,16 @@ class Mount:
     reach: float | None = None
     pose_topic: str | None = None
     external: bool = False
+    course: Course = field(default_factory=Course)
+    heading: float = 0.0
+    misses: float = 0.0
+    clutter: float = 0.0
+
+    def at(self, time: float, poses: Mapping[str, Position]) -> complex | None:
+        """Where it is; None while its pose is unknown."""
+        if self.pose_topic is None:
+            return self.course.at(time)
+        return complex(*poses[self.pose_topic][:2]) if self.pose_topic in poses else None
 
 
 @dataclass(frozen=True)
@@ -85,7 +109,7 @@ def adversary(platforms: int, start: float, end: float, kind: FaultKind = "error
 
 def default_scenario(model: Model) -> Scenario:
     """A scenario for any model: targets go through the classes, and an adversary comes and goes."""
-    tracked = frozenset(sensor.name for sensor in model.sensors if sensor.track_field)
+    tracked = frozenset(sensor.name for sensor in model.sensors if sensor.has_tracks)
     # Numbers suit a track field of any type, which the default track's name does not.
     tracks = dict.fromkeys(("1", "2"), frozenset[str]()) if tracked else {}
     if len(tracked) < len(model.sensors):

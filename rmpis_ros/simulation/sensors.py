@@ -1,8 +1,6 @@
 """Synthetic sensors: readings drawn from the model's own likelihood tables."""
 
-import hashlib
 import math
-import struct
 from bisect import bisect_right
 from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import replace
@@ -13,12 +11,13 @@ import numpy as np
 
 from rmpis_ros.errors import quoted
 from rmpis_ros.files.notices import listed
+from rmpis_ros.model.field_check import SlotsOf
 from rmpis_ros.model.types import DEFAULT_TRACK, Model, Sensor
+from rmpis_ros.simulation.detectors import Detector, place_of
+from rmpis_ros.simulation.draws import draws
 from rmpis_ros.simulation.messages import Reading
 from rmpis_ros.simulation.modes import mode_at
-from rmpis_ros.simulation.scenario import Fault, Mount, Scenario, Target
-
-Position = tuple[float, float, float]
+from rmpis_ros.simulation.scenario import Fault, Mount, Position, Scenario, Target
 
 _EXACT_IN_FLOAT32 = 2**24
 
@@ -30,8 +29,11 @@ class SyntheticSensor:
     was drawn, and runs that differ in their faults or active sets see the same readings.
     """
 
-    def __init__(self, sensor: Sensor, model: Model, scenario: Scenario) -> None:
+    def __init__(
+        self, sensor: Sensor, model: Model, scenario: Scenario, slots_of: SlotsOf | None = None
+    ) -> None:
         self.sensor = sensor
+        self.detector = Detector(sensor, model, scenario, slots_of) if sensor.is_detector else None
         self.mount = scenario.mounts.get(sensor.name, Mount())
         self._key = f"{scenario.seed}\0{sensor.name}"
         self._values = sensor.symbols if sensor.bins is None else bin_values(sensor.bins)
@@ -44,6 +46,25 @@ class SyntheticSensor:
             for name, row in zip(model.classes, others, strict=True)
         }
 
+    def scan(
+        self,
+        targets: Iterable[Target],
+        tick: int,
+        time: float,
+        positions: Mapping[str, Position],
+        fault: Fault | None,
+    ) -> list[Reading]:
+        """All that it reports at its `tick`."""
+        drawn = [(each, self.read(each, tick, time, positions, fault)) for each in targets]
+        if self.detector is None:
+            return [reading for _, reading in drawn if reading is not None]
+        detect = partial(self.detector.detect, tick=tick, time=time, poses=positions)
+        found = [detect(one, place_of(each, time, positions)) for each, one in drawn if one]
+        for name, draw, place in self.detector.clutter(tick, time, positions):
+            value = self._values[int(draw * len(self._values))]
+            found.append(detect(Reading(value, name), place, is_real=False))
+        return [reading for reading in found if reading is not None]
+
     def read(
         self,
         target: Target,
@@ -53,9 +74,8 @@ class SyntheticSensor:
         fault: Fault | None,
     ) -> Reading | None:
         """Its reading at its `tick`, if it detects the target."""
-        digest = hashlib.blake2b(f"{self._key}\0{target.track}\0{tick}".encode(), digest_size=8)
-        detection, draw = (part / 2**32 for part in struct.unpack("<II", digest.digest()))
-        if detection >= self._chance_to_detect(target, positions):
+        detection, draw = draws(2, self._key, target.track, tick)
+        if detection >= self._chance_to_detect(target, time, positions) * (1 - self.mount.misses):
             return None
         kind = fault and fault.kind
         if kind in ("error", "flapping"):
@@ -75,28 +95,40 @@ class SyntheticSensor:
     def samples(self, targets: Iterable[Target]) -> list[Reading]:
         """Readings that between them hold every value and track that it might report."""
         tracks = list(dict.fromkeys(target.track for target in targets if self.watches(target)))
-        return [
+        readings = [
             *(Reading(value, track) for value in self._values for track in tracks[:1]),
             *(Reading(self._values[0], track) for track in tracks[1:]),
         ]
+        if self.sensor.own_ids:
+            return [reading._replace(track="999999999") for reading in readings]
+        return readings
 
     def watches(self, target: Target) -> bool:
         """Whether it would report on this target, if that were within reach."""
-        can_name = self.sensor.track_field is not None or target.track == DEFAULT_TRACK
+        can_name = self.sensor.has_tracks or target.track == DEFAULT_TRACK
         return can_name and self.sensor.name not in target.hidden_from
 
-    def _chance_to_detect(self, target: Target, positions: Mapping[str, Position]) -> float:
+    def _chance_to_detect(
+        self, target: Target, time: float, positions: Mapping[str, Position]
+    ) -> float:
         """1 - (distance / reach)^2, and 0 while either position is unknown."""
         if not self.watches(target):
             return 0.0
-        if self.mount.reach is None or target.pose_topic is None:
+        mount = self.mount
+        if mount.reach is None or not (target.pose_topic or target.course):
             return 1.0
-        here = positions.get(self.mount.pose_topic) if self.mount.pose_topic else (0.0, 0.0, 0.0)
-        there = positions.get(target.pose_topic)
+        here, there = (_position(each, time, positions) for each in (mount, target))
         if here is None or there is None:
             return 0.0
-        share = math.dist(here, there) / self.mount.reach
+        share = math.dist(here, there) / mount.reach
         return 1 - share**2 if share < 1 else 0.0
+
+
+def _position(thing: Mount | Target, time: float, poses: Mapping[str, Position]) -> Position | None:
+    if thing.pose_topic is not None or thing.course is None:
+        return poses.get(thing.pose_topic or "")
+    place = thing.course.at(time)
+    return place.real, place.imag, 0.0
 
 
 def blind_spots(model: Model, scenario: Scenario, has_positions: bool) -> Iterator[str]:
@@ -105,11 +137,12 @@ def blind_spots(model: Model, scenario: Scenario, has_positions: bool) -> Iterat
     for sensor in model.sensors:
         synthetic = SyntheticSensor(sensor, model, scenario)
         watched = list(filter(synthetic.watches, scenario.targets))
+        needs_poses = synthetic.mount.reach or sensor.place_field
         if synthetic.mount.external:
             continue
         if not watched:
             unnamed.append(sensor.name)
-        elif synthetic.mount.reach and not has_positions and all(t.pose_topic for t in watched):
+        elif needs_poses and not has_positions and all(t.pose_topic for t in watched):
             unplaced.append(sensor.name)
     if unnamed:
         yield (
@@ -118,8 +151,8 @@ def blind_spots(model: Model, scenario: Scenario, has_positions: bool) -> Iterat
         )
     if unplaced:
         yield (
-            f"{listed(unplaced)} cannot see any target: a `reach` needs the poses that only the "
-            "simulator node hears; remove `reach` or `pose_topic`"
+            f"{listed(unplaced)} cannot see any target: a `reach` or a place needs the poses that "
+            "only the simulator node hears; give the targets a `position`, not a `pose_topic`"
         )
 
 

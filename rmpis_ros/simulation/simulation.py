@@ -8,20 +8,30 @@ from functools import partial
 from itertools import count
 
 from rmpis_ros.errors import InputError, quoted
+from rmpis_ros.model.field_check import SlotsOf
 from rmpis_ros.model.types import Model
-from rmpis_ros.runtime.routes import DIAGNOSTIC_ARRAY, DIAGNOSTICS_TOPIC
+from rmpis_ros.runtime.routes import (
+    CAMERA_INFO,
+    DIAGNOSTIC_ARRAY,
+    DIAGNOSTICS_TOPIC,
+    TF_MESSAGE,
+    TF_TOPIC,
+)
+from rmpis_ros.simulation.detectors import Detector, place_of
 from rmpis_ros.simulation.faults import Faults
 from rmpis_ros.simulation.messages import (
     GROUND_TRUTH_TOPIC,
     Message,
     reading_fields,
 )
-from rmpis_ros.simulation.scenario import Fault, Scenario, Target
-from rmpis_ros.simulation.sensors import Position, SyntheticSensor
+from rmpis_ros.simulation.scenario import Fault, Mount, Position, Scenario, Target
+from rmpis_ros.simulation.sensors import SyntheticSensor
 from rmpis_ros.simulation.statuses import Drivers
+from rmpis_ros.simulation.truth import Truth, truth_fields
 
 HIGHEST_RATE = 10_000.0
 """The most readings a second that one sensor can be simulated at."""
+_TF_EVERY = 0.1  # seconds
 
 # What happens at one instant happens in this order: a fault is reported before its first noise.
 _CHANGE, _TRUTH, _STATUS, _READING = range(4)
@@ -54,8 +64,14 @@ class Simulation:
     """
 
     def __init__(
-        self, model: Model, scenario: Scenario, diagnostics_topic: str = DIAGNOSTICS_TOPIC
+        self,
+        model: Model,
+        scenario: Scenario,
+        diagnostics_topic: str = DIAGNOSTICS_TOPIC,
+        slots_of: SlotsOf | None = None,
     ) -> None:
+        """`slots_of` describes message types, so that places can be put as each has them."""
+        self._has_places = model.has_positions
         self.time = 0.0
         """How far it has been played."""
         self._scenario = scenario
@@ -72,7 +88,7 @@ class Simulation:
             [GROUND_TRUTH_TOPIC, *sorted(self._drivers.topics)], DIAGNOSTIC_ARRAY
         )
         """The type of each topic that it publishes."""
-        self._schedule_sensors(model)
+        self._schedule_sensors(model, slots_of)
         self._schedule(_STATUS, self._report, 0.0, min(1.0, max(model.stale_after / 3, 0.01)))
         self._schedule(_TRUTH, self._tell_truth, 0.0, 1.0)
         for time in {time for target in scenario.targets for time in (target.start, target.end)}:
@@ -133,12 +149,12 @@ class Simulation:
             beat = _Beat(round(start, 9), stage, next(self._numbers), action, start, interval, end)
             heapq.heappush(self._beats, beat)
 
-    def _schedule_sensors(self, model: Model) -> None:
+    def _schedule_sensors(self, model: Model, slots_of: SlotsOf | None) -> None:
         topics: dict[str, list[SyntheticSensor]] = {}
         for sensor in model.sensors:
-            synthetic = SyntheticSensor(sensor, model, self._scenario)
-            if synthetic.mount.external:
+            if self._scenario.mounts.get(sensor.name, Mount()).external:
                 continue
+            synthetic = SyntheticSensor(sensor, model, self._scenario, slots_of)
             if sensor.rate > HIGHEST_RATE:
                 raise InputError(
                     f"the sensor {quoted(sensor.name)} cannot be simulated at {sensor.rate:g} Hz; "
@@ -151,6 +167,20 @@ class Simulation:
             # Real sensors do not tick in step.
             start = min(interval, 1.0) * (position + 1) / (len(topics) + 1)
             self._schedule(_READING, partial(self._sense, topic, sensors), start, interval)
+        detectors = [x.detector for sensors in topics.values() for x in sensors if x.detector]
+        if mounted := {each.frame: each for each in detectors if each.is_mounted}:
+            self.topics[TF_TOPIC] = TF_MESSAGE
+            self._schedule(_STATUS, partial(self._locate, list(mounted.values())), 0.0, _TF_EVERY)
+        for topic in dict.fromkeys(filter(None, (x.sensor.camera_info_topic for x in detectors))):
+            self.topics[topic] = CAMERA_INFO
+            self._schedule(_STATUS, partial(self._calibrate, topic), 0.0, 1.0)
+
+    def _locate(self, detectors: list[Detector], _tick: int) -> Iterator[Message]:
+        links = (each.link(self.time, self._positions) for each in detectors)
+        yield Message(self.time, TF_TOPIC, TF_MESSAGE, {"transforms": list(filter(None, links))})
+
+    def _calibrate(self, topic: str, _tick: int) -> Iterator[Message]:
+        yield Message(self.time, topic, CAMERA_INFO, Detector.camera_info())
 
     def _schedule_fault(self, number: int, fault: Fault) -> None:
         flaps = fault.kind == "flapping"
@@ -184,8 +214,14 @@ class Simulation:
         return ()
 
     def _tell_truth(self, _tick: int) -> Iterator[Message]:
-        status = [{"name": target.track, "message": target.true_class} for target in self._present]
-        yield Message(self.time, GROUND_TRUTH_TOPIC, DIAGNOSTIC_ARRAY, {"status": status})
+        objects = {
+            each.track: Truth(
+                each.true_class,
+                place_of(each, self.time, self._positions) if self._has_places else None,
+            )
+            for each in self._present
+        }
+        yield Message(self.time, GROUND_TRUTH_TOPIC, DIAGNOSTIC_ARRAY, truth_fields(objects))
 
     def _sense(self, topic: str, sensors: list[SyntheticSensor], tick: int) -> Iterator[Message]:
         reports = []
@@ -197,14 +233,14 @@ class Simulation:
             running = self.time >= on_since + sensor.warmup and not (
                 fault and fault.kind in ("silence", "jam")
             )
-            drawn = (
-                synthetic.read(target, tick, self.time, self._positions, fault)
-                for target in (self._present if running else ())
-            )
-            readings = [reading for reading in drawn if reading is not None]
+            scene = self._present, tick, self.time, self._positions, fault
+            readings = synthetic.scan(*scene) if running else []
             reports.append((sensor, readings))
             # With nothing in view, only a sensor that is expected to speak regularly does so.
-            speaks = speaks or bool(readings) or (running and sensor.timeout is not None)
+            is_regular = sensor.timeout is not None
+            if sensor.place_field is not None:
+                is_regular = sensor.lists_objects and (is_regular or not sensor.shares_ids)
+            speaks = speaks or bool(readings) or (running and is_regular)
         if speaks:
             for fields in reading_fields(reports):
                 yield Message(self.time, topic, self.topics[topic], fields)

@@ -9,7 +9,7 @@ from support.gazebo import Harbour
 from support.gazebo_classic import running_classic
 
 CHROOT = os.environ.get("RMPIS_GAZEBO_CLASSIC")
-TRUTH = {"target": "cargo_ship", "corvette": "warship", "runabout": "speedboat"}
+TRUTH = {"freighter": "cargo_ship", "corvette": "warship", "runabout": "speedboat"}
 
 
 @pytest.mark.skipif(not CHROOT, reason="opt-in: set RMPIS_GAZEBO_CLASSIC to a chroot of Gazebo 11")
@@ -20,6 +20,9 @@ def test_gazebo_classic_drives_the_live_nodes(ros):
 
         def until(condition):
             ros.until(condition, gazebo.relay)
+
+        def labels():
+            return {name: harbour.label_near(*gazebo.places[name]) for name in TRUTH}
 
         def command(*words, paused):
             gazebo.gz("world", *words)
@@ -41,12 +44,11 @@ def test_gazebo_classic_drives_the_live_nodes(ros):
 
         # Every sensor, on Gazebo's poses, until the runabout has sailed beyond them all.
         assert selector.set("exclude", [""]).successful
-        until(lambda: harbour.labels == TRUTH)
+        until(lambda: labels() == TRUTH)
         assert selector.active == usual
-        until(lambda: gazebo.eastings["runabout"] > 500)
-        assert "runabout" in harbour.labels
-        until(lambda: "runabout" not in harbour.labels)
-        assert gazebo.eastings["runabout"] > 600
+        until(lambda: gazebo.places["runabout"][0] > 380)
+        assert labels()["runabout"]
+        until(lambda: gazebo.places["runabout"][0] > 650 and not labels()["runabout"])
 
         command("--pause", "1", paused=True)
         harbour.assert_still()
@@ -55,5 +57,5 @@ def test_gazebo_classic_drives_the_live_nodes(ros):
         until(lambda: gazebo.time == 0 and list(harbour.labels) == ["target"])
         assert harbour.belief("target", "cargo_ship") == pytest.approx(0.25)
         command("--pause", "0", paused=False)
-        until(lambda: harbour.labels == TRUTH)
+        until(lambda: labels() == TRUTH)
         assert selector.active == usual

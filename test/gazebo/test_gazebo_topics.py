@@ -32,11 +32,12 @@ def test_range_the_native_lidar_pause_and_reset(ros):
     ros.until(lambda: harbour.belief("target", "cargo_ship") > 0.99, sail(FAR, gauge=7))
     assert harbour.labels == {"target": "cargo_ship"}
 
-    ros.until(lambda: harbour.labels.get("corvette") == "warship", sail(60, gauge=20))
+    ros.until(lambda: harbour.label_near(60) == "warship", sail(60, gauge=20))
     harbour.assert_still()
 
     ticks = 0
     ros.until(lambda: harbour.belief("target", "cargo_ship") < 0.26, sail(60, gauge=20))
-    ros.until(lambda: harbour.labels.get("corvette") == "warship", sail(60, gauge=20))
+    ros.until(lambda: harbour.label_near(60) == "warship", sail(60, gauge=20))
     assert "height_gauge" in harbour.selector.active
-    assert "runabout" not in harbour.labels
+    assert harbour.label_near(FAR) is None
+    assert any("id/shore_radar" in each for each in harbour.selector.tracks.values())

@@ -10,7 +10,7 @@ def test_names_indices_and_every_element():
 
 
 @pytest.mark.parametrize(
-    "text", ["", "a..b", "a._slots", "a[]b", "a[].b[]", "a()", "a." * 16 + "a"]
+    "text", ["", "a..b", "a._slots", "a[]b", "a[].b[].c[]", "a()", "a." * 16 + "a"]
 )
 def test_anything_else_is_refused(text):
     with pytest.raises(InputError):

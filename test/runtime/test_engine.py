@@ -5,7 +5,7 @@ import pytest
 from rmpis_ros.errors import InputError
 from rmpis_ros.runtime.engine import Engine
 from rmpis_ros.runtime.events import ERROR, LabelChange, SetChange, TrackEnd
-from rmpis_ros.runtime.reading.readers import Drop
+from rmpis_ros.runtime.reading.getters import Drop
 from support.engines import only, report, sensors_with
 from support.models import make_model
 

@@ -55,6 +55,12 @@ class Harbour:
     def labels(self):
         return {name: track["label"] for name, track in self.selector.tracks.items()}
 
+    def label_near(self, x, y=0):
+        """That of the track within 30 m, if there is one."""
+        placed = [each for each in self.selector.tracks.values() if "x" in each]
+        near = [t for t in placed if abs(complex(float(t["x"]) - x, float(t["y"]) - y)) < 30]
+        return near[0]["label"] if near else None
+
     def belief(self, track, name):
         return float(self.selector.tracks[track][f"belief/{name}"])
 

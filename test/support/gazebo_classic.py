@@ -56,7 +56,7 @@ class Classic:
     def __init__(self, root, harbour):
         self._root, self._harbour = root, harbour
         self._processes, self._lines = [], queue.SimpleQueue()
-        self.time, self.paused, self.ranges, self.eastings = 0.0, None, [], {}
+        self.time, self.paused, self.ranges, self.places = 0.0, None, [], {}
 
     def start(self, world):
         holder = self._spawn("unshare", "--net", "sh", "-c", _NETWORK)
@@ -82,7 +82,7 @@ class Classic:
             if topic == "pose/info":
                 for name, x, y in _POSE.findall(line):
                     if f"/model/{name}/pose" in BRIDGE:
-                        self.eastings[name] = float(x)
+                        self.places[name] = float(x), float(y)
                         self._harbour.pose(name, float(x), float(y))
             elif clock := re.match(r"sim_time \{ sec: (\d+) nsec: (\d+)", line):
                 self.time, self.paused = int(clock[1]) + int(clock[2]) / 1e9, "paused: true" in line

@@ -3,19 +3,24 @@
 from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
+from datetime import datetime, timezone
 from pathlib import Path
 from typing import TYPE_CHECKING
 
 import numpy as np
 
-from rmpis_ros.replaying.history import BeliefSamples, Steps, TrackHistory
+from rmpis_ros.bags.records import EPOCH
+from rmpis_ros.replaying.history import BeliefSamples, TrackHistory
+from rmpis_ros.replaying.steps import Steps
 from rmpis_ros.replaying.verdicts import Verdict
+from rmpis_ros.report.replay.chart import chart
 from rmpis_ros.report.replay.summary import share_right, swaps
 from rmpis_ros.report.replay.timeline import Paint, Timeline, legend, row, text
 
 if TYPE_CHECKING:
     from rmpis_ros.replaying.replay import Replay
 
+_FIRST_DATE = 1e8  # seconds; no simulation runs for three years
 _MOST_TRACKS = 12
 _MOST_LAYERS = 12
 _MOST_CHANGES = 2000
@@ -53,7 +58,7 @@ def replay_page(
         f"<style>{_style_sheet(len(result.history.model.classes))}</style></head><body>",
         f"<h1>Replay of {text(bag)}</h1>",
         f'<p class="note">Model {text(model)}. Times are seconds from the first message, '
-        f"which was recorded at {result.start_time:.3f} s.</p>",
+        f"which was recorded {_moment(result.start_time)}.</p>",
         f'<div class="tiles">{"".join(_tiles(result, verdicts))}</div>',
         *(f'<p class="warning">{text(warning)}</p>' for warning in result.warnings),
         *map(_verdict, sorted(verdicts, key=lambda verdict: not verdict.instead)),
@@ -63,6 +68,15 @@ def replay_page(
         "</body></html>\n",
     ]
     return "\n".join(parts)
+
+
+def _moment(seconds: float) -> str:
+    """A time on the recorder's clock, which may be a simulator's that began at 0."""
+    if seconds == EPOCH / 1e9:
+        return "in a simulation"
+    if seconds < _FIRST_DATE:
+        return f"{seconds:,.3f} s after its clock began"
+    return f"on {datetime.fromtimestamp(seconds, timezone.utc):%Y-%m-%d at %H:%M:%S} UTC"
 
 
 def _style_sheet(classes: int) -> str:
@@ -120,20 +134,29 @@ class _Tracks:
 
     def __init__(self, result: Replay, beliefs: BeliefSamples, timeline: Timeline) -> None:
         self._tracks, self._end = result.history.tracks, result.duration
+        self._history = result.history
         self._samples, self._timeline = beliefs.samples, timeline
         classes = result.history.model.classes
         self._paints = {name: Paint(f"c{index}", name) for index, name in enumerate(classes)}
 
     def section(self) -> Iterator[str]:
-        longest = set(sorted(self._tracks, key=self._lifetime, reverse=True)[:_MOST_TRACKS])
+        untracked = [x for x in self._history.true_trails if not len(self._tracks[x].label)]
+        names = [name for name in self._tracks if self._lifetime(name) and name not in untracked]
+        longest = set(sorted(names, key=self._lifetime, reverse=True)[:_MOST_TRACKS])
         shown = {name: track for name, track in self._tracks.items() if name in longest}
         yield "<h2>Tracks</h2>"
-        if len(shown) < len(self._tracks):
-            yield f'<p class="note">The {len(shown)} longest of {len(self._tracks):,}.</p>'
+        if len(shown) < len(names):
+            yield f'<p class="note">The {len(shown)} longest of {len(names):,}.</p>'
         if not shown:
-            yield "<p>No reading named a track.</p>"
+            yield "<p>No track had a label.</p>"
+            yield from chart(self._history, self._paints)
             return
         yield legend(self._paints.values())
+        yield from chart(self._history, self._paints)
+        if missed := [
+            f"{x} for {seconds:.1f} s" for x in untracked if (seconds := self._lifetime(x))
+        ]:
+            yield f'<p class="note">No track was near {text(", ".join(missed[:_MOST_TRACKS]))}.</p>'
         top = max(each or 0.0 for track in shown.values() for _, each in track.max_penalty.spans())
         for name, track in shown.items():
             share = share_right([track], self._end)

@@ -69,12 +69,13 @@ def print_replay(result: Replay, verdicts: Sequence[Verdict]) -> None:
             f"{each.belief[each.label]:.3f}",
             f"{each.max_penalty:.3g}",
             f"{each.readings:,}",
+            "" if each.position is None else "{:.1f}, {:.1f}".format(*each.position),
         )
         for each in result.final
     ]
-    _print_table(
-        "Tracks at the end", ("track", "label", "belief", "max penalty", "readings"), tracks
-    )
+    headings = ["track", "label", "belief", "max penalty", "readings"]
+    headings += ["x, y"] * any(each.position for each in result.final)
+    _print_table("Tracks at the end", headings, [row[: len(headings)] for row in tracks])
     counts = [(name, f"{count:,}") for name, count in result.received.items()]
     _print_table("Messages", ("sensor", "received"), counts)
     dropped = ", ".join(f"{count:,} {cause}" for cause, count in result.dropped.items() if count)

@@ -13,7 +13,7 @@ import numpy as np
 
 from rmpis_ros.arrays import FloatArray
 from rmpis_ros.errors import printable
-from rmpis_ros.replaying.history import Span, Steps
+from rmpis_ros.replaying.steps import Span, Steps
 
 T = TypeVar("T")
 

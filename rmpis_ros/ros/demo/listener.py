@@ -116,4 +116,5 @@ def _track(status: Any) -> Track:
         for key, value in values.items()
         if key.startswith(_BELIEF)
     }
-    return Track(status.message, float(values["max_penalty"]), belief)
+    position = complex(float(values["x"]), float(values["y"])) if "x" in values else None
+    return Track(status.message, float(values["max_penalty"]), belief, position)

@@ -1,5 +1,6 @@
 """What the demo knows of a run, from the two nodes' messages alone."""
 
+from collections import deque
 from collections.abc import Iterable, Mapping
 from typing import Literal, NamedTuple
 
@@ -15,6 +16,7 @@ _CAUSES = {
     State.SUSPECT: "contradicted by the others",
 }
 _SETTLED = 0.5  # seconds for which a label must hold to be worth a line
+_TRAIL = 200  # places
 
 EventKind = Literal["truth", "label", "failure", "recovery", "set"]
 
@@ -33,6 +35,7 @@ class Track(NamedTuple):
     label: str
     max_penalty: float
     belief: Mapping[str, float]
+    position: complex | None = None
 
 
 class DemoState:
@@ -46,6 +49,8 @@ class DemoState:
         """The values of the selector's own diagnostic status."""
         self.truth: Mapping[str, str] = {}
         self.tracks: Mapping[str, Track] = {}
+        self.trails: dict[str, deque[complex]] = {}
+        """Where each live track has been lately."""
         self.events: list[Event] = []
         self.score = Score(model)
         self.failures = 0
@@ -85,6 +90,10 @@ class DemoState:
             if name not in self.tracks or self.tracks[name].label != track.label:
                 self._labelled_at[name] = self.time
         self.tracks = tracks
+        self.trails = {name: self.trails.get(name) or deque(maxlen=_TRAIL) for name in tracks}
+        for name, track in tracks.items():
+            if track.position is not None:
+                self.trails[name].append(track.position)
 
     def see_fault(self, status_name: str, cause: str) -> None:
         """Take in why a driver reports an error."""

@@ -17,6 +17,7 @@ from rmpis_ros.runtime.events import HealthChange, LabelChange, Output, SetChang
 from rmpis_ros.runtime.planning.jobs import Answer, Job
 from rmpis_ros.runtime.planning.solver_process import SolverProcess
 from rmpis_ros.runtime.reading.readers import read_statuses
+from rmpis_ros.runtime.routes import Route
 from rmpis_ros.runtime.self_report import NodeState
 
 _TICKS_TO_A_REPORT = 10
@@ -41,8 +42,16 @@ class EngineDriver:
         self._auditor = Auditor(node, engine, diagnostics_topic)
         with ExitStack() as undo:  # if any step fails, nothing is left behind
             heard = self._subscriptions = Subscriptions(
-                node, undo, engine.model, diagnostics_topic, self._on_reading, self._on_statuses
+                node,
+                undo,
+                engine.model,
+                diagnostics_topic,
+                self._on_reading,
+                self._on_statuses,
+                self._on_geometry,
             )
+            for lack in heard.lacks:
+                node.get_logger().warning(lack)
             self._publish = Publishers(node, undo, engine, diagnostics_topic, frame)
             self._clock = undo.enter_context(closing(EngineClock(node.get_clock())))
             solver = SolverProcess(engine.planner.confusion, self._on_answer_in_thread)
@@ -109,6 +118,13 @@ class EngineDriver:
             now, statuses = self._clock.now(), read_statuses(message)
             for topic in topics:
                 self._act(self.engine.report(now, statuses, topic))
+
+    def _on_geometry(self, route: Route, message: Any) -> None:
+        self.overload.on_message()
+        if self.running and (
+            outputs := route.pass_geometry(self.engine, self._clock.now(), message)
+        ):
+            self._act(outputs)
 
     def _on_tick(self) -> None:
         self.overload.on_tick()

@@ -1,7 +1,7 @@
 """A status board for RViz and Foxglove: a lamp for each sensor, and bars for each track.
 
-The model knows no positions, so the board lies flat at the frame's origin, to be seen from
-above. It has no stamp, which tells a viewer to use the latest transform.
+The board lies flat at the frame's origin, to be seen from above. A track that has a position is
+drawn there instead. Markers have no stamp, which tells a viewer to use the latest transform.
 """
 
 from collections.abc import Iterator
@@ -29,18 +29,36 @@ _ROWS = 25  # to a column
 _COLUMN = 14.0  # metres; a row is 1 m
 _BARS = 3  # classes shown for a track
 _BAR_LENGTH = 4.0
-_TEXT_SIZE = (0.2, 0.0, 0.55)  # RViz takes x as the width of a space, and z as the height
+_SPACE, _TEXT_HEIGHT = 0.2, 0.55  # RViz takes a text's scale in x and z as these
 
 
 def draw(engine: Engine, frame: str) -> Any:
     """The whole board, which replaces the last one."""
     markers = [Marker(action=Marker.DELETEALL), *_sensors(engine)]
-    for index, track in enumerate(engine.classifications()):
+    tracks = engine.classifications()
+    pins: list[Any] = []
+    for index, track in enumerate(each for each in tracks if each.position is None):
         markers += _track(index, track)
-    header = Header(frame_id=frame)
-    for marker in markers:
-        marker.header = header
-    return MarkerArray(markers=markers)
+    for index, track in enumerate(tracks):
+        if track.position is not None:
+            pins += _pin(index, track, track.position, engine.model.nearby / 5)
+    for some, where in ((markers, frame), (pins, engine.sighter.locator.frame or frame)):
+        header = Header(frame_id=where)
+        for marker in some:
+            marker.header = header
+    return MarkerArray(markers=markers + pins)
+
+
+def _pin(index: int, track: Classification, at: tuple[float, float], size: float) -> Iterator[Any]:
+    """A ball as wide as two errors of position, and the track's heading beside it."""
+    colour = _STANDBY if track.stale else _BAR
+    yield _marker("places", index, Marker.SPHERE, at, (2 * size, 2 * size, 2 * size), colour)
+    yield _text("place_names", index, (at[0], at[1] + 2.5 * size), _heading(track), 3 * size)
+
+
+def _heading(track: Classification) -> str:
+    said = "no evidence" if track.stale else f"{track.label} (max penalty {track.max_penalty:.2g})"
+    return f"{track.track}: {said}"
 
 
 def _sensors(engine: Engine) -> Iterator[Any]:
@@ -66,9 +84,7 @@ def _track(index: int, track: Classification) -> Iterator[Any]:
     height = _BARS + 2
     column, slot = divmod(index, _ROWS // height)
     x, y = _COLUMN * 1.5 * column, -slot * height
-    said = "no evidence" if track.stale else f"{track.label} (max penalty {track.max_penalty:.2g})"
-    heading = f"{track.track}: {said}"
-    yield _text("tracks", index, (x + _COLUMN / 2, y), heading)
+    yield _text("tracks", index, (x + _COLUMN / 2, y), _heading(track))
     likeliest = sorted(track.belief.items(), key=lambda item: -item[1])[:_BARS]
     for rank, (name, belief) in enumerate(likeliest):
         number, row = index * _BARS + rank, y - rank - 1
@@ -79,8 +95,9 @@ def _track(index: int, track: Classification) -> Iterator[Any]:
         yield _text("belief_names", number, (x + _BAR_LENGTH * 2, row), f"{name} {belief:.0%}")
 
 
-def _text(group: str, number: int, centre: tuple[float, float], text: str) -> Any:
-    marker = _marker(group, number, Marker.TEXT_VIEW_FACING, centre, _TEXT_SIZE, _TEXT)
+def _text(group: str, number: int, centre: tuple[float, float], text: str, scale: float = 1) -> Any:
+    size = _SPACE * scale, 0.0, _TEXT_HEIGHT * scale
+    marker = _marker(group, number, Marker.TEXT_VIEW_FACING, centre, size, _TEXT)
     marker.text = printable(text)
     return marker
 

@@ -10,6 +10,7 @@ from std_msgs.msg import Bool, String
 from visualization_msgs.msg import MarkerArray
 
 from rmpis_ros.ros import qos
+from rmpis_ros.ros.selector.detections import detections, detections_class
 from rmpis_ros.ros.selector.markers import draw
 from rmpis_ros.runtime.engine import Engine
 from rmpis_ros.runtime.events import OK, OWN_HARDWARE_ID, STALE, Classification
@@ -54,6 +55,8 @@ class Publishers:
         self._label = advertise(String, "~/label", qos.LATCHED)
         self._told_label: str | None = None
         self._markers = advertise(MarkerArray, "~/markers", 1)
+        kind = detections_class() if engine.model.has_positions else None
+        self._detections = kind and advertise(kind, "~/detections", qos.RELIABLE)
         self._report = advertise(DiagnosticArray, diagnostics_topic, qos.RELIABLE)
         self._switches = [
             _Switch(advertise(Bool, topic, qos.LATCHED), sensors)
@@ -113,7 +116,12 @@ class Publishers:
             self._label.publish(String(data=label))
 
     def _send_tracks(self) -> None:
-        self._send(self._labels, [_track(each) for each in self._engine.classifications()])
+        tracks, outlet = self._engine.classifications(), self._detections
+        self._send(self._labels, [_track(each) for each in tracks])
+        if outlet and outlet.get_subscription_count():
+            frame = self._engine.sighter.locator.frame or self._frame
+            stamp = self._node.get_clock().now().nanoseconds
+            outlet.publish(detections(outlet.msg_type, tracks, frame, stamp))
 
     def _send(self, publisher: Any, statuses: list[Any]) -> None:
         message = DiagnosticArray(status=statuses)
@@ -145,7 +153,11 @@ def _track(track: Classification) -> Any:
         "plausible": ",".join(track.plausible),
         "readings": str(track.readings),
         "age": "" if track.age is None else figure(round(track.age, 3)),
-    } | {f"belief/{name}": figure(belief) for name, belief in track.belief.items()}
+    }
+    if track.position is not None:
+        values |= {axis: f"{at:.3f}" for axis, at in zip("xy", track.position, strict=True)}
+    values |= {f"id/{sensor}": text for sensor, text in track.ids.items()}
+    values |= {f"belief/{name}": figure(belief) for name, belief in track.belief.items()}
     return DiagnosticStatus(
         level=bytes([STALE if track.stale else OK]),
         name=track.track,

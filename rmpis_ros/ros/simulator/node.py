@@ -20,7 +20,7 @@ from rmpis_ros.model.shipped import config_folder, locate
 from rmpis_ros.model.types import Model
 from rmpis_ros.ros import process, qos
 from rmpis_ros.ros.clock import EngineClock
-from rmpis_ros.ros.message_types import message_class, sensor_class
+from rmpis_ros.ros.message_types import message_class, sensor_class, slots_of
 from rmpis_ros.ros.messages import build
 from rmpis_ros.runtime.routes import DIAGNOSTICS_TOPIC, spelled_out
 from rmpis_ros.simulation.loop import ScenarioLoop
@@ -51,8 +51,8 @@ class Simulator(Node):
         model, scenario = _load(given["model"], given["scenario"])
         if given["seed"] is not None:
             scenario = replace(scenario, seed=given["seed"])
-        self._loop = ScenarioLoop(model, scenario, given["diagnostics_topic"])
         _check_sendable(model, scenario)
+        self._loop = ScenarioLoop(model, scenario, given["diagnostics_topic"], slots_of)
         process.warn_of_misspelt(self)
         for notice in blind_spots(model, scenario, has_positions=True):
             self.get_logger().warning(printable(notice))
@@ -134,7 +134,8 @@ def _check_sendable(model: Model, scenario: Scenario) -> None:
         kind = sensor_class(sensor)
         try:
             for reading in synthetic.samples(scenario.targets):
-                build(kind, reading_fields([(sensor, [reading])])[0])
+                if sensor.tells_class or sensor.track_field:
+                    build(kind, reading_fields([(sensor, [reading])])[0])
         except InputError as error:
             raise InputError(
                 f"sensors[{printable(sensor.name)}] cannot be simulated: {error}; "

@@ -4,8 +4,8 @@ from collections.abc import Iterator
 from functools import partial
 from math import isinf
 
-from rmpis_ros.errors import quoted
 from rmpis_ros.files.notices import listed
+from rmpis_ros.runtime.audit.detections import odd_detections, odd_frames
 from rmpis_ros.runtime.audit.mismatch import Mismatch
 from rmpis_ros.runtime.audit.readings import odd_ids, senseless_readings
 from rmpis_ros.runtime.audit.statuses import unmatched_statuses
@@ -29,7 +29,9 @@ def mismatches(engine: Engine, settled: bool = True, since: float = 0.0) -> Iter
     A dispute, or a lack of room for tracks, counts if it came at or after the time `since`.
     """
     model = engine.model
-    yield from senseless_readings(model, engine.intake)
+    yield from senseless_readings(model, engine.intake, settled)
+    yield from odd_detections(model, engine.counts, engine.contacts.leaps)
+    yield from odd_frames(model, engine.sighter.locator)
     yield from odd_ids(model, engine.intake, settled)
     expected = expected_sensors(engine) if settled else []
     yield from unmatched_statuses(model, engine.health.matcher, expected)
@@ -49,15 +51,15 @@ def mismatches(engine: Engine, settled: bool = True, since: float = 0.0) -> Iter
 def _gone_quiet(engine: Engine) -> Iterator[Mismatch]:
     """Sensors that have stopped, with nothing to fail them. A detector may just see nothing."""
     for sensor, health in zip(engine.model.sensors, engine.health.sensors, strict=True):
-        if sensor.timeout or sensor.track_field or sensor.latched or isinf(health.last_reading):
+        if sensor.timeout or sensor.has_tracks or sensor.latched or isinf(health.last_reading):
             continue
         quiet = health.quiet_for(engine.now)
         if quiet > max(engine.model.stale_after, _MISSED_READINGS / sensor.rate):
             text = (
-                f"sensor {quoted(sensor.name)}: it is active, but has sent nothing for "
-                f"{quiet:.0f} s; give it a `timeout`, so that a spare takes over"
+                f"it is active, but has sent nothing for {quiet:.0f} s; give it a `timeout`, so "
+                "that a spare takes over"
             )
-            yield Mismatch(sensor.name, "quiet", False, partial(str, text))
+            yield Mismatch.about(sensor.name, "quiet", text, grave=False)
 
 
 def _dispute(names: tuple[str, ...]) -> str:

@@ -8,20 +8,24 @@ from rmpis_ros.errors import nearest, quoted
 from rmpis_ros.files.notices import listed
 from rmpis_ros.model.types import Model, Sensor
 from rmpis_ros.runtime.audit.mismatch import Mismatch
+from rmpis_ros.runtime.reading.getters import Drop, PastEnd
 from rmpis_ros.runtime.reading.intake import Intake
-from rmpis_ros.runtime.reading.readers import Drop, PastEnd, track_name
+from rmpis_ros.runtime.reading.readers import track_name
 
 _TOLERATED = 0.05  # of a sensor's readings
 _TOLERATED_NAN = 0.5  # many drivers say NaN for "no return"
 _ENOUGH = 10  # readings, before anything is concluded from ids that are not shared
 _ENOUGH_NEW_IDS = 50
+_GEOMETRY = (Drop.NO_TRANSFORM, Drop.NO_CAMERA_INFO)
 
 
-def senseless_readings(model: Model, intake: Intake) -> Iterator[Mismatch]:
-    """A mismatch for each sensor and cause of dropping."""
+def senseless_readings(model: Model, intake: Intake, settled: bool = True) -> Iterator[Mismatch]:
+    """A mismatch for each sensor and cause of dropping. Geometry may come until it is `settled`."""
     counts = intake.counts
     for (index, cause), count in counts.senseless.items():
         sensor, sensible = model.sensors[index], counts.sensible[index]
+        if cause in _GEOMETRY and not settled:
+            continue
         if cause is Drop.EMPTY and sensible:
             continue  # the array is long enough when there is something to report
         grave = count > (count + sensible) * (_TOLERATED_NAN if cause is Drop.NAN else _TOLERATED)
@@ -34,8 +38,7 @@ def odd_ids(model: Model, intake: Intake, settled: bool) -> Iterator[Mismatch]:
     ids, sensible = intake.ids, intake.counts.sensible
 
     def found(index: int, kind: str, text: str, grave: bool = True) -> Mismatch:
-        name = model.sensors[index].name
-        return Mismatch(name, kind, grave, lambda: f"sensor {quoted(name)}: {text}")
+        return Mismatch.about(model.sensors[index].name, kind, text, grave)
 
     for index in sorted(ids.empty):
         yield found(
@@ -61,17 +64,18 @@ def odd_ids(model: Model, intake: Intake, settled: bool) -> Iterator[Mismatch]:
             text = (
                 f"no track id is shared with another sensor, so it fuses with none: it has ids "
                 f"such as {quoted(ids.latest[index])}, and {quoted(model.sensors[other].name)} "
-                f"such as {quoted(ids.latest[other])}; give one object one id, as a tracker does"
+                f"such as {quoted(ids.latest[other])}; give one object one id, as a tracker does, "
+                "or give each sensor `own_ids: true` and a place"
             )
             yield found(index, "lone_ids", text, grave=not ids.sharing)
 
 
 def _dropped(sensor: Sensor, cause: Drop, count: int, value: object) -> str:
+    tally = f"readings dropped as {cause.value}: {count:,}, the last from {quoted(sensor.name)}"
+    if cause in (*_GEOMETRY, Drop.BAD_PLACE):
+        return f"{tally}: {value}"
     example = "" if value is None or isinstance(value, PastEnd) else f": {quoted(value, 200)}"
-    return (
-        f"readings dropped as {cause.value}: {count:,}, the last from {quoted(sensor.name)}"
-        f"{example}; {_remedy(sensor, cause, value)}"
-    )
+    return f"{tally}{example}; {_remedy(sensor, cause, value)}"
 
 
 def _remedy(sensor: Sensor, cause: Drop, value: object) -> str:
@@ -99,7 +103,11 @@ def _symbol_remedy(sensor: Sensor, value: object) -> str:
     match = nearest(text, sensor.columns)
     if match is not None:
         return f"the nearest symbol is {quoted(match)}, so spell the two alike"
-    remedy = "give it `bins`" if isinstance(value, float) else "add this one to `symbols`"
+    remedy = (
+        "give it `bins`"
+        if isinstance(value, float)
+        else "add this one to `symbols`, or set `other`"
+    )
     if sensor.has_groups and not isinstance(value, float):
         remedy = "have its driver send class names, or describe it by `symbols` and `likelihood`"
     return f"its symbols are {listed(sensor.columns)}; {remedy}, or correct `field`"

@@ -10,16 +10,17 @@ from typing import Any
 import numpy as np
 
 from rmpis_ros import limits
-from rmpis_ros.errors import quoted
 from rmpis_ros.model.types import Model, Sensor
+from rmpis_ros.runtime.audit.detections import odd_detections, odd_frames
 from rmpis_ros.runtime.audit.mismatch import Mismatch
 from rmpis_ros.runtime.audit.readings import odd_ids, senseless_readings
 from rmpis_ros.runtime.audit.statuses import unmatched_statuses
 from rmpis_ros.runtime.audit.topics import Topics
-from rmpis_ros.runtime.events import Status
+from rmpis_ros.runtime.events import Output, Status
 from rmpis_ros.runtime.health.matcher import StatusMatcher
 from rmpis_ros.runtime.reading.intake import Intake
 from rmpis_ros.runtime.reading.readers import track_name
+from rmpis_ros.runtime.reading.sightings import Sighter
 from rmpis_ros.runtime.routes import Route
 
 _RATE_FACTOR = 2.0  # a rate may be this much above or below the declared one
@@ -87,6 +88,7 @@ class Survey:
     def __init__(self, model: Model) -> None:
         self._model = model
         self._intake, self._matcher = Intake(model), StatusMatcher(model)
+        self._sighter = Sighter(model, self._intake)
         self._paces = [_Pace() for _ in model.sensors]
         self._symbols: list[Counter[int]] = [Counter() for _ in model.sensors]
         self._start, self._end = math.inf, -math.inf
@@ -96,13 +98,34 @@ class Survey:
         index = self._model.index(sensor)
         self._start, self._end = min(self._start, time), max(self._end, time)
         self._intake.counts.received[index] += 1
+        tracks = self._read(time, index, raw, decode)
+        path = self._model.sensors[index].track_field
+        is_about_one = path is not None and not path.is_array and len(tracks) > 0
+        self._paces[index].note(time, tracks[0] if is_about_one else None)
+
+    def _read(
+        self, time: float, index: int, raw: bytes, decode: Callable[[bytes], Any]
+    ) -> list[str | None]:
+        """Count a message's symbols, and return its ids."""
+        if index in self._sighter.detectors:
+            seen = self._sighter.see(time, index, raw, decode).sightings
+            self._symbols[index].update(each.symbol for each in seen if each.symbol is not None)
+            return [each.track or each.own_id for each in seen]
         readings = self._intake.open(time, index, raw, decode)
         for track, value in readings:
             if reading := self._intake.read(index, track, value):
                 self._symbols[index][reading[1]] += 1
-        path = self._model.sensors[index].track_field
-        is_about_one = path is not None and not path.is_array and len(readings) > 0
-        self._paces[index].note(time, track_name(readings[0][0]) if is_about_one else None)
+        return [track_name(track) for track, _ in readings[:1]]
+
+    def transforms(self, time: float, message: Any, static: bool = False) -> list[Output]:
+        """Take in a TFMessage."""
+        self._sighter.locator.frames.hear(time, message, static)
+        return []
+
+    def camera_info(self, time: float, sensor: str, message: Any) -> list[Output]:
+        """Take in a CameraInfo."""
+        self._sighter.locator.hear_camera(self._model.index(sensor), message)
+        return []
 
     def report(self, statuses: Iterable[Status], topic: str | None) -> None:
         """Take in diagnostics."""
@@ -119,6 +142,8 @@ class Survey:
         found = [
             *(each for route in routes for each in self._on_route(route, topics)),
             *senseless_readings(model, self._intake),
+            *odd_detections(model, self._intake.counts, {}),
+            *odd_frames(model, self._sighter.locator),
             *odd_ids(model, self._intake, settled=True),
             *unmatched_statuses(model, self._matcher, on),
         ]
@@ -137,7 +162,7 @@ class Survey:
         )
 
     def _on_route(self, route: Route, topics: Topics) -> Iterator[Mismatch]:
-        if any(route.diagnostics) and not topics.has(route):
+        if (any(route.diagnostics) or route.cameras) and not topics.has(route):
             yield Mismatch("", "topic", True, partial(topics.lacking, route))
         elif route.diagnostics == [None] and not self._matcher.has_heard:
             yield from topics.statuses_elsewhere(route)
@@ -147,8 +172,7 @@ class Survey:
                 yield Mismatch(sensor.name, "topic", True, partial(topics.lacking, route))
             elif trouble := self._pace_trouble(index, sensor, route.topic):
                 grave, text = trouble
-                line = f"sensor {quoted(sensor.name)}: {text}"
-                yield Mismatch(sensor.name, "rate", grave, partial(str, line))
+                yield Mismatch.about(sensor.name, "rate", text, grave)
 
     def _pace_trouble(self, index: int, sensor: Sensor, topic: str) -> tuple[bool, str] | None:
         rate = self._paces[index].rate
@@ -157,7 +181,7 @@ class Survey:
                 return False, f"no message came on {topic}; it may be switched off"
             return True, f"the topic {topic} is there, but no message came; check its driver"
         quiet = self._end - self._paces[index].latest
-        may_pause = sensor.enable_topic or sensor.track_field or sensor.latched
+        may_pause = sensor.enable_topic or sensor.has_tracks or sensor.latched
         if (
             quiet > max(self._end - self._start, _MISSED_READINGS / sensor.rate) / 2
             and not may_pause

@@ -29,7 +29,8 @@ class Topics:
 
     def lacking(self, route: Route) -> str:
         """Why nothing comes by this route, and the remedy."""
-        owner = f"sensor {quoted(route.sensors[0].name)}" if route.sensors else "diagnostics"
+        owners = route.sensors or route.cameras
+        owner = f"sensor {quoted(owners[0].name)}" if owners else "diagnostics"
         if route.topic in self._types:
             return (
                 f"{owner}: {route.topic} is of type {quoted(self._types[route.topic])} "
@@ -70,7 +71,8 @@ class Topics:
             or nearest(route.topic, alike, 0)
         )
         if match is not None:
-            remedy = f"`topic: {match}`" if route.sensors else f"{self._flag}{match}"
+            key = "topic" if route.sensors else "camera_info_topic" if route.cameras else None
+            remedy = f"`{key}: {match}`" if key else f"{self._flag}{match}"
             return f"the nearest is {match}, so try {remedy}"
         if self._live:
             return "start its driver, or correct the topic"

@@ -96,6 +96,11 @@ class Planner:
         return min(self.failures, max(self._platforms(self.active) - 1, 0))
 
     @property
+    def keeps_positions(self) -> bool:
+        """Whether tracks could still begin after any loss that is planned for."""
+        return self._problem.keeps_positions(self.active)
+
+    @property
     def plans_ready(self) -> int:
         """How many of the foreseen losses have a plan that could be used now."""
         return sum(self._is_valid(plan.solution) for plan in self._plans.values())
@@ -262,7 +267,8 @@ class Planner:
         return len({self._model.platform_ids[index] for index in sensors})
 
     def _should_change(self, job: Job, held: Solution, best: Solution) -> bool:
-        if self._provisional:
+        anchoring = job.problem.anchoring
+        if self._provisional or anchoring(best.selected) > anchoring(held.selected):
             return True
         if job.adapting and not self._outweighs_warmup(job.problem, held, best):
             return False

@@ -2,7 +2,7 @@
 
 from collections import Counter
 
-from rmpis_ros.runtime.reading.readers import Drop, PastEnd
+from rmpis_ros.runtime.reading.getters import Drop, PastEnd
 
 
 class Counts:
@@ -23,6 +23,21 @@ class Counts:
         """By sensor and cause, the readings that were wanted and should have made sense."""
         self.examples: dict[tuple[int, Drop], object] = {}
         """The latest value of each of those."""
+        self.passed_over: Counter[tuple[int, Drop]] = Counter()
+        """By sensor and cause, the readings of a detector that were sound but of no use."""
+        self.unlisted: dict[int, tuple[int, object]] = {}
+        """For each sensor, how many values counted as `other`, and the latest."""
+        self.odd_scores: dict[int, float] = {}
+        """For each sensor with no `score_worth`, its latest score that is no probability."""
+
+    def pass_over(self, sensor: int, cause: Drop, count: int = 1) -> None:
+        """Count readings that were of no use, which is no fault."""
+        self.dropped[cause] += count
+        self.passed_over[sensor, cause] += count
+
+    def excuse(self, sensor: int, cause: Drop) -> None:
+        """Take the drops so far for a cause as part of starting up."""
+        self.senseless.pop((sensor, cause), None)
 
     def drop(self, sensor: int, cause: Drop, value: object) -> None:
         """Count a reading that was wanted but is no evidence. To see nothing is no fault."""

@@ -6,10 +6,11 @@ from typing import Any
 from rmpis_ros import limits
 from rmpis_ros.model.types import DEFAULT_TRACK, Model
 from rmpis_ros.runtime.reading.counts import Counts
+from rmpis_ros.runtime.reading.getters import Drop, member, seconds_of
 from rmpis_ros.runtime.reading.lateness import Lateness
-from rmpis_ros.runtime.reading.readers import Drop, Reader, read_stamp, track_name
+from rmpis_ros.runtime.reading.readers import Reader, track_name
 
-_EMPTY_IDS = ("", "0" * 32)  # the second is a UUID that was never set
+EMPTY_IDS = ("", "0" * 32)  # the second is a UUID that was never set
 
 
 class IdUse:
@@ -59,40 +60,57 @@ class Intake:
         self, time: float, sensor: int, message: Any, decode: Callable[[Any], Any] | None
     ) -> Sequence[tuple[Any, Any]]:
         """Each (track id, value) in a message, which is still serialised if there is a `decode`."""
-        if decode is not None:
-            try:
-                message = decode(message)
-            except Exception as error:  # each decoder has errors of its own; all mean the same
-                self.counts.drop(sensor, Drop.UNREADABLE, str(error))
-                return ()
+        if decode is not None and (message := self.decoded(sensor, message, decode)) is None:
+            return ()
         readings = self._readers[sensor].readings(message)
-        lateness = self._lateness[sensor]
-        if (
-            lateness
-            and (stamp := read_stamp(message)) is not None
-            and lateness.is_late(time, stamp)
-        ):
+        if self._lateness[sensor] and self.is_late(time, sensor, message):
             return [(track, Drop.LATE) for track, _ in readings]
         if len(readings) > 1 and sensor not in self.ids.crowded:
-            self._look_for_crowding(sensor, readings)
+            self.look_for_crowding(sensor, readings)
         return readings
 
     def read(self, sensor: int, track: object, value: object) -> tuple[str, int] | None:
         """The track and the symbol of one reading; None if it is dropped."""
-        symbol = self._readers[sensor].symbol(value)
-        if not isinstance(symbol, int):
-            self.counts.drop(sensor, symbol, value)
+        if (symbol := self.symbol(sensor, value)) is None:
             return None
-        name = DEFAULT_TRACK if track is DEFAULT_TRACK else self._track(sensor, track)
+        name = DEFAULT_TRACK if track is DEFAULT_TRACK else self.shared_id(sensor, track)
         if name is None:
             self.counts.drop(sensor, Drop.BAD_TRACK, track)
             return None
         self.counts.sensible[sensor] += 1
         return name, symbol
 
-    def _track(self, sensor: int, identifier: object) -> str | None:
+    def decoded(self, sensor: int, raw: Any, decode: Callable[[Any], Any]) -> Any:
+        """A serialised message; None if it is dropped."""
+        try:
+            return decode(raw)
+        except Exception as error:  # each decoder has errors of its own; all mean the same
+            self.counts.drop(sensor, Drop.UNREADABLE, str(error))
+            return None
+
+    def is_late(self, time: float, sensor: int, message: Any) -> bool:
+        """Take in a message's stamp, and judge it by `max_age`."""
+        lateness = self._lateness[sensor]
+        if lateness is None or (stamp := seconds_of(member(message, "header"))) is None:
+            return False
+        return lateness.is_late(time, stamp)
+
+    def symbol(self, sensor: int, value: object) -> int | None:
+        """The symbol for a value; None if it is dropped."""
+        symbol = self._readers[sensor].symbol(value)
+        if isinstance(symbol, int):
+            return symbol
+        other = self._model.sensors[sensor].other
+        if symbol is Drop.UNKNOWN_SYMBOL and other is not None:
+            self.counts.unlisted[sensor] = self.counts.unlisted.get(sensor, (0,))[0] + 1, value
+            return other
+        self.counts.drop(sensor, symbol, value)
+        return None
+
+    def shared_id(self, sensor: int, identifier: object) -> str | None:
+        """The track that an id names; None if it is unfit."""
         name = track_name(identifier)
-        if name in _EMPTY_IDS:
+        if name in EMPTY_IDS:
             if self._model.empty_track is None:
                 return None
             self.ids.empty.add(sensor)
@@ -101,7 +119,7 @@ class Intake:
             self.ids.note(sensor, name)
         return name
 
-    def _look_for_crowding(self, sensor: int, readings: Sequence[tuple[Any, Any]]) -> None:
+    def look_for_crowding(self, sensor: int, readings: Sequence[tuple[Any, Any]]) -> None:
         """Plain arrays, such as `ranges[]`, hold many readings of one thing. Objects do not."""
         declared = self._model.sensors[sensor]
         if declared.field.steps[-1] is None and not declared.track_field:
@@ -111,6 +129,6 @@ class Intake:
         seen = set()
         for track, _ in readings:
             name = track_name(track)
-            if name in seen and name is not None and name not in _EMPTY_IDS:
+            if name in seen and name is not None and name not in EMPTY_IDS:
                 self.ids.crowded[sensor] = name
             seen.add(name)

@@ -38,7 +38,7 @@ class FieldPicker:
         """`decode` reads a whole message of the type `name`, and `slots_of` describes that."""
         self._name, self._paths, self._decode, self._slots_of = name, paths, decode, slots_of
         self._shapes: dict[int, list[_Shape]] = {}
-        self._attempts = 0 if any(path.is_array for path in paths) else _MOST_SHAPES
+        self._attempts = _MOST_SHAPES if paths and not any(x.is_array for x in paths) else 0
         self._raw: bytes | None = None
         self._message: Any = None
 

@@ -3,46 +3,23 @@
 import math
 from bisect import bisect_right
 from collections.abc import Sequence
-from enum import Enum
-from functools import partial
-from typing import Any, NamedTuple, cast
+from typing import Any
 
 import numpy as np
 
 from rmpis_ros import limits
 from rmpis_ros.files.scalars import Choice
-from rmpis_ros.model.field_path import FieldPath, Step
-from rmpis_ros.model.types import DEFAULT_TRACK, STAMP, Sensor
+from rmpis_ros.model.types import DEFAULT_TRACK, Sensor
 from rmpis_ros.runtime.events import Status
-
-
-class Drop(str, Enum):
-    """Why a reading moved no belief."""
-
-    INACTIVE = "inactive"
-    UNHEALTHY = "unhealthy"
-    NAN = "nan"
-    UNKNOWN_SYMBOL = "unknown_symbol"
-    EMPTY = "empty"
-    BAD_TRACK = "bad_track"
-    UNREADABLE = "unreadable"
-    TOO_MANY = "too_many"
-    LATE = "late"
-
-
-class PastEnd(NamedTuple):
-    """Stands for an element that an array lacks although it has others. It counts as empty."""
-
-    wanted: int
-    length: int
+from rmpis_ros.runtime.reading.getters import Drop, Getter, PastEnd, plain
 
 
 class Reader:
     """Reads one sensor's messages: those of rclpy or rosbags, or nested dicts."""
 
     def __init__(self, sensor: Sensor) -> None:
-        self._field = _Getter(sensor.field)
-        self._track = _Getter(sensor.track_field) if sensor.track_field else None
+        self._field = Getter(sensor.field)
+        self._track = Getter(sensor.track_field) if sensor.track_field else None
         self._columns = sensor.columns
         self._spellings = Choice(tuple(sensor.columns))
         self._edges = sensor.bins
@@ -77,7 +54,7 @@ class Reader:
                 return value
             if isinstance(value, PastEnd):
                 return Drop.EMPTY
-            value = _plain(value)
+            value = plain(value)
             if value is None:
                 return Drop.UNREADABLE
         if type(value) is str:
@@ -114,15 +91,6 @@ class Reader:
         return Drop.UNKNOWN_SYMBOL if name is None else self._columns[name]
 
 
-def read_stamp(message: Any) -> float | None:
-    """The seconds in a message's header stamp, if it has one."""
-    try:
-        seconds, nanoseconds = (_follow(path.steps, message) for path in STAMP)
-        return float(seconds + nanoseconds / 1e9)
-    except (AttributeError, KeyError, TypeError):
-        return None
-
-
 def track_name(value: Any) -> str | None:
     """The track that an identifier names: text, a number or a UUID's bytes. None if unfit."""
     if type(value) is not str:
@@ -130,7 +98,7 @@ def track_name(value: Any) -> str | None:
             return None
         if isinstance(value, np.ndarray) and value.dtype == np.uint8:
             value = value.tobytes().hex()
-        value = _plain(value)
+        value = plain(value)
         if value is None or value != value:
             return None
         value = value if isinstance(value, str) else _spelled(value)
@@ -144,45 +112,8 @@ def read_statuses(message: Any) -> list[Status]:
             Status(each["name"], each["level"], each.get("hardware_id", ""))
             for each in message["status"]
         ]
-    return [Status(each.name, _plain(each.level), each.hardware_id) for each in message.status]
+    return [Status(each.name, plain(each.level), each.hardware_id) for each in message.status]
 
 
 def _spelled(number: float) -> str:
     return str(int(number) if isinstance(number, float) and number.is_integer() else number)
-
-
-def _plain(value: Any) -> Any:
-    """A message's scalar as a Python str, int, float or bool; None for anything else."""
-    if isinstance(value, bytes):
-        return value[0] if len(value) == 1 else None
-    if isinstance(value, np.generic):
-        value = value.item()
-    return value if type(value) in (str, int, float, bool) else None
-
-
-class _Getter:
-    """Follows a path. One with `[]` gives a list; a missing element gives `Drop.EMPTY`."""
-
-    def __init__(self, path: FieldPath) -> None:
-        self.is_array = path.is_array
-        split = path.steps.index(None) if path.is_array else len(path.steps)
-        self._outer, self._inner = path.steps[:split], path.steps[split + 1 :]
-        self.get = self._elements if path.is_array else partial(_follow, self._outer)
-
-    def _elements(self, message: Any) -> Any:
-        value = _follow(self._outer, message)
-        if isinstance(value, Drop | PastEnd):
-            return value
-        if len(value) > limits.TRACKS:
-            return Drop.TOO_MANY
-        return [_follow(self._inner, element) for element in value] or Drop.EMPTY
-
-
-def _follow(steps: tuple[Step, ...], value: Any) -> Any:
-    try:
-        for step in steps:
-            is_attribute = type(step) is str and type(value) is not dict
-            value = getattr(value, step) if is_attribute else value[step]  # type: ignore[arg-type]
-    except IndexError:
-        return PastEnd(cast(int, step), len(value)) if len(value) else Drop.EMPTY
-    return value

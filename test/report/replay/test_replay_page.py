@@ -6,7 +6,7 @@ from html.parser import HTMLParser
 from support.bags import failover, statuses, text, write_bag
 
 # isort: split
-from rmpis_ros.replaying.history import Steps
+from rmpis_ros.replaying.steps import Steps
 from rmpis_ros.report.replay.timeline import Paint, Timeline
 from support.models import write_model
 

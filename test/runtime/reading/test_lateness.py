@@ -4,8 +4,8 @@ import pytest
 
 from rmpis_ros import Engine, InputError
 from rmpis_ros.model.field_check import Slot, check_fields
+from rmpis_ros.runtime.reading.getters import Drop
 from rmpis_ros.runtime.reading.lateness import Lateness
-from rmpis_ros.runtime.reading.readers import Drop
 from support.engines import sensors_with
 from support.models import make_model
 

@@ -7,7 +7,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from rmpis_ros import limits
-from rmpis_ros.runtime.reading.readers import Drop, Reader, track_name
+from rmpis_ros.runtime.reading.getters import Drop
+from rmpis_ros.runtime.reading.readers import Reader, track_name
 from support.models import make_model
 
 

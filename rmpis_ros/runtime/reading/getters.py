@@ -1,0 +1,97 @@
+"""Getting at the values in a message: one of rclpy or rosbags, or nested dicts."""
+
+import math
+from enum import Enum
+from functools import partial
+from typing import Any, NamedTuple, cast
+
+import numpy as np
+
+from rmpis_ros import limits
+from rmpis_ros.model.field_path import FieldPath, Step
+
+
+class Drop(str, Enum):
+    """Why a reading moved no belief."""
+
+    INACTIVE = "inactive"
+    UNHEALTHY = "unhealthy"
+    NAN = "nan"
+    UNKNOWN_SYMBOL = "unknown_symbol"
+    EMPTY = "empty"
+    BAD_TRACK = "bad_track"
+    UNREADABLE = "unreadable"
+    TOO_MANY = "too_many"
+    LATE = "late"
+    LOW_SCORE = "low_score"
+    BAD_PLACE = "bad_place"
+    NO_TRANSFORM = "no_transform"
+    NO_CAMERA_INFO = "no_camera_info"
+    UNMATCHED = "unmatched"
+    UNCONFIRMED = "unconfirmed"
+
+
+class PastEnd(NamedTuple):
+    """Stands for an element that an array lacks although it has others. It counts as empty."""
+
+    wanted: int
+    length: int
+
+
+class Getter:
+    """Follows a path. Each `[]` gives a list; a missing element gives `Drop.EMPTY`."""
+
+    def __init__(self, path: FieldPath) -> None:
+        self.is_array = path.is_array
+        split = path.steps.index(None) if path.is_array else len(path.steps)
+        self.outer, inner = path.steps[:split], path.steps[split + 1 :]
+        self._inner = Getter(FieldPath(path.text, inner)).get if path.is_array else None
+        self.get: Any = self._elements if path.is_array else partial(follow, self.outer)
+
+    def _elements(self, message: Any) -> Any:
+        value = follow(self.outer, message)
+        if isinstance(value, Drop | PastEnd):
+            return value
+        if len(value) > limits.TRACKS:
+            return Drop.TOO_MANY
+        return list(map(cast(Any, self._inner), value)) or Drop.EMPTY
+
+
+def follow(steps: tuple[Step, ...], value: Any) -> Any:
+    """The value at a path with no `[]`."""
+    try:
+        for step in steps:
+            is_attribute = type(step) is str and type(value) is not dict
+            value = getattr(value, step) if is_attribute else value[step]  # type: ignore[arg-type]
+    except IndexError:
+        return PastEnd(cast(int, step), len(value)) if len(value) else Drop.EMPTY
+    return value
+
+
+def member(message: Any, name: str, default: Any = None) -> Any:
+    """A field that may not be there."""
+    return message.get(name, default) if type(message) is dict else getattr(message, name, default)
+
+
+def plain(value: Any) -> Any:
+    """A message's scalar as a Python str, int, float or bool; None for anything else."""
+    if isinstance(value, bytes):
+        return value[0] if len(value) == 1 else None
+    if isinstance(value, np.generic):
+        value = value.item()
+    return value if type(value) in (str, int, float, bool) else None
+
+
+def number(value: Any) -> float:
+    """A message's number; NaN for anything else."""
+    if type(value) is float:
+        return value
+    value = plain(value)
+    return math.nan if value is None or isinstance(value, str) else float(value)
+
+
+def seconds_of(header: Any) -> float | None:
+    """The time in a header, if it has one."""
+    stamp = member(header, "stamp")
+    seconds = number(member(stamp, "sec")) + number(member(stamp, "nanosec")) / 1e9
+    return seconds if math.isfinite(seconds) else None

@@ -1,0 +1,158 @@
+"""What a synthetic detector adds to a reading: its own id, a score and a noisy place."""
+
+import cmath
+import math
+from collections.abc import Iterator, Mapping
+from itertools import accumulate, takewhile
+from typing import Any
+
+from rmpis_ros.errors import InputError
+from rmpis_ros.model.field_check import SlotsOf, slot_at
+from rmpis_ros.model.field_path import FieldPath, Step
+from rmpis_ros.model.types import Model, Sensor
+from rmpis_ros.runtime.reading.places.geodesy import geographic
+from rmpis_ros.simulation.draws import draws
+from rmpis_ros.simulation.messages import Fields, Reading
+from rmpis_ros.simulation.scenario import Course, Mount, Position, Scenario, Target
+
+_WIDTH, _FOCAL = 1280, 640.0  # pixels, which gives a camera a right angle of view
+_CLUTTER_REACH = 500.0  # metres, for a sensor with no `reach`
+
+
+def place_of(target: Target, time: float, poses: Mapping[str, Position]) -> complex | None:
+    """Where a target is. One that the scenario does not place sails somewhere ahead."""
+    if target.pose_topic is not None:
+        return complex(*poses[target.pose_topic][:2]) if target.pose_topic in poses else None
+    if target.course is not None:
+        return target.course.at(time)
+    far, side, speed, heading = draws(4, "course", target.track)
+    start = cmath.rect(200 + 400 * far, side - 0.5)
+    return Course(start, cmath.rect(1 + 3 * speed, math.tau * heading)).at(time)
+
+
+class Detector:
+    """Sensors that share a topic share their ids and places, as they are in one message."""
+
+    def __init__(
+        self, sensor: Sensor, model: Model, scenario: Scenario, slots_of: SlotsOf | None
+    ) -> None:
+        """Without `slots_of`, its type is taken to have a header, and x and y."""
+        self.sensor, self._model = sensor, model
+        self._mount = scenario.mounts.get(sensor.name, Mount())
+        self._key = scenario.seed, sensor.topic
+        self._is_geographic, self._header = _dialect(sensor, slots_of)
+        if self._is_geographic and model.origin is None:
+            raise InputError(f"{sensor.name} gives latitudes, which need the model's `origin`")
+        is_framed = model.frame and sensor.place_field and not self._is_geographic
+        self.frame = (sensor.frame or sensor.topic.strip("~/")) if is_framed else None
+        """Its own, if /tf is to place it. Otherwise it reports as if from the origin."""
+        self.is_mounted = self.frame not in (None, model.frame)
+
+    def link(self, time: float, poses: Mapping[str, Position]) -> Fields | None:
+        """Its transform."""
+        here, half = self._mount.at(time, poses), self._mount.heading / 2
+        if not self.is_mounted or here is None:
+            return None
+        shift, turn = {"x": here.real, "y": here.imag}, {"z": math.sin(half), "w": math.cos(half)}
+        return {
+            "header": {"frame_id": self._model.frame},
+            "child_frame_id": self.frame,
+            "transform": {"translation": shift, "rotation": turn},
+        }
+
+    @staticmethod
+    def camera_info() -> Fields:
+        """The calibration of every simulated camera."""
+        matrix = [_FOCAL, 0.0, _WIDTH / 2, 0.0, _FOCAL, 360.0, 0.0, 0.0, 1.0]
+        return {"width": _WIDTH, "height": 720, "k": matrix}
+
+    def detect(
+        self,
+        reading: Reading,
+        place: complex | None,
+        tick: int,
+        time: float,
+        poses: Mapping[str, Position],
+        is_real: bool = True,
+    ) -> Reading | None:
+        """The reading as it would send it; None if the place is out of its view."""
+        sensor = self.sensor
+        size, angle, confidence = draws(3, *self._key, reading.track, tick)
+        details: dict[FieldPath, str | float] = {}
+        if sensor.place_field is not None:
+            here = self._mount.at(time, poses) if self.is_mounted else 0j
+            if place is None or here is None:
+                return None
+            turn = cmath.rect(1, self._mount.heading if self.is_mounted else 0)
+            noise = cmath.rect(math.sqrt(-2 * math.log1p(-size)), math.tau * angle)
+            if not (details := self._placed(sensor.place_field, (place - here) / turn, noise)):
+                return None
+        if sensor.score_field is not None:
+            details[sensor.score_field] = _score(sensor, confidence, is_real)
+        if self.frame is not None and self._header is not None:
+            details[self._header] = self.frame
+        track = reading.track
+        if sensor.own_ids or not is_real:  # digits fit any field, even that of a UUID
+            track = str(1 + int(draws(1, *self._key, track)[0] * 1e9))
+        return Reading(reading.value, track, details)
+
+    def clutter(
+        self, tick: int, time: float, poses: Mapping[str, Position]
+    ) -> Iterator[tuple[str, float, complex]]:
+        """For each false detection of a scan: a name, a draw for its value, and its place."""
+        mount = self._mount
+        if not mount.clutter or (here := mount.at(time, poses)) is None:
+            return
+        waits = (-math.log1p(-draws(1, *self._key, tick, n)[0]) for n in range(10**6))
+        for number, _ in enumerate(takewhile(mount.clutter.__gt__, accumulate(waits))):
+            name = f"clutter {tick} {number}"
+            value, far, angle = draws(3, *self._key, name)
+            reach = (mount.reach or _CLUTTER_REACH) * math.sqrt(far)
+            view = 2 * math.atan(_WIDTH / 2 / _FOCAL) if self.sensor.camera_info_topic else math.tau
+            yield name, value, here + cmath.rect(reach, mount.heading + view * (angle - 0.5))
+
+    def _placed(
+        self, path: FieldPath, place: complex, noise: complex
+    ) -> dict[FieldPath, str | float]:
+        sensor = self.sensor
+        if sensor.bearing_field is not None:
+            bearing = math.remainder(
+                cmath.phase(place) + sensor.bearing_error * noise.real, math.tau
+            )
+            if sensor.camera_info_topic is None:
+                return {path: bearing}
+            column = _WIDTH / 2 - _FOCAL * math.tan(bearing)
+            return {path: column} if abs(bearing) < math.pi / 2 and 0 <= column <= _WIDTH else {}
+        place += sensor.position_error * noise
+        names, values = ("x", "y"), (place.real, place.imag)
+        if self._is_geographic and self._model.origin is not None:
+            names, values = ("latitude", "longitude"), geographic(*values, self._model.origin)
+        return {_path(*path.steps, name): x for name, x in zip(names, values, strict=True)}
+
+
+def _score(sensor: Sensor, draw: float, is_real: bool) -> float:
+    """High for a real object and low for clutter."""
+    if sensor.score_worth is None:
+        lowest = max(sensor.min_score or 0.0, 0.6)
+        return round(lowest + draw * max(1 - lowest, 0) if is_real else 0.1 + 0.4 * draw, 3)
+    odds = list(accumulate(x if is_real else 1 - x for _, x in sensor.score_worth))
+    return sensor.score_worth[sum(each < draw * odds[-1] for each in odds[:-1])][0]
+
+
+def _dialect(sensor: Sensor, slots_of: SlotsOf | None) -> tuple[bool, FieldPath | None]:
+    """Whether its type has latitudes, and where it names its frame."""
+    place: Any = sensor.place_field
+    if place is None or slots_of is None:
+        return bool(place and place.text.endswith("latitude")), _path("header", "frame_id")
+
+    def has(steps: tuple[Step, ...], name: str) -> bool:
+        kind = slot_at(sensor.type, _path(*steps), slots_of).kind
+        return "/" in kind and name in slots_of(kind)
+
+    holders = [(), place.steps[: place.steps.index(None) + 1]] if place.is_array else [()]
+    header = next((_path(*x, "header", "frame_id") for x in holders if has(x, "header")), None)
+    return has(place.steps, "latitude"), header
+
+
+def _path(*steps: Step) -> FieldPath:
+    return FieldPath(".".join(map(str, steps)), steps)
