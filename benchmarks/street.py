@@ -25,6 +25,9 @@ _NEAR = 2.0  # metres
 _BANDS = 8
 _WIDTH = 1242  # pixels
 
+Track = tuple[Any, str | None]
+"""A position and a label."""
+
 
 class Drive:
     """One drive, by frame."""
@@ -110,40 +113,44 @@ def counted(sensor: str, drives: list[Drive], with_scores: bool) -> Row:
     }
 
 
-def score(sensors: list[Row], drives: list[Drive]) -> list[float]:
+def followed(sensors: list[Row], drive: Drive) -> list[list[Track]]:
+    """The tracks in each frame."""
+    engine, frames = Engine(model_of(CLASSES, sensors, **MOTION)), []
+    names = [sensor["name"] for sensor in sensors]
+    if "camera" in names:
+        engine.camera_info(0.0, "camera", {"k": [drive.focal, 0, drive.centre]})
+    for frame in drive.frames:
+        for name in names:
+            found = [
+                x | {"column": x["left"] is not None and middle(x)} for x in drive.of(name, frame)
+            ]
+            engine.message(frame / 10, name, {"objects": found})
+        engine.tick(frame / 10)
+        frames.append(
+            [(x.position, None if x.stale else x.label) for x in engine.classifications()]
+        )
+    return frames
+
+
+def score_tracks(drives: list[tuple[Drive, list[list[Track]]]]) -> list[float]:
     """The shares of objects with no track and with no right label, and false tracks a frame."""
     objects = tracked = wrong = false = 0
-    for drive in drives:
-        engine = Engine(model_of(CLASSES, sensors, **MOTION))
-        names = [sensor["name"] for sensor in sensors]
-        if "camera" in names:
-            engine.camera_info(0.0, "camera", {"k": [drive.focal, 0, drive.centre]})
-        for frame in drive.frames:
-            for name in names:
-                found = [
-                    x | {"column": x["left"] is not None and middle(x)}
-                    for x in drive.of(name, frame)
-                ]
-                engine.message(frame / 10, name, {"objects": found})
-            engine.tick(frame / 10)
-            tracks, truth = engine.classifications(), drive.of("truth", frame)
-            pairs = paired(list(map(place, truth)), [x.position for x in tracks], _NEAR)
+    for drive, frames in drives:
+        for frame, tracks in enumerate(frames):
+            truth = drive.of("truth", frame)
+            pairs = paired(list(map(place, truth)), [position for position, _ in tracks], _NEAR)
             objects += sum(row["class"] in CLASSES for row in truth)
-            for true, track in ((truth[i]["class"], tracks[j]) for i, j, _ in pairs):
+            for true, label in ((truth[i]["class"], tracks[j][1]) for i, j, _ in pairs):
                 tracked += true in CLASSES
-                wrong += true in CLASSES and (track.stale or track.label != true)
-            spare = set(range(len(tracks))) - {j for _, j, _ in pairs}
-            false += sum(
-                drive.is_labelled(frame, dict(zip("xy", tracks[j].position, strict=True)))
-                for j in spare
-            )
-    frames = sum(len(drive.frames) for drive in drives)
-    missed = 1 - tracked / objects
+                wrong += true in CLASSES and label != true
+            for spare in set(range(len(tracks))) - {j for _, j, _ in pairs}:
+                false += drive.is_labelled(frame, dict(zip("xy", tracks[spare][0], strict=True)))
+    missed, count = 1 - tracked / objects, sum(len(frames) for _, frames in drives)
     return [
         missed,
         wrong / tracked if tracked else math.nan,
         missed + wrong / objects,
-        false / frames,
+        false / count,
     ]
 
 
@@ -159,7 +166,7 @@ def results(names: tuple[str, ...] = TEST) -> Iterator[list[Any]]:
         "both, without scores": [counted(name, train, False) for name in ("lidar", "camera")],
         "both": [lidar, camera],
     }.items():
-        yield [title, *score(sensors, test)]
+        yield [title, *score_tracks([(each, followed(sensors, each)) for each in test])]
 
 
 if __name__ == "__main__":

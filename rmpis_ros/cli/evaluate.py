@@ -1,4 +1,4 @@
-"""Measure a model on a labelled table that it was not fitted to.
+"""Measure a model on a labelled table, or on bags, that it was not fitted to.
 
 Each row is one decision. The error and penalty are given with nothing lost and after the worst
 loss, beside those of the paper's algorithms, top mutual information and random choice. Then the
@@ -9,13 +9,15 @@ import argparse
 from dataclasses import replace
 from pathlib import Path
 
+from rmpis_ros.cli.address import address_of
 from rmpis_ros.cli.common import add_json, add_model, checked, open_model, print_json, warn
-from rmpis_ros.cli.tables import add_table
+from rmpis_ros.cli.logs import add_log, open_trip, table_of
 from rmpis_ros.errors import InputError
 from rmpis_ros.evaluation.comparison import evaluate
-from rmpis_ros.evaluation.trial import read_trial
+from rmpis_ros.evaluation.trial import Trial, read_trial, trial_of
 from rmpis_ros.files.scalars import COUNT, POSITIVE
 from rmpis_ros.model.keys import DECISION
+from rmpis_ros.model.types import Model
 from rmpis_ros.report.evaluation import as_json, show
 from rmpis_ros.report.terminal import console, progress
 
@@ -27,7 +29,7 @@ _MUCH_WORSE = 1.25
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     """Declare the flags."""
     add_model(parser)
-    add_table(parser)
+    add_log(parser)
     add = parser.add_argument
     add("--budget", metavar="K", type=checked(POSITIVE), help="in place of the model's")
     add("--failures", metavar="A", type=checked(COUNT), help="in place of the model's")
@@ -60,16 +62,7 @@ def run(arguments: argparse.Namespace) -> int:
         model = replace(model, budget=cost)
     given = {name: getattr(arguments, name) for name in ("budget", "failures", "decision")}
     model = replace(model, **{name: value for name, value in given.items() if value is not None})
-    with progress("reading") as report:
-        trial = read_trial(
-            model,
-            arguments.table,
-            arguments.label,
-            needed=selected,
-            encoding=arguments.encoding,
-            notify=warn,
-            progress=report,
-        )
+    trial = _read(arguments, model, selected)
     with progress("evaluating") as report:
         evaluation = evaluate(model, trial, selected, report)
     if evaluation.failures < model.failures:
@@ -89,3 +82,23 @@ def run(arguments: argparse.Namespace) -> int:
     else:
         show(evaluation, console())
     return 0
+
+
+def _read(arguments: argparse.Namespace, model: Model, selected: list[int] | None) -> Trial:
+    table = table_of(arguments)
+    with progress("reading") as report:
+        if table is not None:
+            return read_trial(
+                model,
+                table,
+                arguments.label,
+                needed=selected,
+                time=arguments.time,
+                encoding=arguments.encoding,
+                notify=warn,
+                progress=report,
+            )
+        with open_trip(arguments) as trip:
+            return trial_of(
+                model, *trip.rows_of(model, address_of(arguments, model), report)[:2], warn
+            )

@@ -47,6 +47,7 @@ def evaluate(
     progress: Callable[[float], None] = lambda fraction: None,
 ) -> Evaluation:
     """Measure `selected`, or else the solver's choice. The solver sees only the model."""
+    model, held = trial.by_row(model), trial.with_held(model)
     problem = replace(Problem.of(model), usable=frozenset(trial.symbols))
     pinned = selected
     if selected is None:
@@ -59,7 +60,7 @@ def evaluate(
     shuffle = np.random.default_rng(0).permutation
     drawn = [_fill(problem, shuffle(len(model.sensors))) for _ in range(RANDOM_SETS)]
 
-    scorer = Scorer(model, trial)
+    scorer = Scorer(model, held)
     score = cache(lambda sensors: scorer.score(sensors, problem.survivable))
     everything = [tuple(selected), *sets.values(), *drawn]
     for done, sensors in enumerate(everything, 1):
@@ -75,7 +76,7 @@ def evaluate(
         baselines=baselines | {"random": _mean([score(sensors) for sensors in drawn])},
         confusion=scorer.confusion(selected),
         reliability=scorer.reliability(selected),
-        unweighted=Scorer(without_weights(model), trial).reliability(selected),
+        unweighted=Scorer(without_weights(model), held).reliability(selected),
         in_time=run_in_time(model, trial, pinned, lambda done: progress((1 + done) / 2), limit),
     )
 

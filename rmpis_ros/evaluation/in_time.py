@@ -3,6 +3,7 @@
 from collections import Counter
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
+from typing import Any
 
 import numpy as np
 
@@ -41,24 +42,30 @@ def run_in_time(
     progress: Callable[[float], None] = lambda fraction: None,
     solve_time_limit: float | None = None,
 ) -> InTime:
-    """Run the rows at the rate of the fastest sensor, with the `pinned` sensors or the node's."""
-    # A table is about one target, which is there from the first row to the last.
-    alone = [replace(each, track_field=None, timeout=None) for each in model.sensors]
+    """Run the rows with the `pinned` sensors or the node's. Each of their runs begins afresh."""
+    # Rows are about one target at a time.
+    unplaced: dict[str, Any] = dict.fromkeys(("track_field", "position_field", "bearing_field"))
+    alone = [replace(each, timeout=None, **unplaced) for each in model.sensors]
     model = replace(model, sensors=tuple(alone))
     others = set(range(len(alone))).difference(trial.symbols if pinned is None else pinned)
     required, excluded = model.names(pinned or ()), model.names(others)
     engine = Engine(model, require=required, exclude=excluded, solve_time_limit=solve_time_limit)
-    rate, rows = max(sensor.rate for sensor in model.sensors), len(trial.labels)
+    rate = trial.timing.rate or max(sensor.rate for sensor in model.sensors)
+    rows, runs = len(trial.labels), trial.timing.runs
     classes = {name: index for index, name in enumerate(model.classes)}
     labels, beliefs = np.empty(rows, np.intp), np.empty((rows, len(classes)))
     changes, suspects = 0, Counter[str]()
     engine.start(0.0)
     for row in range(rows):
-        outputs: list[Output] = []
+        is_new = runs is not None and row > 0 and runs[row] != runs[row - 1]
+        outputs: list[Output] = engine.reset(row / rate) if is_new else []
         for index in sorted(engine.planner.active):
             sensor, symbol = model.sensors[index], trial.symbols[index][row]
             if symbol < len(sensor.symbols):
-                outputs += engine.observe(row / rate, sensor.name, sensor.symbols[symbol])
+                score = float(trial.scores[index][row]) if index in trial.scores else None
+                outputs += engine.observe(
+                    row / rate, sensor.name, sensor.symbols[symbol], score=score
+                )
         outputs += engine.tick(row / rate)
         changes += any(isinstance(output, SetChange) for output in outputs)
         suspects.update(

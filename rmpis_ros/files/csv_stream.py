@@ -25,7 +25,17 @@ _BINARY = {
     b"\xd0\xcf\x11\xe0": "an Excel workbook",
     b"\x1f\x8b": "compressed with gzip",
     b"PAR1": "a Parquet file",
+    b"ULog\x01": "a PX4 log",
+    b"\x93NUMPY": "a numpy array",
+    b"\x89HDF": "an HDF5 file",
 }
+_BAGS = (b"SQLite format 3\0", b"\x89MCAP", b"\x28\xb5\x2f\xfd", b"#ROSBAG")
+_CONTROL = re.compile("[\x01-\x08\x0e-\x19\x1c-\x1f]")
+
+
+def is_bag(head: bytes) -> bool:
+    """Whether a file that begins so is one of a bag."""
+    return head.startswith(_BAGS)
 
 
 class Row(NamedTuple):
@@ -139,8 +149,16 @@ class CsvStream:
         for magic, kind in _BINARY.items():
             if head.startswith(magic):
                 raise InputError(f"{self.path}: this is {kind}; save or unpack it as CSV")
+        if is_bag(head):
+            raise InputError(f"{self.path}: this is a bag, and a CSV file is needed here")
         try:
-            return io.TextIOWrapper(self._raw, detect_encoding(head, encoding), errors="replace")
+            encoding = detect_encoding(head, encoding)
+            text = head[:256].decode(encoding, "replace")
+            if len(_CONTROL.findall(text)) > len(text) / 20:
+                raise InputError(f"{self.path}: this is a binary file; export it as CSV")
+            return io.TextIOWrapper(self._raw, encoding, errors="replace")
+        except InputError:
+            raise
         except (LookupError, ValueError):
             raise InputError(
                 f"unknown encoding {quoted(encoding)}; name one such as cp1252, cp1251 or gbk"

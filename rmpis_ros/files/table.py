@@ -14,13 +14,15 @@ from rmpis_ros import limits
 from rmpis_ros.arrays import FloatArray
 from rmpis_ros.errors import InputError, quoted, unknown
 from rmpis_ros.files.block import Block
-from rmpis_ros.files.cells import TOTALS, decimal_mark, fold, not_a_number
+from rmpis_ros.files.cells import TOTALS, decimal_mark, fold, not_a_number, read_number
 from rmpis_ros.files.csv_stream import CsvStream, Row, open_csv
 from rmpis_ros.files.notices import Notify
 from rmpis_ros.files.text import CODE_PAGE_REMEDY, UNDECODED
 
 _HEAD_ROWS = 100
 _SAMPLE_CELLS = 10_000
+_OPEN_INDEX = re.compile(r"[\[(]\s*\w+(\s*[,;]\s*\w+)*$")
+_REST_OF_INDEX = re.compile(r"\s*(\w+\s*[\])]|\d+$)")
 
 
 @contextmanager
@@ -177,7 +179,28 @@ def _take_header(stream: CsvStream, expected: Iterable[str]) -> Row:
         return named, 2 * row.filled > widest
 
     header = max(head, key=merit)
+    if not merit(header)[0] and _is_data(header):
+        raise stream.error(
+            header.line,
+            "the file has no header, as from `ros2 topic echo --csv`; add a first row that names "
+            "the columns, or give a bag in its place",
+        )
     stream.rewind(header.line + 1 + sum(cell.count("\n") for cell in header.cells))
     while not header.cells[-1].strip():
         header.cells.pop()
-    return header
+    return header._replace(cells=_whole_names(header.cells, stream.separator))
+
+
+def _is_data(row: Row) -> bool:
+    numbers = [read_number(cell, ".") is not None for cell in row.cells if cell.strip()]
+    is_numbering = [cell.strip() for cell in row.cells[1:3]] in (["0", "1"], ["1", "2"])
+    return 2 * sum(numbers) > len(numbers) and not is_numbering
+
+
+def _whole_names(cells: list[str], separator: str) -> list[str]:
+    """Exporters leave names such as `covariance[0,0]` unquoted."""
+    names: list[str] = []
+    for cell in cells:
+        is_rest = names and _OPEN_INDEX.search(names[-1]) and _REST_OF_INDEX.match(cell)
+        names.append(names.pop() + separator + cell if is_rest else cell)
+    return names

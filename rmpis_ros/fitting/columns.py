@@ -29,27 +29,35 @@ class Column:
     symbols: Symbols
     totals: IntArray
     """How many rows have each symbol."""
+    fresh: Symbols
+    """As `symbols`, in which a slow sensor's readings are held, but with each reading only once."""
 
     @classmethod
-    def of(cls, name: str, values: FloatArray | Categories) -> Column:
-        """The column with these values."""
+    def of(cls, name: str, values: FloatArray | Categories, held: IntArray | None = None) -> Column:
+        """The column with these values. `held` is as `Timing.held` gives it."""
         if isinstance(values, Categories):
             bins, names, size = None, values.names, len(values.names)
             symbols: Symbols = values.indices.astype(np.uint16)
         else:
             bins, names = choose_bins(values), None
             symbols, size = to_symbols(values, bins.edges), len(bins.edges) + 1
-        return cls(name, bins, names, symbols, np.bincount(symbols, minlength=size)[:size])
+        fresh, symbols = symbols, symbols if held is None else symbols[held]
+        return cls(name, bins, names, symbols, np.bincount(symbols, minlength=size)[:size], fresh)
 
     @property
     def size(self) -> int:
         """The number of its symbols, which also stands for no reading."""
         return len(self.totals)
 
-    @property
+    @cached_property
     def presence(self) -> float:
-        """The share of the rows that have a reading."""
-        return float(self.totals.sum()) / len(self.symbols)
+        """The share of the rows that have a reading of their own."""
+        return float((self.fresh < self.size).mean())
+
+    @property
+    def period(self) -> float:
+        """The rows for which a reading is held, on average."""
+        return max(float(self.totals.sum()) / max(self.presence * len(self.symbols), 1), 1.0)
 
     @property
     def is_constant(self) -> bool:

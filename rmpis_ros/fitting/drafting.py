@@ -1,6 +1,6 @@
 """A fit's choices as the keys of a model file, with a comment on each."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -10,9 +10,13 @@ from rmpis_ros.fitting.log import Log
 from rmpis_ros.fitting.mixture import Mixture
 from rmpis_ros.fitting.recipe import Recipe
 from rmpis_ros.fitting.task import Task
+from rmpis_ros.fitting.wiring import Given
 from rmpis_ros.model.advice import ratio_for
 from rmpis_ros.model.keys import PLAUSIBLE_RATIO
-from rmpis_ros.model.writer import Draft, DraftSensor, Entry, Scalar
+from rmpis_ros.model.writer import Draft, DraftSensor, Entry
+
+_ALWAYS_FITTED = ("horizon", "switch_rate", "mode_rate", "cross_check_weight")
+"""Unless an earlier model gives them. Its other settings stand even where it is silent."""
 
 
 class Choices(NamedTuple):
@@ -32,25 +36,43 @@ class Choices(NamedTuple):
 
 
 def draft(
-    table: Log, task: Task, choices: Choices, wiring: Sequence[dict[str, str]], rate: float
+    table: Log,
+    task: Task,
+    choices: Choices,
+    wiring: Sequence[Mapping[str, Entry]],
+    rate: float,
+    given: Given,
 ) -> Draft:
     """The model, for `rate` rows a second."""
     held_out = "blocks of time" if table.groups is None else "groups"
+    sensors = dict(given.sensors)
+    for index, (column, keys) in enumerate(zip(table.columns, wiring, strict=True)):
+        repeats = table.timing.repeats.get(column.name, 1.0)
+        sensors[column.name] = _sensor(index, keys, choices, rate, repeats)
+    fitted = _settings(task, choices, rate)
+    settings = {
+        key: fitted[key]
+        for key in fitted
+        if given.like is None or key in _ALWAYS_FITTED or key in given.settings
+    }
+    for key, (value, comment) in given.settings.items():
+        settings[key] = value, comment or fitted.get(key, (0, ""))[1]
     return Draft(
         heading=(
             f"Fitted by `rmpis fit` to {len(task.labels):,} labelled rows.",
             f"Modes, bins, smoothing, weights and rates were chosen on held-out {held_out}.",
         ),
         classes=table.labels.names,
-        penalties=task.penalties,
-        settings=_settings(task, choices, rate),
-        sensors=tuple(_sensor(index, keys, choices, rate) for index, keys in enumerate(wiring)),
+        penalties=task.penalties if given.penalties is None else given.penalties,
+        settings=settings,
+        sensors=tuple(sensors.values()),
         modes=choices.mixture.modes,
+        format=given.format,
     )
 
 
-def _settings(task: Task, choices: Choices, rate: float) -> dict[str, tuple[Scalar, str]]:
-    settings: dict[str, tuple[Scalar, str]] = {
+def _settings(task: Task, choices: Choices, rate: float) -> dict[str, tuple[Entry, str]]:
+    settings: dict[str, tuple[Entry, str]] = {
         "budget": (task.budget, "sensors active at once; after a change, fit again"),
         "failures": (task.failures, "platforms that they must be able to lose"),
         "objective": ("total", "counts every confusion, which suits fitted likelihoods"),
@@ -76,12 +98,15 @@ def _settings(task: Task, choices: Choices, rate: float) -> dict[str, tuple[Scal
     return settings
 
 
-def _sensor(index: int, wiring: dict[str, str], choices: Choices, rate: float) -> DraftSensor:
+def _sensor(
+    index: int, wiring: Mapping[str, Entry], choices: Choices, rate: float, repeats: float
+) -> DraftSensor:
     column = choices.mixture.columns[index]
     keys: dict[str, Entry] = {"name": column.name, **wiring}
     # Selection is to expect less of a sensor that often has no reading.
-    keys["rate"] = _rounded(rate * column.presence) if column.presence < 1 else rate
-    keys["weight"] = _rounded(choices.weights[index])
+    often = column.presence * repeats
+    keys.setdefault("rate", rate if often == 1 else _rounded(rate * often))
+    keys["weight"] = _rounded(choices.weights[index] / repeats)
     if column.names is not None:
         keys["symbols"] = column.names
     if column.bins is not None:

@@ -1,7 +1,7 @@
 """From a labelled log to a model. Every choice is made on held-out rows."""
 
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 
 import numpy as np
@@ -22,10 +22,11 @@ from rmpis_ros.fitting.sequences import Pace, best_pace
 from rmpis_ros.fitting.switching import switches_per_row
 from rmpis_ros.fitting.task import Sensors, Task
 from rmpis_ros.fitting.tuning import tune
-from rmpis_ros.fitting.wiring import Wiring
+from rmpis_ros.fitting.wiring import Given, Wiring
+from rmpis_ros.logs.joining import Timing
 from rmpis_ros.model.reader import parse_model
 from rmpis_ros.model.types import Model
-from rmpis_ros.model.writer import model_text
+from rmpis_ros.model.writer import Entry, model_text
 
 DEFAULT_BUDGET = 8
 
@@ -44,6 +45,19 @@ class Options:
     switch_rate: float | None = None
     modes: int | None = None
     wiring: Wiring = field(default_factory=Wiring)
+    given: Given = field(default_factory=Given)
+
+    def like(self, model: Model) -> "Options":
+        """With an earlier model's settings where these have none. A fit counts no costs."""
+        cost = float(np.mean([sensor.cost for sensor in model.sensors])) or 1.0
+        is_set = self.switch_rate is None and "switch_rate" in self.given.settings
+        return replace(
+            self,
+            penalties=model.penalties if self.penalties is None else self.penalties,
+            budget=max((self.budget or model.budget) / cost, 1),
+            failures=model.failures if self.failures is None else self.failures,
+            switch_rate=model.switch_rate if is_set else self.switch_rate,
+        )
 
 
 @dataclass(frozen=True)
@@ -57,7 +71,7 @@ class Fit:
 def fit(table: Log, options: Options, notify: Notify, progress: Callable[[float], None]) -> Fit:
     """Estimate the likelihoods, and calibrate them for what the node will do with them."""
     columns = table.columns
-    wiring = options.wiring.keys(columns)
+    wiring = options.wiring.keys(columns, options.given)
     task = _task(table, wiring, options)
     _check_size(table.path, task, options.modes or 1)
     if task.survivable < task.failures:
@@ -68,8 +82,13 @@ def fit(table: Log, options: Options, notify: Notify, progress: Callable[[float]
     switches = _switches(table, options, notify)
     held_out = HeldOut(task)
 
-    def write(choices: Choices, rate: float) -> Fit:
-        text = model_text(draft(table, task, choices, wiring, rate))
+    def write(choices: Choices, is_rehearsal: bool = False) -> Fit:
+        if is_rehearsal:  # rows and nothing more, at one a second
+            bare = [{"topic": f"s{i}", "platform": str(x)} for i, x in enumerate(task.platforms)]
+            drafted = draft(replace(table, timing=Timing()), task, choices, bare, 1, Given())
+        else:
+            drafted = draft(table, task, choices, wiring, options.rate, options.given)
+        text = model_text(drafted)
         return Fit(text, parse_model(text, Path(f"the model fitted to {table.path}")))
 
     if not held_out.is_enough:
@@ -77,18 +96,19 @@ def fit(table: Log, options: Options, notify: Notify, progress: Callable[[float]
         recipe, weights = Recipe(options.modes or 1), np.ones(len(columns))
         mixture = fit_mixture(columns, task.class_rows, recipe)
         choices = Choices(recipe, mixture, weights, READINGS[0], switches, _FIRST_MODE_RATE)
-        return write(choices, options.rate)
+        return write(choices)
     groups = table.groups
     order = np.arange(len(task.labels)) if groups is None else groups.argsort(kind="stable")
     choices, selected = _choose(held_out, options, switches, order, progress)
-    if switches is not None:
+    # An earlier model has settled whether to adapt and to cross-check.
+    if switches is not None and options.given.like is None:
         rehearsal = Rehearsal(
-            held_out.judge(choices.recipe), write(choices, 1).model, choices, order
+            held_out.judge(choices.recipe), write(choices, True).model, choices, order
         )
         choices = rehearsal.with_adapt(choices, selected, switches)
         progress((1 + _CHOOSING_SHARE) / 2)
         choices = rehearsal.with_cross_check(choices)
-    return write(choices, options.rate)
+    return write(choices)
 
 
 def _choose(
@@ -114,13 +134,15 @@ def _choose(
     return Choices(recipe, mixture, weights, horizon, switches, pace.mode_rate), selected
 
 
-def _task(table: Log, wiring: Sequence[dict[str, str]], options: Options) -> Task:
+def _task(table: Log, wiring: Sequence[dict[str, Entry]], options: Options) -> Task:
     columns = table.columns
-    numbers: dict[str | int, int] = {}
+    numbers: dict[object, int] = {}
     platforms = [
         numbers.setdefault(keys.get("platform", i), len(numbers)) for i, keys in enumerate(wiring)
     ]
-    budget = options.budget or min(DEFAULT_BUDGET, len(columns))
+    budget = options.budget or min(
+        DEFAULT_BUDGET, len({*options.given.sensors, *(x.name for x in columns)})
+    )
     spare = int(budget >= 2 and len(numbers) >= 2)
     equal = 1 - np.eye(len(table.labels.names))
     return Task(

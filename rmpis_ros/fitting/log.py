@@ -7,10 +7,12 @@ from pathlib import Path
 import numpy as np
 
 from rmpis_ros.arrays import IntArray
+from rmpis_ros.errors import InputError
 from rmpis_ros.files.notices import Notify, listed
 from rmpis_ros.fitting.columns import Column
 from rmpis_ros.logs.categories import Categories
-from rmpis_ros.logs.labelled import Labelled
+from rmpis_ros.logs.joining import Timing
+from rmpis_ros.logs.labelled import Labelled, has_reading
 
 _RARE_ROWS = 10
 
@@ -23,13 +25,22 @@ class Log:
     labels: Categories
     groups: IntArray | None
     columns: Sequence[Column]
+    timing: Timing
 
     @classmethod
     def of(cls, table: Labelled, notify: Notify) -> "Log":
         """The log of a table. The user hears of whatever in it is too weak to learn from."""
-        columns = [Column.of(name, values) for name, values in table.columns.items()]
+        if len(table.labels.names) < 2:
+            raise InputError(
+                f"{table.path}: fewer than two classes have readings: {listed(table.labels.names)}"
+            )
+        breaks = table.labels.indices, table.groups
+        columns = [
+            Column.of(name, values, table.timing.held(name, has_reading(values), *breaks))
+            for name, values in table.columns.items()
+        ]
         _mention_weak_data(table, columns, notify)
-        return cls(table.path, table.labels, table.groups, columns)
+        return cls(table.path, table.labels, table.groups, columns, table.timing)
 
 
 def _mention_weak_data(table: Labelled, columns: Sequence[Column], notify: Notify) -> None:
@@ -54,9 +65,3 @@ def _mention_weak_data(table: Labelled, columns: Sequence[Column], notify: Notif
         if not seen
     ]
     mention(unseen, "these columns have no reading for a class, so that likelihood is a guess")
-    counters = [
-        name
-        for name, column in table.columns.items()
-        if isinstance(column, np.ndarray) and len(column) > 20 and (column[1:] > column[:-1]).all()
-    ]
-    mention(counters, "these columns only rise, as a clock does; --ignore them if they are clocks")

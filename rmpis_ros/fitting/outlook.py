@@ -79,7 +79,10 @@ def best_outlook(judge: Judge, mixture: Mixture, recipe: Recipe, chosen: Sensors
         sets, as_good = _sets_around(judge, chosen), _AS_GOOD
     weights = best_weights(judge, sets)
     outlooks = []
-    for discount, readings in product(_DISCOUNTS, READINGS):
+    # A horizon must give the slowest of the chosen sensors time for its readings.
+    slowest = max(mixture.columns[i].period for i in chosen)
+    horizons = dict.fromkeys(each * stretch for stretch in (slowest, 1) for each in READINGS)
+    for discount, readings in product(_DISCOUNTS, horizons):
         lowered = np.maximum(weights * discount, WEIGHT_RANGE[0])
         lowered[list(chosen)] = weights[list(chosen)]
         # Weights temper the belief. The horizon grows to match, so that they do not also shorten

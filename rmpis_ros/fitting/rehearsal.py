@@ -60,7 +60,7 @@ class Rehearsal:
             if len(rows) > most:
                 rows = stretches(rows, _STRETCH, max(most // _STRETCH, 1)).T.ravel()
             symbols = {
-                index: column.merged(choices.recipe.bins)[column.symbols[rows]]
+                index: column.merged(choices.recipe.bins)[column.fresh[rows]]
                 for index, column in enumerate(task.columns)
             }
             tables = [fold.mixture.likelihood(index, choices.recipe) for index in symbols]

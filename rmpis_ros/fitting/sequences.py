@@ -118,7 +118,7 @@ class _Stretches:
         self._labels = task.labels[grid].ravel()
         logs = np.zeros((*grid.shape, len(fold.modes)), np.float32)
         for i in sensors:
-            logs += float(weights[i]) * fold.table(i).T[task.columns[i].symbols[grid]]
+            logs += float(weights[i]) * fold.table(i).T[task.columns[i].fresh[grid]]
         self._logs = logs - logs.max(axis=2, keepdims=True)
         self._likelihoods = lru_cache(maxsize=1)(self._scaled)
 

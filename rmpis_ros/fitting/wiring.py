@@ -1,15 +1,34 @@
 """Where fitted sensors sit and how the node hears them: platforms, topics and message types."""
 
-from collections.abc import Sequence
+import dataclasses
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from fnmatch import fnmatchcase
 from itertools import count
 
+from rmpis_ros.arrays import FloatArray
 from rmpis_ros.errors import InputError, quoted
+from rmpis_ros.files.document import NEWEST_FORMAT
 from rmpis_ros.fitting.columns import Column
 from rmpis_ros.model.ros_names import default_topic
+from rmpis_ros.model.types import Model
+from rmpis_ros.model.writer import DraftSensor, Entry
 
 NUMBER_TYPE = "std_msgs/msg/Float64"
+
+
+@dataclass(frozen=True)
+class Given:
+    """What a fit is to write as it is: measured in a bag, or kept from an earlier model."""
+
+    sensors: Mapping[str, DraftSensor] = dataclasses.field(default_factory=dict)
+    """In the model's order. One that has no column in the log is written whole."""
+    settings: Mapping[str, tuple[Entry, str]] = dataclasses.field(default_factory=dict)
+    like: Model | None = None
+    """The earlier model."""
+    penalties: FloatArray | None = None
+    """As that has them written."""
+    format: int = NEWEST_FORMAT
 
 
 @dataclass(frozen=True)
@@ -25,16 +44,26 @@ class Wiring:
         if self.field is None and not self.type.startswith("std_msgs/"):
             raise InputError(f"--type {self.type} needs --field, the path to the number in it")
 
-    def keys(self, columns: Sequence[Column]) -> list[dict[str, str]]:
+    def keys(self, columns: Sequence[Column], given: Given) -> list[dict[str, Entry]]:
         """For each sensor, the keys whose defaults will not do."""
         names = [column.name for column in columns]
         platforms, topics = self._platforms(names), _distinct_topics(names)
         wired = []
         for column in columns:
-            keys = {"platform": platforms.get(column.name), "topic": topics.get(column.name)}
-            if column.bins is not None:
+            keys: dict[str, Entry] = {}
+            if column.name in given.sensors:
+                keys |= given.sensors[column.name].keys
+            elif column.name in topics:
+                keys["topic"] = topics[column.name]
+            if column.bins is not None and column.name not in given.sensors:
                 keys |= {"type": self.type, "field": self.field or "data"}
-            wired.append({key: value for key, value in keys.items() if value is not None})
+            if column.name in platforms:
+                keys = (
+                    {"platform": platforms[column.name]}
+                    | keys
+                    | {"platform": platforms[column.name]}
+                )
+            wired.append(keys)
         return wired
 
     def _platforms(self, names: Sequence[str]) -> dict[str, str]:

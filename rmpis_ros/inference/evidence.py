@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from rmpis_ros.arrays import FloatArray
 from rmpis_ros.inference.belief import Factor
 from rmpis_ros.model.types import Sensor
 
@@ -27,6 +28,10 @@ class Evidence(dict[int, Factor]):
                 self._lesser.clear()
             self._lesser[key] = self._factor(symbol, key[1] / _STEPS)
         return self._lesser[key]
+
+    def of_classes(self, symbol: int) -> FloatArray:
+        """The weighted log likelihood of each class."""
+        return np.asarray(self._sensor.weight * np.log(self._sensor.likelihood[:, symbol]))
 
     def _factor(self, symbol: int, worth: float) -> Factor:
         logs = self._sensor.weight * worth * np.log(self._sensor.mode_likelihood[:, symbol])

@@ -89,7 +89,7 @@ class CategoryReader:
         for index in np.argsort(-counts, kind="stable").tolist():
             if not is_missing(self.vocabulary.texts[index]):
                 spellings[fold(self.vocabulary.checked(index))].append(index)
-        merged = [spellings[name] for name in sorted(spellings, key=_natural_order)]
+        merged = [spellings[name] for name in sorted(spellings, key=natural_order)]
         renumbered = np.full(len(counts), len(merged))
         for number, indices in enumerate(merged):
             renumbered[indices] = number
@@ -124,7 +124,7 @@ class CategoryReader:
             )
 
 
-def _natural_order(name: str) -> tuple[float, str]:
+def natural_order(name: str) -> tuple[float, str]:
     """Numbers by their size, and then words."""
     number = read_number(name, ".")
     return math.inf if number is None or math.isnan(number) else number, name

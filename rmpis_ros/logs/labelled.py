@@ -3,20 +3,27 @@
 from __future__ import annotations
 
 from array import array
-from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from itertools import chain
 from pathlib import Path
 
 import numpy as np
 
 from rmpis_ros import limits
-from rmpis_ros.arrays import FloatArray, IntArray
+from rmpis_ros.arrays import BoolArray, FloatArray, IntArray
 from rmpis_ros.errors import InputError, quoted
 from rmpis_ros.files.block import Block
 from rmpis_ros.files.notices import Notify
 from rmpis_ros.files.table import Table, open_table
 from rmpis_ros.files.text import CODE_PAGE_REMEDY, UNDECODED
 from rmpis_ros.logs.categories import Categories, CategoryReader
+from rmpis_ros.logs.clocks import are_times, has_clock_name, is_clock
+from rmpis_ros.logs.joining import Timing
+from rmpis_ros.logs.patterns import Patterns
+from rmpis_ros.logs.table_clock import TableClock
+
+_CLOCK = "seems to be a clock or a counter; --time measures rates by it, and --sensors keeps it"
 
 
 @dataclass(frozen=True)
@@ -27,6 +34,11 @@ class Layout:
     group: str | None = None
     ignore: Sequence[str] = ()
     categorical: Sequence[str] = ()
+    time: str | None = None
+    sensors: Sequence[str] = ()
+    """Patterns; if there are any, only these columns are sensors."""
+    known: Mapping[str, bool] | None = None
+    """Exactly the sensors, as far as they have columns, and whether each reads categories."""
 
 
 @dataclass(frozen=True)
@@ -38,6 +50,7 @@ class Labelled:
     groups: IntArray | None
     columns: dict[str, FloatArray | Categories]
     """What each sensor read. NaN is no reading."""
+    timing: Timing = field(default_factory=Timing)
 
 
 def read_labelled(
@@ -50,10 +63,30 @@ def read_labelled(
     """Read a whole table. A column holds numbers unless some cell in it does not."""
     with open_table(path, [layout.label], encoding, notify) as table:
         reader = _Reader(table, layout)
-        for block in table.blocks():
+        for block in reader.blocks:
             reader.add(block)
             progress(table.fraction)
         return reader.finish()
+
+
+def has_reading(values: FloatArray | Categories) -> BoolArray:
+    """For each row of a column, whether it is not blank."""
+    return (
+        values.indices < len(values.names) if isinstance(values, Categories) else ~np.isnan(values)
+    )
+
+
+def picked(values: FloatArray | Categories, picks: IntArray) -> FloatArray | Categories:
+    """A column of these rows of another. -1 is a blank."""
+    if isinstance(values, Categories):
+        return Categories(values.names, np.append(values.indices, len(values.names))[picks])
+    return np.append(values, np.nan)[picks]
+
+
+def classes_of(names: Sequence[str], labels: IntArray) -> Categories:
+    """The labels, with just the classes that have rows."""
+    used, indices = np.unique(labels, return_inverse=True)
+    return Categories(tuple(names[each] for each in used), indices)
 
 
 def check_size(path: Path, cells: int) -> None:
@@ -75,6 +108,17 @@ class _Reader:
         self._groups = None if group is None else CategoryReader(table, group)
         self._sensors = _sensor_columns(table, {label, group, *map(table.column, layout.ignore)})
         self._declared = set(map(table.column, layout.categorical))
+        self._names, self._asked = dict(enumerate(table.names)), set(self._declared)
+        self._choose(layout)
+        if len(self._sensors) > limits.SENSORS:
+            raise InputError(
+                f"{table.path}: {len(self._sensors):,} columns are more than the limit of "
+                f"{limits.SENSORS:,} sensors; choose some with --sensors"
+            )
+        first = next(blocks := table.blocks())
+        self.blocks = chain([first], blocks)
+        self._clock = TableClock(table, first, layout.time, label, self._sensors)
+        self._sensors = [column for column in self._sensors if column != self._clock.column]
         self._text = {c: CategoryReader(table, c) for c in self._sensors if c in self._declared}
         # These grow in place, where joining blocks would need the memory twice.
         self._numbers = {c: array("d") for c in self._sensors if c not in self._declared}
@@ -82,8 +126,26 @@ class _Reader:
         self._undecided = {column: CategoryReader(table, column) for column in self._numbers}
         self._rows = self._unlabelled = 0
 
+    def _choose(self, layout: Layout) -> None:
+        """Narrow the sensors to those that were asked for."""
+        names, patterns = self._table.names, Patterns("--sensors", layout.sensors)
+        if patterns:
+            self._sensors = [column for column in self._sensors if patterns.match(names[column])]
+            self._asked |= {column for column in self._sensors if patterns.name(names[column])}
+            patterns.check("column", filter(None, names))
+        if layout.known is not None:
+            found = {self._table.find(name): name for name in layout.known}
+            self._sensors = [column for column in self._sensors if column in found]
+            self._names |= {column: found[column] for column in self._sensors}
+            self._declared |= {c for c in self._sensors if layout.known[found[c]]}
+            self._asked |= set(self._sensors)
+
     def add(self, block: Block) -> None:
-        labelled = self._labels.add_present(block)
+        if self._clock.is_sparse:
+            self._labels.add(block)
+        labelled = (
+            np.arange(len(block)) if self._clock.is_sparse else self._labels.add_present(block)
+        )
         if len(self._labels.vocabulary.texts) > 4 * limits.CLASSES:  # with room for spellings
             raise self._too_many_classes()
         if len(labelled) < len(block):
@@ -91,6 +153,7 @@ class _Reader:
             block = block.take(labelled)
         self._rows += len(block)
         check_size(self._table.path, self._rows * len(self._sensors))
+        self._clock.add(block)
         if self._groups is not None:
             self._groups.add(block)
         self._add_numbers(block)
@@ -135,25 +198,46 @@ class _Reader:
             notify(f"{path}: {self._unlabelled:,} rows have no label, and are left out")
         columns: dict[str, FloatArray | Categories] = {}
         for column in self._sensors:
-            name = self._table.names[column]
+            name = self._names[column]
             if column in self._text and (symbols := self._symbols(column)) is not None:
                 columns[name] = symbols
             elif column in self._numbers:
                 numbers = np.asarray(self._numbers.pop(column))
                 if np.isnan(numbers).all():
                     self._leave_out(column, "is empty")
+                elif column not in self._asked and (has_clock_name(name) or is_clock(numbers)):
+                    self._leave_out(column, _CLOCK)
                 else:
                     columns[name] = numbers
         if not columns:
             raise InputError(f"{path}: no column is left to be a sensor; add one, or ignore fewer")
         groups = None if self._groups is None else self._groups.finish().indices
-        return Labelled(path, labels, groups, columns)
+        table = Labelled(path, labels, groups, columns)
+        return (
+            self._joined(table)
+            if self._clock.is_sparse
+            else replace(table, timing=self._clock.timing())
+        )
+
+    def _joined(self, table: Labelled) -> Labelled:
+        names, indices = table.labels.names, table.labels.indices
+        is_read = {name: has_reading(values) for name, values in table.columns.items()}
+        joined = self._clock.join(np.where(indices < len(names), indices, -1), is_read)
+        columns = {name: picked(x, joined.picks[name]) for name, x in table.columns.items()}
+        rows = np.max(list(joined.picks.values()), axis=0)
+        groups = None if table.groups is None else table.groups[rows]
+        return Labelled(
+            table.path, classes_of(names, joined.labels), groups, columns, joined.timing
+        )
 
     def _symbols(self, column: int) -> Categories | None:
         """Finish a column of text; None if it is no sensor."""
         reader = self._text.pop(column)
         if column not in self._declared:
             reader.refuse_broken_numbers()
+        if column not in self._asked and are_times(list(filter(None, reader.vocabulary.texts))):
+            self._leave_out(column, _CLOCK)
+            return None
         distinct = len(reader.vocabulary.texts)
         unique = distinct > max(self._rows // 2, 20) and column not in self._declared
         if unique or distinct > limits.SYMBOLS:
@@ -189,9 +273,4 @@ def _sensor_columns(table: Table, taken: set[int | None]) -> list[int]:
             )
         else:
             columns.append(table.column(name))
-    if len(columns) > limits.SENSORS:
-        raise InputError(
-            f"{table.path}: {len(columns):,} columns are more than the limit of "
-            f"{limits.SENSORS:,} sensors; leave some out with --ignore"
-        )
     return columns

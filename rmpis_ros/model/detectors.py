@@ -48,7 +48,7 @@ def check_arrays(item: Value, sensor: Sensor) -> None:
             "field has more than one []; give the others an index, or add a `score_field` with "
             "the same [] to take the best hypothesis"
         )
-    if score is not None and score.depth > objects + 1:
+    if score is not None and score.depth > max(objects + 1, sensor.field.depth):
         raise item.error("score_field has more [] than field; give the others an index")
     if objects and place is not None and not place.is_array:
         raise item.error(f"field has [] but {quoted(place)} does not; give each object a place")

@@ -105,8 +105,7 @@ class Sensor:
         """Whether the first `[]` of its paths runs over objects, and not over hypotheses."""
         if any(path and path.is_array for path in (self.track_field, self.place_field)):
             return True
-        has_hypotheses = self.score_field is not None and self.score_field.is_array
-        return self.field.depth > has_hypotheses
+        return self.field.is_array and not (self.score_field and self.score_field.is_array)
 
     def worth(self, score: float) -> float:
         """From 0 to 1, how much a reading with this score counts."""

@@ -3,6 +3,7 @@
 import re
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 import yaml
@@ -17,15 +18,16 @@ _REPRESENTER = yaml.representer.SafeRepresenter()
 _RESOLVER = yaml.resolver.Resolver()
 
 Scalar = str | float
-Entry = Scalar | tuple[Scalar, ...]
+Entry = Scalar | tuple[Scalar, ...] | Mapping[Any, float]
 
 
 @dataclass(frozen=True)
 class DraftSensor:
-    """A sensor's keys in the order to write them, and its likelihood for each mode."""
+    """A sensor's keys in the order to write them, and its likelihood by mode or by class."""
 
     keys: Mapping[str, Entry]
-    likelihood: FloatArray
+    likelihood: FloatArray | None
+    """None for one that gives places alone."""
 
 
 @dataclass(frozen=True)
@@ -35,10 +37,11 @@ class Draft:
     heading: tuple[str, ...]
     classes: tuple[str, ...]
     penalties: FloatArray
-    settings: Mapping[str, tuple[Scalar, str]]
+    settings: Mapping[str, tuple[Entry, str]]
     """Each key's value and comment."""
     sensors: tuple[DraftSensor, ...]
     modes: Modes
+    format: int = NEWEST_FORMAT
 
 
 def model_text(draft: Draft) -> str:
@@ -46,7 +49,7 @@ def model_text(draft: Draft) -> str:
     keys = [f"{_scalar(name)}:" for name in draft.classes]
     keys = [key.ljust(min(max(map(len, keys)), 30)) for key in keys]
     lines = [f"# {printable(line)}" for line in draft.heading]
-    lines += [f"format: {NEWEST_FORMAT}", f"classes: {_entry(draft.classes)}", ""]
+    lines += [f"format: {draft.format}", f"classes: {_entry(draft.classes)}", ""]
     lines.append(
         "penalties:  # the row is the true class; the columns, in that order, the reported"
     )
@@ -54,7 +57,8 @@ def model_text(draft: Draft) -> str:
         lines.append(f"  {key} {_entry(tuple(row))}")
     lines.append("")
     for name, (value, comment) in draft.settings.items():
-        lines.append(f"{f'{name}: {_scalar(value)}':<22}  # {comment}")
+        line = f"{name}: {_entry(value)}"
+        lines.append(f"{line:<22}  # {comment}" if comment else line)
     modes = draft.modes
     spans = [modes.span(index) for index in range(len(keys))]
     if not modes.are_single:
@@ -71,16 +75,20 @@ def model_text(draft: Draft) -> str:
     for sensor in draft.sensors:
         for index, (name, entry) in enumerate(sensor.keys.items()):
             lines.append(f"  {' ' if index else '-'} {name}: {_entry(entry)}")
-        lines.append("    likelihood:")
-        rows = _probabilities(sensor.likelihood)
-        # A class takes one line however many modes it has, so that the wiring stays in sight.
-        for key, span in zip(keys, spans, strict=True):
-            lines.append(f"      {key} {_list(rows[span]) if rows[span][1:] else rows[span][0]}")
+        if sensor.likelihood is not None:
+            lines.append("    likelihood:")
+            rows = _probabilities(sensor.likelihood)
+            # A class takes one line however many modes it has, so that the wiring stays in sight.
+            for index, (key, span) in enumerate(zip(keys, spans, strict=True)):
+                own = rows[span] if len(rows) == len(modes) else [rows[index]]
+                lines.append(f"      {key} {_list(own) if own[1:] else own[0]}")
         lines.append("")
     return "\n".join(lines)
 
 
 def _entry(entry: Entry) -> str:
+    if isinstance(entry, Mapping):
+        return f"{{{', '.join(f'{_scalar(key)}: {_scalar(x)}' for key, x in entry.items())}}}"
     return _list(map(_scalar, entry)) if isinstance(entry, tuple) else _scalar(entry)
 
 

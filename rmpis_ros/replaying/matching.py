@@ -23,8 +23,10 @@ def find_routes(
     truth = Route(address.resolve(GROUND_TRUTH_TOPIC), DIAGNOSTIC_ARRAY)
     planned = plan_routes(model, address.diagnostics_topic, address.resolve)
     routes = {(route.topic, route.type): route for route in [truth, *planned]}
-    matched = {each: routes[key] for each in channels if (key := _key(each)) in routes}
-    types = dict(map(_key, [*channels, *matched]))  # of a topic's types, the wanted one counts
+    matched = {each: routes[key] for each in channels if (key := channel_key(each)) in routes}
+    types = dict(
+        map(channel_key, [*channels, *matched])
+    )  # of a topic's types, the wanted one counts
     topics = Topics(types, {topic for topic, _ in routes}, address.namespace)
     return list(routes.values()), matched, topics
 
@@ -57,7 +59,7 @@ def match_routes(
     return matched, warnings
 
 
-def _key(channel: Channel) -> tuple[str, str]:
-    """Some writers leave out a topic's leading slash, or the `msg` in a type."""
+def channel_key(channel: Channel) -> tuple[str, str]:
+    """Its topic and type. Some writers leave out a leading slash, or the `msg` in a type."""
     type_name = channel.type.replace("/", "/msg/") if channel.type.count("/") == 1 else channel.type
     return f"/{channel.topic.removeprefix('/')}", type_name

@@ -1,13 +1,14 @@
 """Taking detectors' sightings to their tracks: by a shared id, an own id, or a place."""
 
 from collections import deque
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from dataclasses import replace
 from itertools import count
 from typing import TYPE_CHECKING, NamedTuple
 
 from rmpis_ros.inference.belief import Factor
 from rmpis_ros.inference.evidence import Evidence
+from rmpis_ros.inference.tracking.agreement import Agreement
 from rmpis_ros.model.types import Model
 from rmpis_ros.runtime.events import Classification, Output
 from rmpis_ros.runtime.reading.counts import Counts
@@ -47,16 +48,20 @@ class Contacts:
         self._model, self._tracks, self._evidence, self._counts = model, tracks, evidence, counts
         self._numbers = count(1)
         self._own_ids: dict[str, dict[str, str]] = {}
+        self._agreements: dict[str, Agreement] = {}
+        self._has_joiners = any(sensor.only_joins for sensor in model.sensors)
+        self.conflicts: dict[str, tuple[str, float]] = {}
+        """For a sensor with bearings, the last track whose positions it contradicted, and when."""
         tracks.on_end = self._on_end
         self.clear()
 
     def clear(self) -> None:
         """Forget every place."""
-        self._tracker: Tracker | None = None
+        self.tracker: Tracker | None = None
         if self._model.has_positions:
             from rmpis_ros.inference.tracking import tracker  # scipy is slow to load
 
-            self._tracker = tracker.Tracker(self._model)
+            self.tracker = tracker.Tracker(self._model)
         self._names: dict[int, str] = {}
         self._keys: dict[str, int] = {}
         self._shared: set[int] = set()
@@ -68,10 +73,10 @@ class Contacts:
             if sighting.track is not None:
                 self._take_named(now, sensor, sighting, outputs)
         matches: dict[int, Match] = {}
-        if self._tracker is not None and sight.scan is not None:
+        if self.tracker is not None and sight.scan is not None:
             numbered = enumerate(sight.sightings)
             named = {i: self._keys.get(x.track) for i, x in numbered if x.track is not None}
-            matches, merged, ended = self._tracker.take(now, sight.scan, named)
+            matches, merged, ended = self.tracker.take(now, sight.scan, named)
             for kept, gone in merged:
                 self._merge(now, kept, gone, outputs)
             self._end(now, ended, outputs)
@@ -79,21 +84,16 @@ class Contacts:
             if sighting.track is None:
                 self._take_matched(now, sensor, sighting, matches.get(index), outputs)
 
-    @property
-    def leaps(self) -> Mapping[str, int]:
-        """For each sensor, how often it put a shared id far from where that had been."""
-        return self._tracker.leaps if self._tracker else {}
-
     def expire(self, now: float, outputs: list[Output]) -> None:
         """End the tracks whose place is no longer known."""
-        if self._tracker is not None:
-            self._end(now, self._tracker.expire(now), outputs)
+        if self.tracker is not None:
+            self._end(now, self.tracker.expire(now), outputs)
 
     def whereabouts(self, now: float) -> dict[str, Whereabouts]:
         """For each track that has a place or an own id."""
         found = {track: Whereabouts(None, dict(ids)) for track, ids in self._own_ids.items()}
         for key, track in self._names.items():
-            if self._tracker is not None and (each := self._tracker.objects.get(key)):
+            if self.tracker is not None and (each := self.tracker.objects.get(key)):
                 position, _ = each.motion.at(now)
                 ids = {source.sensor.name: x.id for source, x in each.views.items() if x.id}
                 found[track] = Whereabouts((position.real, position.imag), ids)
@@ -113,8 +113,8 @@ class Contacts:
             return
         if seen.own_id:
             self._own_ids[track] = {declared.name: seen.own_id}
-        elif self._tracker is not None and declared.place_field and track not in self._keys:
-            key = self._tracker.new_key()
+        elif self.tracker is not None and declared.place_field and track not in self._keys:
+            key = self.tracker.new_key()
             self._keys[track], self._names[key] = key, track
             self._shared.add(key)
 
@@ -136,15 +136,33 @@ class Contacts:
         evidence = self._factor(sensor, seen, match.certainty)
         if track is not None:
             self._use(now, sensor, track, evidence, outputs)
+            if self._has_joiners and seen.symbol is not None and self._tracks.check is None:
+                self._compare(
+                    now, sensor, track, seen.symbol, seen.worth * match.certainty, outputs
+                )
             return
         if not is_counted:
             self._counts.pass_over(sensor, Drop.UNCONFIRMED)
         # It may have had to make room since it was matched.
-        if self._tracker is not None and (key := match.object.key) in self._tracker.objects:
+        if self.tracker is not None and (key := match.object.key) in self.tracker.objects:
             waiting = self._waiting.setdefault(key, deque(maxlen=_MOST_WAITING))
             waiting.extend([] if is_counted else [_Waiting(now, sensor, evidence)])
             if match.object.is_confirmed:
                 self._announce(now, key, outputs)
+
+    def _compare(
+        self, now: float, sensor: int, track: str, symbol: int, worth: float, outputs: list[Output]
+    ) -> None:
+        """Leave the track in doubt for as long as its bearings and its positions disagree."""
+        declared = self._model.sensors[sensor]
+        if track not in self._agreements:
+            self._agreements[track] = Agreement(len(self._model.classes))
+        logs = self._evidence[sensor].of_classes(symbol) * worth
+        belief = self._agreements[track].note(logs, declared.only_joins)
+        if belief is not None:
+            self._tracks.overrule(now, track, belief, outputs)
+            if declared.only_joins:
+                self.conflicts[declared.name] = track, now
 
     def _factor(self, sensor: int, seen: Sighting, certainty: float) -> Factor | None:
         if seen.symbol is None:
@@ -201,8 +219,9 @@ class Contacts:
 
     def _on_end(self, track: str) -> None:
         self._own_ids.pop(track, None)
+        self._agreements.pop(track, None)
         if (key := self._keys.pop(track, None)) is not None:
             del self._names[key]
             self._shared.discard(key)
-            if self._tracker is not None:
-                self._tracker.forget([key])
+            if self.tracker is not None:
+                self.tracker.forget([key])

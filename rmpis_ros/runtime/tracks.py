@@ -10,6 +10,7 @@ from typing import cast
 import numpy as np
 
 from rmpis_ros import limits
+from rmpis_ros.arrays import FloatArray
 from rmpis_ros.inference.belief import Belief, Factor
 from rmpis_ros.inference.checked_belief import CheckedBelief
 from rmpis_ros.inference.cross_check import CrossCheck
@@ -150,6 +151,12 @@ class Tracks:
         """Allow that, with this chance, the track now follows some other object."""
         belief = self._beliefs[track]
         belief.assume((1 - chance) * belief.modes + chance * np.exp(self._model.log_prior))
+
+    def overrule(self, now: float, track: str, classes: FloatArray, outputs: list[Output]) -> None:
+        """Put this belief in each class in place of the track's own."""
+        belief = self._beliefs[track]
+        belief.assume(np.maximum(classes @ self._model.modes.shares, _LEAST))
+        self._decide(now, track, belief.at(now), outputs)
 
     def merge(self, now: float, kept: str, gone: str, outputs: list[Output]) -> None:
         """Make one track of two that have no reading in common."""

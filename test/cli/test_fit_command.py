@@ -99,13 +99,136 @@ def test_flags_wire_the_sensors_to_a_robot(fit):
     assert wiring == {("sensor_msgs/msg/Range", "range", 9)}
 
 
-def test_constant_columns_say_nothing_and_clocks_are_pointed_out(fit):
+def test_constant_columns_say_nothing(fit):
     header, *rows = noisy_rows(90, seed=0)
-    table = [["stuck", "mode", "t", *header], *([7, "on", t, *row] for t, row in enumerate(rows))]
+    table = [["stuck", "mode", *header], *([7, "on", *row] for row in rows)]
     result = fit(table)
     assert not any(np.ptp(each.mode_likelihood, axis=0).any() for each in result.model.sensors[:2])
     assert "never change: 'stuck', 'mode'" in result.err
-    assert "if they are clocks: 't'" in result.err
+
+
+CLOCKS = {
+    "a repeated stamp": lambda row: 1.7e9 + max(row, 1) / 10,
+    "whole seconds": lambda row: f"2024-03-05T10:00:{row // 10:02}Z",
+    "a counter that wraps": lambda row: row % 16,
+    "a draining battery": lambda row: 100 - row // 3,
+}
+
+
+@pytest.mark.parametrize("clock", CLOCKS)
+def test_a_clock_or_counter_is_no_sensor_unless_asked_for(fit, clock):
+    header, *rows = noisy_rows(90, seed=0)
+    table = [["t", *header], *([CLOCKS[clock](n), *row] for n, row in enumerate(rows))]
+    result = fit(table, "--modes", 1)
+    assert [sensor.name for sensor in result.model.sensors] == ["heat", "echo", "noise"]
+    assert "column 't' is left out: it seems to be a clock" in result.err
+    assert [x.name for x in fit(table, "--sensors", "t", "e*").model.sensors] == ["t", "echo"]
+
+
+def one_to_a_row(rows, labels, time=lambda seconds: f"{100 + seconds:.3f}"):
+    """As PlotJuggler exports them, with the label `first`, `last` or on `every` row."""
+    header, *rows = rows
+    table = [["__time", *header]]
+    for number, cells in enumerate(rows):
+        order = {"first": (3, 0, 1, 2), "last": (0, 1, 2, 3), "every": (0, 1, 2)}[labels]
+        for turn, column in enumerate(order):
+            kept = {column, 3} if labels == "every" else {column}
+            own = [cell if index in kept else "" for index, cell in enumerate(cells)]
+            table.append([time(number / 10 + turn * 0.02 + number % 3 * 0.002), *own])
+    return table
+
+
+@pytest.mark.parametrize("labels", ["first", "last", "every"])
+def test_one_message_a_row_gives_the_model_and_the_score_of_the_dense_table(
+    fit, rmpis, tmp_path, labels
+):
+    def score():
+        found = rmpis(
+            "evaluate", tmp_path / "fitted.yaml", tmp_path / "log.csv", "--label", "kind", "--json"
+        )
+        return found.json
+
+    rows = noisy_rows(150, seed=0)
+    dense = fit(rows, "--rate", 10, "--modes", 1).text, score()
+    assert (fit(one_to_a_row(rows, labels), "--modes", 1).text, score()) == dense
+
+
+@pytest.mark.parametrize(
+    "time",
+    [
+        lambda s: round((1.7e9 + s) * 1e9),
+        lambda s: round((1.7e9 + s) * 1e3),
+        lambda s: f"2024-03-05 10:00:{s:06.3f}",
+    ],
+)
+def test_rates_are_measured_by_a_clock_in_any_unit(fit, time):
+    table = one_to_a_row(noisy_rows(90, seed=0), "first", time)
+    del table[3::8]  # echo speaks at half the rate
+    sensors = fit(table, "--time", "__time", "--modes", 1).model.sensors
+    assert [sensor.rate for sensor in sensors] == pytest.approx([10, 5, 10], rel=0.03)
+
+
+def test_a_slow_but_telling_sensor_beats_a_fast_one_that_tells_less(fit, rmpis, tmp_path):
+    random, table = np.random.default_rng(0), [["fast", "slow", "kind"]]
+    for row in range(1800):
+        kind = row // 100 % 3
+        slow = round(random.normal(5 * kind), 1) if row % 10 == 0 else ""
+        table.append([round(random.normal(2 * (kind == 0)), 1), slow, "abc"[kind]])
+    model = fit(table, "--rate", 10, "--budget", 1, "--modes", 1).model
+    assert ([sensor.rate for sensor in model.sensors], model.horizon >= 1) == ([10, 1], True)
+    assert rmpis("select", tmp_path / "fitted.yaml", "--json").json["selected"] == ["slow"]
+
+
+def test_a_comma_in_a_columns_index_is_part_of_its_name(fit):
+    content = FORMS["plain"](noisy_rows(60, seed=0)).replace(b"echo", b"cov[0,1]")
+    assert [sensor.name for sensor in fit(content).model.sensors] == ["heat", "cov[0,1]", "noise"]
+
+
+@pytest.mark.parametrize(
+    ("content", "words"),
+    [
+        (b"17,500,base,0,0,1.5\n17,600,base,0,0,1.7\n", "has no header, as from `ros2 topic echo"),
+        (bytes(range(256)) * 40, "this is a binary file"),
+    ],
+)
+def test_what_is_no_table_is_named_as_such(fit, content, words):
+    result = fit(content)
+    assert (result.code, words in result.err, len(result.err) < 300) == (2, True, True)
+
+
+def test_like_keeps_wiring_and_settings_and_what_the_log_lacks(fit, tmp_path):
+    (tmp_path / "old.yaml").write_text(
+        """
+        format: 1
+        classes: [whale, boat, buoy]
+        penalties: [[0, 9, 9], [1, 0, 1], [2, 2, 0]]
+        prior: [1, 1, 2]
+        budget: 2.5
+        horizon: 4
+        adapt: none
+        sensors:
+          - {name: Echo, topic: /keel, type: sensor_msgs/Range, field: range, cost: 1.5, rate: 4,
+             health: "keel: *", timeout: 2, bins: [9], likelihood: [[1, 0], [1, 0], [1, 0]]}
+          - {name: lookout, platform: mast, groups: [[boat, buoy]], accuracy: 0.8}
+        """
+    )
+    old, result = (
+        load_model(tmp_path / "old.yaml"),
+        fit(noisy_rows(300, 0), "--like", tmp_path / "old.yaml"),
+    )
+    new = result.model
+    for key in ("classes", "budget", "horizon", "adapt", "decision", "objective", "failures"):
+        assert getattr(new, key) == getattr(old, key), key
+    assert (new.penalties.tolist(), new.prior.tolist()) == (
+        old.penalties.tolist(),
+        [0.25, 0.25, 0.5],
+    )
+    for key in ("name", "topic", "type", "field", "cost", "rate", "health", "timeout", "platform"):
+        assert [getattr(x, key) for x in new.sensors] == [getattr(x, key) for x in old.sensors], key
+    echo, lookout = new.sensors
+    assert echo.likelihood[0, -1] > 5 * echo.likelihood[1, -1]
+    assert lookout.likelihood[:, lookout.columns["whale"]] == pytest.approx([0.8, 0.2, 0.2])
+    assert "no reading of 'lookout', which stays as it was" in result.err
 
 
 def test_awkward_names_get_topics_of_their_own(fit):

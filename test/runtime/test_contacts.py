@@ -109,8 +109,12 @@ def test_duplicates_merge_and_each_reading_counts_once(tmp_path):
     outputs, times = [], ticks(0, 12)
     for time in times:  # the lidar's error of place dies away
         outputs += engine.message(time, "radar", scan(("debris", 0j)))
-        outputs += engine.message(time, "lidar", scan(("debris", complex(max(9.5 - time / 2, 0)))))
-        if time == 1:
+        outputs += engine.message(
+            time,
+            "lidar",
+            scan(("debris", complex(max(14 - time, 0) if time > 0.5 else 99 * time + 99))),
+        )
+        if time == 3:
             assert len(places(engine)) == 2
     (track,) = engine.classifications()
     assert (track.track, track.readings) == ("track/1", engine.counts.used)
@@ -319,3 +323,44 @@ def test_any_traffic_is_accounted_for_and_outputs_agree_with_the_tracks(
             for x in (*(each.position or ()), *each.belief.values())
         )
         assert engine.counts.used + sum(engine.counts.dropped.values()) == sent
+
+
+def test_a_camera_that_sees_something_else_on_the_bearing_does_not_own_the_label(tmp_path):
+    engine = detector_engine(tmp_path, RADAR | {"groups": []}, CAMERA | {"groups": []})
+    for step, time in enumerate(ticks(0, 20)):
+        if step % 10 == 0:
+            engine.message(time, "radar", scan(("cargo", 800 + 0j)))
+        engine.message(time, "camera", scan(("debris", 0.01)))
+    (track,) = engine.classifications()
+    assert (track.most_likely, track.plausible) == ("cargo", ("cargo", "debris"))
+    assert "it may see something else on that bearing" in told(engine)
+
+
+def test_vessels_that_report_slowly_side_by_side_keep_a_track_each(tmp_path):
+    engine = detector_engine(tmp_path, AIS, origin=[60, 10])
+    for second in range(60):
+        if (vessel := second % 10) < 4:
+            place = {"latitude": 60 + vessel * 1e-4, "longitude": 10.0}
+            engine.message(second, "ais", {"id": vessel + 1, "pose": {"position": place}})
+    assert [(x.track[-1], x.ids["ais"]) for x in engine.classifications()] == [
+        (x, x) for x in "1234"
+    ]
+
+
+@pytest.mark.parametrize(
+    ("frame", "words"), [("hull", "seems to move"), ("map", "hardly ever meet")]
+)
+def test_latitudes_that_do_not_fit_the_other_places_are_told_of(tmp_path, frame, words):
+    engine = detector_engine(tmp_path, AIS, RADAR, origin=[60, 10])
+    contact = {"id": 5, "pose": {"position": {"latitude": 60.002, "longitude": 10.0}}}
+    for time in ticks(0, 6):
+        engine.message(time, "ais", contact)
+        engine.message(time, "radar", scan(("cargo", 111j), frame=frame))
+    assert words in told(engine)
+
+
+@pytest.mark.parametrize("uuid", [list(range(16)), bytes(range(16))])
+def test_a_uuid_in_a_plain_dict_is_an_id(tmp_path, uuid):
+    engine = detector_engine(tmp_path, RADAR | OWN_IDS, confirm_hits=1)
+    engine.message(0, "radar", scan(("cargo", 1j, uuid)))
+    assert engine.classifications()[0].ids == {"radar": bytes(range(16)).hex()}

@@ -58,6 +58,8 @@ def _are_two(first: Object, second: Object, time: float) -> bool:
         together = (own & other).bit_count()
         if together > max(_TOGETHER * min(own.bit_count(), other.bit_count()), 1):
             return True
+        if a.id and b.id and first.is_self_reported and second.is_self_reported:
+            return True
         ended = min(a.id_heard, b.id_heard)
         if (
             a.id

@@ -80,12 +80,12 @@ def _hints(
     if not any(scan.ids):
         return hints
     # An object's own id may then be in the next message, so that no other can take its place.
-    is_partial = scan.is_self_reported or not source.sensor.lists_objects
+    is_partial = not source.sensor.lists_objects
     for row, index in near:
         view = objects[row].views.get(source)
         if view is not None and view.id and scan.ids[index]:
             hints[row, index] = _OTHER_ID
-            if is_partial and source.is_current(view.id_heard, time):
+            if scan.is_self_reported or (is_partial and source.is_current(view.id_heard, time)):
                 del hints[row, index]
     rows = {each: row for row, each in enumerate(objects)}
     for index in free:

@@ -20,13 +20,18 @@ class Source:
     variance: float
     """Of a position, or of a bearing."""
     period: float
-    """The longer of the seconds between its scans and those that its `rate` gives."""
+    """The seconds between its looks at one object, and no fewer than its `rate` gives."""
     scanned: float = -math.inf
     scans: int = 0
     looks: float = 0.0
     """Scans, of which one that may show only some of the objects counts in part."""
     false_starts: float = 0.0
     """The share of the latest tracks that it began which were never confirmed."""
+    leaps: int = 0
+    """How often it put a shared id far from where that had been."""
+    hits: int = 0
+    shared_hits: int = 0
+    """Its positions on confirmed tracks, and on those that another sensor has placed too."""
     owners: "dict[str, Object]" = field(default_factory=dict)
     """The object that has each of its ids."""
 
@@ -39,10 +44,14 @@ class Source:
     def note_scan(self, time: float, is_whole: bool) -> None:
         """Count a scan."""
         gap, self.scanned = time - self.scanned, time
-        if self.scans:
-            self.period = max(min(gap, 2 * self.period), 0.9 * self.period, 1 / self.sensor.rate)
+        if self.scans and (self.sensor.lists_objects or not self.sensor.own_ids):
+            self.note_gap(gap)
         self.scans += 1
-        self.looks += 1 if is_whole else min(gap * self.sensor.rate, 1)
+        self.looks += 1 if is_whole else min(gap / self.period, 1)
+
+    def note_gap(self, seconds: float) -> None:
+        """Take in the time between two looks at an object."""
+        self.period = max(min(seconds, 2 * self.period), 0.9 * self.period, 1 / self.sensor.rate)
 
     def note_start(self, is_false: bool, worth: float) -> None:
         """Count what became of a track that it began. A low score was fair warning."""

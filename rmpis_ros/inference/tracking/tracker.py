@@ -12,7 +12,6 @@ A bearing joins a track, but does not move it: in clutter that does more harm th
 """
 
 import math
-from collections import Counter
 from collections.abc import Iterable, Sequence
 from typing import NamedTuple
 
@@ -58,12 +57,10 @@ class Tracker:
 
     def __init__(self, model: Model) -> None:
         self._model = model
-        self._sources = {i: Source.of(x) for i, x in enumerate(model.sensors) if x.place_field}
-        self._bias = max(x.variance for x in self._sources.values() if x.gives_positions)
+        self.sources = {i: Source.of(x) for i, x in enumerate(model.sensors) if x.place_field}
+        self._bias = max(x.variance for x in self.sources.values() if x.gives_positions)
         self._most = _BIRTH + _HIT * (model.confirm_hits - 1)  # support that is ever needed
         self.objects: dict[int, Object] = {}
-        self.leaps: Counter[str] = Counter()
-        """For each sensor, how often it put a shared id far from where that had been."""
         self._lapsed_at = self._merged_at = -math.inf
         self._last_key = 0
 
@@ -74,7 +71,7 @@ class Tracker:
 
     def take(self, time: float, scan: Scan, named: dict[int, int | None]) -> Outcome:
         """Take in a scan. `named` has the key of each detection with a shared id, or None."""
-        source = self._sources[scan.sensor]
+        source = self.sources[scan.sensor]
         source.note_scan(time, is_whole=source.sensor.lists_objects and not any(scan.ids))
         matches = self._known(time, source, scan, named)
         if free := [i for i in range(len(scan.places)) if i not in matches and i not in named]:
@@ -154,7 +151,7 @@ class Tracker:
     def _move(self, each: Object, time: float, place: complex, source: Source) -> None:
         if each.is_named and _distance(each, time, place, source) > ID_GATE:
             each.motion = self._first_motion(time, place, source)
-            self.leaps[source.sensor.name] += 1
+            source.leaps += 1
         else:
             each.motion.correct(time, place, source.variance)
 
@@ -199,6 +196,8 @@ class Tracker:
         if source.sensor.score_field:
             support += math.log(2 * scan.worth[index])
         if text and text == view.id:
+            if not source.sensor.lists_objects:
+                source.note_gap(time - view.id_heard)
             support, view.id_heard = support + _ID_HIT, time
         # A doubtful bearing must not tie an id to what may be the wrong track.
         elif text and (source.gives_positions or match.certainty > _SURE):
@@ -214,6 +213,10 @@ class Tracker:
             each.placed = time
             each.is_self_reported |= scan.is_self_reported and bool(text)
         if each.is_confirmed:
+            source.hits += 1
+            source.shared_hits += any(
+                x is not view and x.hits.bit_count() > 2 for x in each.views.values()
+            )
             return False
         is_sure = each.is_named or each.is_self_reported
         needed = min(_CONFIRMED + each.source.false_starts * (self._most - _CONFIRMED), self._most)
@@ -228,7 +231,7 @@ class Tracker:
             return []
         self._lapsed_at = time
         working = [
-            x for x in self._sources.values() if x.gives_positions and x.is_current(x.scanned, time)
+            x for x in self.sources.values() if x.gives_positions and x.is_current(x.scanned, time)
         ]
         return self.forget(
             [key for key, x in self.objects.items() if not _is_held(x, time, working)]

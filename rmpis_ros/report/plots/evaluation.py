@@ -42,15 +42,15 @@ def _draw_errors(axes: Axes, evaluation: Evaluation) -> None:
 
 def _draw_reliability(axes: Axes, evaluation: Evaluation) -> None:
     axes.plot([0, 1], [0, 1], color=COLOURS[-1], linestyle=":", label="ideal")
-    for title, bands in (
-        ("row by row", evaluation.reliability),
-        ("every weight at 1", evaluation.unweighted),
-        ("in time", evaluation.in_time.reliability),
+    for title, bands, style in (
+        ("row by row", evaluation.reliability, "-"),
+        ("every weight at 1", evaluation.unweighted, "--"),  # which may lie on the first
+        ("in time", evaluation.in_time.reliability, "-."),
     ):
         shown = bands.rows >= min(_FEWEST_IN_BAND, bands.rows.max())
         rows = bands.rows[shown]
         belief, right = bands.belief[shown] / rows, bands.right[shown] / rows
-        (line,) = axes.plot(belief, right, label=f"{title}: {bands.calibration_error:.3f}")
+        (line,) = axes.plot(belief, right, style, label=f"{title}: {bands.calibration_error:.3f}")
         sizes = 10 + 300 * rows / evaluation.rows
         axes.scatter(belief, right, sizes, color=line.get_color(), clip_on=False)
     axes.set(xlim=(0, 1), ylim=(0, 1), xlabel="highest belief")

@@ -1,31 +1,37 @@
 """Scores, places and frames that cannot be what was meant."""
 
-from collections.abc import Iterator, Mapping
+import re
+from collections.abc import Iterator
 
 from rmpis_ros.errors import quoted
 from rmpis_ros.files.notices import listed
 from rmpis_ros.model.types import Model
 from rmpis_ros.runtime.audit.mismatch import Mismatch
+from rmpis_ros.runtime.contacts import Contacts
 from rmpis_ros.runtime.reading.counts import Counts
 from rmpis_ros.runtime.reading.getters import Drop
 from rmpis_ros.runtime.reading.places.locator import Locator
 
 _ENOUGH = 50  # readings, before anything is concluded from what became of them
-_NEARLY_ALL = 0.95
+_SELDOM = 0.05
+_FIXED = re.compile("map|odom|world|earth|utm|enu|local", re.IGNORECASE)
 _MANY_LEAPS = 0.2
 _REMEDIES = {
     Drop.UNMATCHED: (
-        "nearly all its readings joined no track; if it sees what the sensors with positions see, "
-        "check its frame, and that bearings run anticlockwise"
+        0.5,
+        "most of its readings joined no track, and the rest may be on wrong ones; unless they are "
+        "clutter, check that a sensor which places these objects is active, that bearings run "
+        "anticlockwise in its frame, and that its image has the size that its CameraInfo gives",
     ),
     Drop.UNCONFIRMED: (
+        0.95,
         "nearly all its detections came to no confirmed track; unless they are clutter, check its "
-        "`rate` and `position_error`, and the model's `acceleration` and `top_speed`"
+        "`rate` and `position_error`, and the model's `acceleration` and `top_speed`",
     ),
 }
 
 
-def odd_detections(model: Model, counts: Counts, leaps: Mapping[str, int]) -> Iterator[Mismatch]:
+def odd_detections(model: Model, counts: Counts) -> Iterator[Mismatch]:
     """What is wrong with each sensor's scores and values, or with what became of its readings."""
     for index, sensor in enumerate(model.sensors):
         name, sensible = sensor.name, counts.sensible[index]
@@ -47,15 +53,35 @@ def odd_detections(model: Model, counts: Counts, leaps: Mapping[str, int]) -> It
                 f"symbols are {listed(sensor.columns)}"
             )
             yield Mismatch.about(name, "other", text, grave=False)
-        if leaps.get(name, 0) > _MANY_LEAPS * sensible:
+        for cause, (share, text) in _REMEDIES.items():
+            if counts.passed_over[index, cause] > share * sensible:
+                yield Mismatch.about(name, cause.value, text, grave=False)
+
+
+def odd_tracks(contacts: Contacts, since: float) -> Iterator[Mismatch]:
+    """Sensors that do not meet on the tracks as they should. A conflict counts from `since`."""
+    for name, (track, time) in contacts.conflicts.items():
+        if time >= since:
+            text = (
+                f"on {quoted(track)} it reads another class than the sensors with positions do, so "
+                "the label is left in doubt; it may see something else on that bearing"
+            )
+            yield Mismatch.about(name, "conflict", text, grave=False)
+    sources = contacts.tracker.sources.values() if contacts.tracker else ()
+    busy = [each for each in sources if each.gives_positions and each.hits >= _ENOUGH]
+    for source in busy:
+        if source.leaps > _MANY_LEAPS * source.hits:
             text = (
                 "its ids keep turning up far from where they were, so objects are being mixed up; "
                 "set `own_ids: true` if they are its own, or check `position_error`"
             )
-            yield Mismatch.about(name, "leaps", text)
-        for cause, text in _REMEDIES.items():
-            if counts.passed_over[index, cause] > _NEARLY_ALL * sensible:
-                yield Mismatch.about(name, cause.value, text, grave=False)
+            yield Mismatch.about(source.sensor.name, "leaps", text)
+        elif len(busy) > 1 and source.shared_hits < _SELDOM * source.hits:
+            text = (
+                "its positions hardly ever meet another sensor's; if they see the same objects, "
+                "each now has two tracks, so check `frame`, `origin` and `position_error`"
+            )
+            yield Mismatch.about(source.sensor.name, "apart", text, grave=False)
 
 
 def odd_frames(model: Model, locator: Locator) -> Iterator[Mismatch]:
@@ -73,3 +99,10 @@ def odd_frames(model: Model, locator: Locator) -> Iterator[Mismatch]:
             "model a `frame`, into which /tf moves them"
         )
         yield Mismatch("", "frames", True, lambda: text)
+    own = locator.frame or "map"
+    if model.origin and not _FIXED.search(own) and (not model.frame or locator.frames.moves(own)):
+        advice = (
+            f"latitudes are placed from `origin`, but the other places are in {quoted(own)}, "
+            "which seems to move with the robot; set `frame` to one that stands still"
+        )
+        yield Mismatch("", "origin", True, lambda: advice)

@@ -5,7 +5,7 @@ from functools import partial
 from math import isinf
 
 from rmpis_ros.files.notices import listed
-from rmpis_ros.runtime.audit.detections import odd_detections, odd_frames
+from rmpis_ros.runtime.audit.detections import odd_detections, odd_frames, odd_tracks
 from rmpis_ros.runtime.audit.mismatch import Mismatch
 from rmpis_ros.runtime.audit.readings import odd_ids, senseless_readings
 from rmpis_ros.runtime.audit.statuses import unmatched_statuses
@@ -30,7 +30,8 @@ def mismatches(engine: Engine, settled: bool = True, since: float = 0.0) -> Iter
     """
     model = engine.model
     yield from senseless_readings(model, engine.intake, settled)
-    yield from odd_detections(model, engine.counts, engine.contacts.leaps)
+    yield from odd_detections(model, engine.counts)
+    yield from odd_tracks(engine.contacts, since)
     yield from odd_frames(model, engine.sighter.locator)
     yield from odd_ids(model, engine.intake, settled)
     expected = expected_sensors(engine) if settled else []

@@ -19,12 +19,12 @@ from rmpis_ros.runtime.audit.topics import Topics
 from rmpis_ros.runtime.events import Output, Status
 from rmpis_ros.runtime.health.matcher import StatusMatcher
 from rmpis_ros.runtime.reading.intake import Intake
+from rmpis_ros.runtime.reading.pace import usual_rate
 from rmpis_ros.runtime.reading.readers import track_name
 from rmpis_ros.runtime.reading.sightings import Sighter
 from rmpis_ros.runtime.routes import Route
 
 _RATE_FACTOR = 2.0  # a rate may be this much above or below the declared one
-_PAUSE = 3.0  # times the ninth decile of the intervals; a longer one is an outage, and no period
 _MISSED_READINGS = 10
 _MOST_INTERVALS = 10_000
 
@@ -74,12 +74,7 @@ class _Pace:
 
     @property
     def rate(self) -> float | None:
-        intervals = np.array(self._intervals)
-        if not intervals.any():
-            return None
-        # Bursts have many short intervals and few long ones, and those few are no outages.
-        usual = intervals[intervals <= _PAUSE * max(np.quantile(intervals, 0.9), intervals.mean())]
-        return float(1 / (usual if usual.sum() > intervals.sum() / 10 else intervals).mean())
+        return usual_rate(np.array(self._intervals))
 
 
 class Survey:
@@ -142,7 +137,7 @@ class Survey:
         found = [
             *(each for route in routes for each in self._on_route(route, topics)),
             *senseless_readings(model, self._intake),
-            *odd_detections(model, self._intake.counts, {}),
+            *odd_detections(model, self._intake.counts),
             *odd_frames(model, self._sighter.locator),
             *odd_ids(model, self._intake, settled=True),
             *unmatched_statuses(model, self._matcher, on),
@@ -181,7 +176,8 @@ class Survey:
                 return False, f"no message came on {topic}; it may be switched off"
             return True, f"the topic {topic} is there, but no message came; check its driver"
         quiet = self._end - self._paces[index].latest
-        may_pause = sensor.enable_topic or sensor.has_tracks or sensor.latched
+        sees_nothing = sensor.has_tracks and not (sensor.place_field and sensor.lists_objects)
+        may_pause = sensor.enable_topic or sensor.latched or (sees_nothing and not sensor.timeout)
         if (
             quiet > max(self._end - self._start, _MISSED_READINGS / sensor.rate) / 2
             and not may_pause
@@ -197,6 +193,7 @@ class Survey:
         if not 1 / _RATE_FACTOR < rate / sensor.rate < _RATE_FACTOR:
             # Selection counts on the rate only if there is a horizon, and 1 is the default.
             grave = self._model.horizon is not None or sensor.rate != 1
+            grave &= sensor.lists_objects or not sensor.own_ids  # each vessel has its own pace
             return grave, f"it comes at {rate:.3g} Hz, not {sensor.rate:g}; set `rate: {rate:.3g}`"
         return None
 

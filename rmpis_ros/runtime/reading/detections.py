@@ -59,6 +59,13 @@ class DetectionReader:
 
 
 def _best(track: Any, value: Any, score: Any, place: Any) -> Detection:
+    if type(score) is list and list in map(type, score):  # of objects that are not told apart
+        if type(value) is not list or len(value) != len(score):
+            return Detection(track, Drop.UNREADABLE, None, place)
+        each = [_best(track, *pair, place) for pair in zip(value, score, strict=True)]
+        return max(
+            each, key=lambda x: -math.inf if x.score is None or x.score != x.score else x.score
+        )
     if type(score) is list:
         scores = [number(each) for each in score]
         ranks = [each if each == each else -math.inf for each in scores]

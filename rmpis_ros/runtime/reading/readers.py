@@ -3,6 +3,7 @@
 import math
 from bisect import bisect_right
 from collections.abc import Sequence
+from contextlib import suppress
 from typing import Any
 
 import numpy as np
@@ -12,6 +13,8 @@ from rmpis_ros.files.scalars import Choice
 from rmpis_ros.model.types import DEFAULT_TRACK, Sensor
 from rmpis_ros.runtime.events import Status
 from rmpis_ros.runtime.reading.getters import Drop, Getter, PastEnd, plain
+
+_UUID_BYTES = 16
 
 
 class Reader:
@@ -98,6 +101,9 @@ def track_name(value: Any) -> str | None:
             return None
         if isinstance(value, np.ndarray) and value.dtype == np.uint8:
             value = value.tobytes().hex()
+        elif isinstance(value, list | tuple | bytes) and len(value) == _UUID_BYTES:
+            with suppress(TypeError, ValueError):
+                value = bytes(value).hex()
         value = plain(value)
         if value is None or value != value:
             return None

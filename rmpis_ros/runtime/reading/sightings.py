@@ -8,9 +8,9 @@ from rmpis_ros.errors import quoted
 from rmpis_ros.inference.tracking.scan import Scan
 from rmpis_ros.model.types import DEFAULT_TRACK, Model
 from rmpis_ros.runtime.reading.detections import Detection, DetectionReader
-from rmpis_ros.runtime.reading.getters import Drop, PastEnd, seconds_of
+from rmpis_ros.runtime.reading.getters import Drop, PastEnd
 from rmpis_ros.runtime.reading.intake import EMPTY_IDS, Intake
-from rmpis_ros.runtime.reading.places.frames import frame_of
+from rmpis_ros.runtime.reading.places.frames import frame_and_stamp, frame_of
 from rmpis_ros.runtime.reading.places.locator import Locator, UnplacedError
 from rmpis_ros.runtime.reading.readers import track_name
 
@@ -95,8 +95,7 @@ class Sighter:
     def _place(self, time: float, sensor: int, message: Any, found: Sequence[Detection]) -> Sight:
         headers = self._readers[sensor].headers(message)
         frames = list(map(frame_of, headers))
-        frame = next(filter(None, frames), "")
-        stamp = seconds_of(headers[frames.index(frame)])
+        frame, stamp = frame_and_stamp(headers)
         try:
             located = self.locator.locate(time, sensor, [one.place for one in found], frame, stamp)
         except UnplacedError as error:
@@ -122,7 +121,7 @@ class Sighter:
             [each.own_id for each in kept],
             located.viewpoint,
             self.locator.age(time, sensor, stamp),
-            located.is_geographic,
+            located.is_geographic and not self._model.sensors[sensor].lists_objects,
         )
         return Sight(kept, scan)
 

@@ -6,6 +6,8 @@ tf2 it never waits: past the newest transform it carries the motion on for a mom
 
 import math
 from bisect import bisect_left
+from collections.abc import Sequence
+from contextlib import suppress
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -75,6 +77,16 @@ class Frames:
     def restart(self) -> None:
         """Forget all that moves, as time has started afresh."""
         self._links = {child: link for child, link in self._links.items() if link.is_static}
+
+    def lineage(self, frame: str) -> list[str]:
+        """A frame and those above it, as far as they are known."""
+        with suppress(NoTransformError):
+            return self._ancestors(frame)
+        return [frame]
+
+    def moves(self, frame: str) -> bool:
+        """Whether a transform above a frame is not a static one."""
+        return any(not self._links[each].is_static for each in self.lineage(frame)[:-1])
 
     def hear(self, time: float, message: Any, is_static: bool) -> None:
         """Take in a TFMessage."""
@@ -158,6 +170,12 @@ class Frames:
 def frame_of(header: Any) -> str:
     """The frame that a header names, as tf2 spells it."""
     return str(member(header, "frame_id", "")).lstrip("/")
+
+
+def frame_and_stamp(headers: Sequence[Any]) -> tuple[str, float | None]:
+    """Those of the first of a message's headers that names a frame."""
+    header = next((each for each in headers if member(each, "frame_id")), headers[0])
+    return frame_of(header), seconds_of(header)
 
 
 def _pose(translation: Any, rotation: Any) -> Pose:

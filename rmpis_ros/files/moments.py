@@ -1,0 +1,110 @@
+"""Times as people and programs write them."""
+
+import re
+from contextlib import suppress
+from datetime import date
+from typing import NamedTuple
+
+from rmpis_ros.files.cells import fold, read_number
+
+_MONTHS = ("jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec")
+_UNITS = {"h": 3600.0, "m": 60.0, "s": 1.0}
+_AMOUNT = re.compile(
+    r"(\d+(?:[.,]\d+)?) ?(h(?:ours?|rs?)?|m(?:in(?:ute)?s?)?|s(?:ec(?:ond)?s?)?)(?![a-z]) ?"
+)
+_DAY = (
+    r"\d{1,4}[-./_]\d{1,2}[-./_]\d{1,4}"
+    r"|\d{1,2}\.?[ -][a-z]{3,9}\.?,?[ -]\d{2,4}"  # 5 Mar 2024
+    r"|[a-z]{3,9}\.? \d{1,2},? \d{4}"  # March 5, 2024
+)
+_MOMENT = re.compile(
+    rf"(?:(?P<day>{_DAY}|\d{{8}}(?=t))[t ,_-]+)?"
+    r"(?P<time>\d{1,3}(?::\d\d){1,2}|(?<=\D)\d\d[_.-]?\d\d[_.-]?\d\d)(?P<fraction>[.,]\d+)?"
+    r" ?(?P<half>[ap](?=\.?m\b))?(?:\.?m\.?)? ?"
+    r"(?P<zone>[a-z]{1,5})?(?P<offset>[-+]\d{1,2}(?::?\d\d)?)?"
+)
+_UNIX = (
+    (1e17, 1e9),
+    (1e14, 1e6),
+    (1e11, 1e3),
+    (1e8, 1.0),
+)  # from this size on, so many to a second
+
+
+class Moment(NamedTuple):
+    """A time, as far as its text says."""
+
+    seconds: float
+    """Since whatever it counts from: 1970, the start of its day, or the start of a recording."""
+    is_unix: bool = False
+    days: tuple[date, ...] = ()
+    """Its day. With the day first and then the month first, if it could be either."""
+    parts: int = 0
+    """With no day, how many numbers its colons part. Two may be h:mm, and are taken as m:ss."""
+    offset: float | None = None
+    """The seconds by which its zone is ahead of UTC, if it says."""
+    is_of_day: bool = False
+    """Whether it can only be a time of day."""
+
+
+def unix_scale(number: float) -> float | None:
+    """If a number is so large that it counts from 1970, how many of its units make a second."""
+    return next((scale for least, scale in _UNIX if number >= least), None)
+
+
+def read_moment(text: str, mark: str = ".") -> Moment | None:
+    """What a text says; None if it is no time."""
+    text = fold(text).replace("\N{MINUS SIGN}", "-")
+    number = read_number(text, mark)
+    if number is not None:
+        if not abs(number) < 1e20:
+            return None
+        scale = unix_scale(number)
+        return Moment(number / (scale or 1), scale is not None)
+    if text and not _AMOUNT.sub("", text):
+        amounts = _AMOUNT.findall(text)
+        return Moment(sum(float(x.replace(",", ".")) * _UNITS[unit[0]] for x, unit in amounts))
+    found = _MOMENT.fullmatch(text)
+    return _moment(found) if found else None
+
+
+def _moment(found: re.Match[str]) -> Moment | None:
+    days = _days(found["day"]) if found["day"] else ()
+    parts = [int(x) for x in re.findall(r"\d+" if ":" in found["time"] else r"\d\d", found["time"])]
+    is_of_day = bool(found["day"] or found["half"] or found["zone"] or found["offset"])
+    if (found["day"] and not days) or max(parts[1:]) > 59 or (is_of_day and parts[0] > 24):
+        return None
+    if found["half"]:
+        parts[0] = parts[0] % 12 + 12 * (found["half"] == "p")
+    hours, minutes, seconds = (*parts, 0)[:3] if is_of_day else (0, *parts)[-3:]
+    total = 3600 * hours + 60 * minutes + seconds + float(f"0.{(found['fraction'] or '.')[1:]}")
+    # Letters such as CST or IST name more than one zone.
+    offset = 0.0 if found["zone"] in ("z", "utc", "gmt") else None
+    if found["offset"]:
+        offset = read_offset(found["offset"])
+    return Moment(total, False, days, 0 if is_of_day else len(parts), offset, is_of_day)
+
+
+def read_offset(text: str) -> float | None:
+    """The seconds in a zone's offset, such as +01:00 or -5."""
+    found = re.fullmatch(r"([-+])(\d{1,2}):?(\d\d)?", text)
+    if found is None or int(found[2]) > 14:
+        return None
+    return (3600.0 * int(found[2]) + 60 * int(found[3] or 0)) * (1 if found[1] == "+" else -1)
+
+
+def _days(text: str) -> tuple[date, ...]:
+    words = [text[:4], text[4:6], text[6:]] if text.isdigit() else re.findall(r"\d+|[a-z]+", text)
+    named = [word[:3] for word in words if word.isalpha()]
+    if named and named[0] not in _MONTHS:
+        return ()
+    a, b, *rest = (int(word) for word in words if word.isdigit())
+    if named:
+        orders = [(b, _MONTHS.index(named[0]) + 1, a)]
+    else:
+        orders = [(a, b, rest[0])] if len(words[0]) == 4 else [(rest[0], b, a), (rest[0], a, b)]
+    days = []
+    for year, month, day in orders:
+        with suppress(ValueError):
+            days.append(date(year + 2000 * (year < 100), month, day))
+    return tuple(days)

@@ -1,0 +1,1 @@
+"""What a bag says about its sensors, besides their readings."""

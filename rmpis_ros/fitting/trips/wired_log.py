@@ -1,0 +1,290 @@
+"""From a trip, a labelled log and all the wiring of its sensors."""
+
+from collections import Counter
+from collections.abc import Callable, Mapping
+from dataclasses import replace
+from typing import NamedTuple
+
+import numpy as np
+
+from rmpis_ros import limits
+from rmpis_ros.arrays import FloatArray
+from rmpis_ros.errors import InputError
+from rmpis_ros.fitting.trips import measures
+from rmpis_ros.fitting.trips.devices import Status, health_of, platforms_of
+from rmpis_ros.fitting.wiring import Given
+from rmpis_ros.logs.clocks import are_times, is_clock
+from rmpis_ros.logs.labelled import Labelled, picked
+from rmpis_ros.logs.trips.attribution import DOUBTFUL
+from rmpis_ros.logs.trips.detectors import shape_of
+from rmpis_ros.logs.trips.fields import CLOCK
+from rmpis_ros.logs.trips.geometry import fixed_frame, origin_of
+from rmpis_ros.logs.trips.proposal import UNWANTED, Keys, Proposal, Wishes, propose, sensor_name
+from rmpis_ros.logs.trips.recording import Recording, Trace
+from rmpis_ros.logs.trips.trip import Trip, wiring_model
+from rmpis_ros.model.types import Model
+from rmpis_ros.model.writer import DraftSensor, Entry
+from rmpis_ros.runtime.reading.places.frames import frame_and_stamp
+from rmpis_ros.runtime.routes import Address
+
+_STATUS_EVERY = 4.0  # seconds at most, or it would go stale
+_SHARED = 0.9  # of a sensor's readings have the truth's own names for ids
+_ERROR_MARGIN = 1.3  # real errors have long tails
+_COMMENTS = {
+    "frame": "the fixed frame, into which /tf moves places",
+    "origin": "the latitude and longitude of its zero",
+    "acceleration": "m/s by which a speed may change in a second",
+    "top_speed": "m/s",
+    "track_timeout": "seconds with no position after which a track ends",
+}
+
+
+class WiredLog(NamedTuple):
+    """All that a fit needs of a trip."""
+
+    table: Labelled
+    given: Given
+    left: dict[str, str]
+    """The topics and fields that are no sensors, and why."""
+
+
+def known_log(
+    trip: Trip, given: Given, model: Model, address: Address, progress: Callable[[float], None]
+) -> WiredLog:
+    """The log of an earlier model's sensors."""
+    table, scores, traces = trip.rows_of(model, address, progress)
+    table, worths = _by_worth(trip, table, scores, traces)
+    sensors = dict(given.sensors)
+    for name in table.columns:
+        measured: dict[str, Entry] = {"rate": traces[name].rate}
+        worth: dict[str, Entry] = {"score_worth": worths[name]} if name in worths else {}
+        keys = {**sensors[name].keys, **measured, **sensors[name].keys, **worth}
+        sensors[name] = replace(sensors[name], keys=keys)
+    return WiredLog(table, replace(given, sensors=sensors), {})
+
+
+def found_log(
+    trip: Trip,
+    wishes: Wishes,
+    origin: tuple[float, float] | None,
+    address: Address,
+    progress: Callable[[float], None],
+) -> WiredLog:
+    """The log of every field that could be a sensor."""
+    proposal = propose(
+        trip.topics, wishes, trip.label.topic.name if trip.label else None, trip.is_scene
+    )
+    settings = _geometry(trip, proposal, origin)
+    _require_any(trip, proposal)
+    recording = trip.record(wiring_model(proposal.sensors, settings), Address(), progress)
+    traces = _fit_traces(trip, recording, proposal)
+    _require_any(trip, proposal)
+    table, scores = trip.rows(
+        {n: x for n, x in traces.items() if "field" in proposal.sensors[n]}, proposal.categorical
+    )
+    table = _one_to_a_detector(table, traces, proposal)
+    table, worths = _by_worth(trip, table, scores, traces)
+    wiring = _wiring(trip, recording, proposal, worths, address)
+    if placed := [
+        (traces[x], trip.attributions[x].subjects)
+        for x in wiring
+        if traces[x].sensor.position_field
+    ]:
+        settings |= measures.motion_of(trip.truth.subjects) if trip.truth.is_complete else {}
+        settings |= {"track_timeout": x} if (x := measures.track_timeout_of(placed)) else {}
+    names = _names(proposal)
+    timing = replace(
+        table.timing,
+        rates={names[x]: rate for x, rate in table.timing.rates.items() if x in names},
+        repeats={names[x]: n for x, n in table.timing.repeats.items() if x in names},
+    )
+    given = Given(
+        {names[x]: DraftSensor({"name": names[x]} | keys, None) for x, keys in wiring.items()},
+        {key: (tuple(x) if key == "origin" else x, _COMMENTS[key]) for key, x in settings.items()},
+    )
+    columns = {names[name]: values for name, values in table.columns.items()}
+    return WiredLog(replace(table, columns=columns, timing=timing), given, proposal.left)
+
+
+def _leave(proposal: Proposal, name: str, reason: str) -> None:
+    del proposal.sensors[name]
+    proposal.left[name] = reason
+
+
+def _require_any(trip: Trip, proposal: Proposal) -> None:
+    if not any("field" in keys for keys in proposal.sensors.values()):
+        left = [each for each in proposal.left.items() if each[1] != UNWANTED]
+        reasons = "".join(f"; {name}: {why}" for name, why in left[:8])
+        raise InputError(f"{trip.path}: no field is left to be a sensor{reasons}")
+
+
+def _geometry(trip: Trip, proposal: Proposal, origin: tuple[float, float] | None) -> Keys:
+    """The model's `frame` and `origin`. Latitudes that cannot be placed are left out."""
+    used, geographic = [], []
+    placed = {
+        n: x for n, x in proposal.sensors.items() if x.keys() & {"position_field", "bearing_field"}
+    }
+    for name, keys in placed.items():
+        topic = trip.topics[keys["topic"]]
+        shape = topic.decoder and shape_of(topic.type, topic.decoder.slots_of)
+        if shape and shape.is_geographic:
+            geographic.append(name)
+        else:
+            reader = Trace(wiring_model({name: keys}, {}).sensors[0]).reader
+            used += [frame_and_stamp(x)[0] for x in map(reader.headers, topic.samples) if x]
+    frame = fixed_frame(used, trip.frames)
+    settings: Keys = {"frame": frame} if frame else {}
+    if geographic and (origin := origin or origin_of(frame, trip.topics)):
+        return settings | {"origin": list(origin)}
+    for name in geographic:
+        _leave(proposal, name, "its latitudes cannot be placed; give --origin LATITUDE LONGITUDE")
+    return settings
+
+
+def _fit_traces(trip: Trip, recording: Recording, proposal: Proposal) -> dict[str, Trace]:
+    """Leave out the fields that their values show to be no sensors."""
+    for name, trace in recording.traces.items():
+        values = trace.values[~np.isnan(trace.values)]
+        reason = ""
+        if not (trip.attributions[name].subjects >= 0).any():
+            reason = "no reading could be tied to an object" if len(trace) else "no reading"
+        elif trace.sensor.position_field and (not len(values) or not np.ptp(values)):
+            continue  # it may still give places
+        elif not len(values):
+            reason = "no reading"
+        elif len(trace.texts) > min(max(len(values) // 2, 20), limits.SYMBOLS):
+            reason = "too many different texts"
+        elif name in proposal.asked:
+            continue
+        elif values.min() == values.max():
+            reason = "never changes"
+        elif are_times(list(trace.texts)) or (
+            not trace.texts and not trace.sensor.has_tracks and is_clock(values)
+        ):
+            reason = CLOCK
+        if reason:
+            _leave(proposal, name, reason)
+    return {name: recording.traces[name] for name in proposal.sensors}
+
+
+def _one_to_a_detector(
+    table: Labelled, traces: Mapping[str, Trace], proposal: Proposal
+) -> Labelled:
+    """Keep the most telling field of each topic with places, or those would count twice."""
+    labels, best = table.labels.indices, {}
+    merits = {
+        name: measures.information(table.columns[name], labels) if name in table.columns else -1.0
+        for name, trace in traces.items()
+        if trace.sensor.place_field
+    }
+    for name in sorted(merits, key=merits.__getitem__):
+        best[traces[name].sensor.topic] = name
+    columns = dict(table.columns)
+    for name, trace in traces.items():
+        is_silent = name not in columns or not np.ptp(trace.values[~np.isnan(trace.values)])
+        if name in merits and best[trace.sensor.topic] != name:
+            _leave(proposal, name, "another of its fields says more")
+        elif trace.sensor.position_field and is_silent:
+            proposal.sensors[name].pop("field", None)
+        elif name not in columns:
+            _leave(proposal, name, "no reading has a label")
+    kept = {name: x for name, x in columns.items() if "field" in proposal.sensors.get(name, ())}
+    if not kept:
+        raise InputError(f"{table.path}: the sensors give places, but nothing that tells a class")
+    return replace(table, columns=kept)
+
+
+def _by_worth(
+    trip: Trip, table: Labelled, scores: Mapping[str, FloatArray], traces: Mapping[str, Trace]
+) -> tuple[Labelled, dict[str, dict[float, float]]]:
+    """What scores are worth; and the log with each reading kept as often as it is worth."""
+    columns, worths = dict(table.columns), {}
+    for name in filter(columns.__contains__, scores):
+        subjects, trace = trip.attributions[name].subjects, traces[name]
+        is_known = subjects != DOUBTFUL
+        is_real = (
+            (subjects >= 0)[is_known]
+            if trip.truth.is_complete and trace.sensor.place_field
+            else None
+        )
+        worths[name] = measures.score_worth(
+            columns[name], scores[name], table.labels.indices, trace.scores[is_known], is_real
+        )
+        sensor = replace(trace.sensor, score_worth=tuple(worths[name].items()))
+        worth = np.array([sensor.worth(each) for each in np.nan_to_num(scores[name]).tolist()])
+        is_kept = np.diff(np.floor(worth.cumsum() + 0.5), prepend=0) > 0
+        columns[name] = picked(columns[name], np.where(is_kept, np.arange(len(worth)), -1))
+    return replace(table, columns=columns), worths
+
+
+def _wiring(
+    trip: Trip,
+    recording: Recording,
+    proposal: Proposal,
+    worths: Mapping[str, Entry],
+    address: Address,
+) -> dict[str, Keys]:
+    topics = list(dict.fromkeys(keys["topic"] for keys in proposal.sensors.values()))
+    regular = [
+        Status(*key)
+        for key, times in recording.statuses.items()
+        if len(times) > 1
+        and np.median(np.diff(times)) < _STATUS_EVERY
+        and not key[0].endswith("_agg")
+    ]
+    health = health_of(topics, regular)
+    platforms = platforms_of([trip.topics[each] for each in topics], health)
+    wiring = {}
+    for name, proposed in proposal.sensors.items():
+        trace, topic = recording.traces[name], proposed["topic"]
+        keys = wiring[name] = {"platform": platforms[topic]} | proposed
+        keys |= _tracking(trip, name, trace) | {"rate": trace.rate}
+        if name in worths:
+            keys["score_worth"] = worths[name]
+        elif "field" not in keys:
+            keys.pop("score_field", None)
+        if timeout := measures.timeout_of(trace, trip.legs):
+            keys["timeout"] = timeout
+        if topic in health:
+            where, keys["health"] = health[topic]
+            keys |= (
+                {}
+                if where == address.resolve(address.diagnostics_topic)
+                else {"diagnostics_topic": where}
+            )
+        for key in keys.keys() & {"topic", "camera_info_topic", "diagnostics_topic"}:
+            if address.namespace != "/":
+                keys[key] = keys[key].removeprefix(f"{address.namespace}/")
+    return wiring
+
+
+def _tracking(trip: Trip, name: str, trace: Trace) -> Keys:
+    """The error of a sensor's places, and whether its ids are its own."""
+    keys: Keys = {}
+    subjects, error = trip.attributions[name]
+    if error is not None:
+        key = "position_error" if trace.sensor.position_field else "bearing_error"
+        keys[key] = measures.rounded(
+            min(error * _ERROR_MARGIN, 1e5 if trace.sensor.position_field else 1)
+        )
+    if trace.sensor.track_field and trace.sensor.place_field:
+        names = [trace.id_numbers.get(each.name, -2) for each in trip.truth.subjects]
+        is_shared = (np.array(names)[subjects] == trace.ids)[subjects >= 0].mean() > _SHARED
+        # Only a sensor with no places has need of the others' ids.
+        if not (
+            is_shared
+            and any(x.error is None and (x.subjects >= 0).any() for x in trip.attributions.values())
+        ):
+            keys["own_ids"] = True
+    return keys
+
+
+def _names(proposal: Proposal) -> dict[str, str]:
+    """A sensor is called by its topic, and by its field too if the topic has others."""
+    counts = Counter(keys["topic"] for keys in proposal.sensors.values())
+    names = {
+        name: sensor_name(keys["topic"], keys["field"] if counts[keys["topic"]] > 1 else "")
+        for name, keys in proposal.sensors.items()
+    }
+    taken = Counter(names.values())
+    return {full: name if taken[name] == 1 else full for full, name in names.items()}

@@ -1,0 +1,1 @@
+"""Bags as labelled logs: which fields are sensors, what they read, and what was true."""

@@ -1,0 +1,52 @@
+"""What `rmpis fit` took from a bag, and what it left."""
+
+from collections import defaultdict
+from collections.abc import Mapping
+
+from rich.console import Console
+
+from rmpis_ros.errors import printable
+from rmpis_ros.model.types import Model, Sensor
+from rmpis_ros.report.tables import titled_table
+
+_MOST_NAMED = 6
+
+
+def show_wiring(model: Model, left: Mapping[str, str], console: Console) -> None:
+    """A row for each topic that was taken, and a line for each reason to leave something."""
+    topics: dict[str, list[Sensor]] = defaultdict(list)
+    for sensor in model.sensors:
+        topics[sensor.topic].append(sensor)
+    table = titled_table(("taken", "fields", "health"), ("Hz", "timeout"))
+    devices: dict[str | None, list[str]] = defaultdict(list)
+    for topic, sensors in topics.items():
+        first = sensors[0]
+        fields = _some([str(x.field) if x.tells_class else "its places" for x in sensors])
+        health = first.health[0] if first.health_is_given else "-"
+        devices[first.platform].append(topic)
+        cells = topic, fields, health
+        table.add_row(
+            *map(printable, cells),
+            f"{first.rate:g}",
+            f"{first.timeout:g}" if first.timeout else "-",
+        )
+    console.print(table)
+    for platform, members in devices.items():
+        if platform and members[1:]:
+            console.print(printable(f"One platform, {platform}: {_some(members)}"))
+    reasons = defaultdict(list)
+    for name, reason in left.items():
+        reasons[reason].append(name)
+    if reasons:
+        console.print(
+            "\nLeft out; --sensors takes a field by name, and --json lists them all",
+            style="bold",
+        )
+    for reason, names in reasons.items():
+        console.print(printable(f"  {reason}: {_some(names)}"))
+    console.print()
+
+
+def _some(names: list[str]) -> str:
+    more = f" and {len(names) - _MOST_NAMED:,} more" if len(names) > _MOST_NAMED else ""
+    return ", ".join(names[:_MOST_NAMED]) + more
