@@ -5,12 +5,17 @@
 demo:
 	@scripts/in-env auto rmpis demo
 
-test:
-	@scripts/in-env auto python -m pytest
+# These run real processes against the clock, so they get the machine to themselves.
+LIVE = test/ros test/launch test/gazebo test/cli/test_demo.py
 
-# colcon's builds; and every command, bags and reports with each dependency at its minimum.
+test:
+	@OMP_NUM_THREADS=1 scripts/in-env auto python -m pytest -n auto --dist worksteal $(LIVE:%=--ignore=%)
+	@scripts/in-env auto python -m pytest $(LIVE)
+
+# colcon's builds; and every command, bags, logs and reports with each dependency at its minimum.
 test-install:
-	@scripts/in-env oldest python -m pytest test/install test/bags test/replaying test/report
+	@scripts/in-env oldest python -m pytest test/install test/bags test/logs test/fitting/trips \
+		test/replaying test/report
 
 test-all:
 	@scripts/in-env kilted python -m pytest

@@ -59,6 +59,7 @@ setup(
         "test": ["pytest>=6.2.5,<9", "hypothesis>=6.36", "psutil>=5.9"],
         "dev": [
             "cyclonedds==11.0.1; platform_machine == 'x86_64'",
+            "pytest-xdist",
             "ruff==0.17.8",
             "mypy==2.5.0",
             "types-PyYAML",

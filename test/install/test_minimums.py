@@ -18,7 +18,7 @@ RUNS = {
     "check": "maritime bag",
     "demo": "--seconds 2",
     "evaluate": "robot.yaml example/later.csv --label ahead --plot evaluation.png",
-    "fit": "example/log.csv --label ahead --ignore time --rate 5 --budget 3 -o robot.yaml",
+    "fit": "example/log.csv --label ahead --time time --budget 3 -o robot.yaml",
     "play": "maritime bag --speed 100 --wait 0",
     "replay": "maritime bag --report report.html",
     "select": "maritime",
