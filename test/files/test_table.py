@@ -75,7 +75,7 @@ def test_any_cells_come_back_wherever_the_chunks_end(tmp_path_factory, rows, quo
         (b'a,kind\n1,"x\n2,y\n', ":2: a quote is not closed"),
         (b'a,kind\n1,"x\n2,y\n3,"z\n', ":2: a quote is not closed"),
         (b"PK\x03\x04 and so on", "a workbook or zip archive; save or unpack it as CSV"),
-        (gzip.compress(b"a,kind\n1,x\n"), "compressed with gzip"),
+        (gzip.compress(b"a,kind\n1,x\n", mtime=0), "compressed with gzip"),
     ],
 )
 def test_a_broken_table_is_refused_with_its_line(path, content, message):
