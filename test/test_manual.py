@@ -69,10 +69,18 @@ def test_the_readme_lists_every_page():
     assert [path.name for path in PAGES[1:] if f"(docs/{path.name})" not in readme] == []
 
 
-def test_the_way_from_a_log_to_a_model(rmpis, tmp_path, monkeypatch):
+@pytest.mark.parametrize(("name", "count"), [("robot.md", 7), ("data.md", 2)])
+def test_the_way_from_a_log_to_a_model(rmpis, tmp_path, monkeypatch, name, count):
     monkeypatch.chdir(tmp_path)
     (tmp_path / "docs").symlink_to(ROOT / "docs")
-    text = page("robot.md").replace("\\\n", "")
-    commands = re.findall(r"^rmpis ((?:fit|select|sweep|evaluate) .+)", text, flags=re.MULTILINE)
+    text = page(name).replace("\\\n", "")
+    commands = re.findall(r"^rmpis (?!play)(.+)", text, flags=re.MULTILINE)
     results = [rmpis(*shlex.split(command)) for command in commands]
-    assert [(result.code, "warning" in result.err) for result in results] == [(0, False)] * 4
+    assert [(result.code, "warning" in result.err) for result in results] == [(0, False)] * count
+
+
+def test_the_example_files_are_as_shown():
+    assert page("example/expect.yaml") in page("robot.md")
+    assert page("example/logbook.csv").startswith(
+        page("robot.md").split("```csv\n")[1].split("`")[0]
+    )
