@@ -145,7 +145,7 @@ def _legs_named(name: str, legs: Sequence[Leg]) -> Sequence[Leg]:
 def _moment(path: Path, row: _Row, key: str, mark: str) -> Moment | None:
     """None stands for the start or the end of the bag."""
     text = row.cells[key]
-    if is_missing(text) or fold(text) in (key, "-"):
+    if fold(text) in ("", key, "-"):
         return None
     moment = (
         read_moment(f"{row.cells['date']} {text}", mark)
@@ -165,6 +165,8 @@ def _in_turn(path: Path, spans: list[_Span]) -> list[_Span]:
     spans = sorted(spans, key=lambda span: span.start)
     for index in range(1, len(spans)):
         before, span = spans[index - 1 : index + 1]
+        if before.start == -math.inf and span.row.line < before.row.line:
+            raise InputError(f"{path}:{before.row.line}: only the first span may have no start")
         if before.end == math.inf and span.start > before.start:
             spans[index - 1] = before._replace(end=span.start)
         elif span.start < before.end:

@@ -129,6 +129,8 @@ def test_several_bags_by_name_or_by_absolute_time(read):
         ),
         (book(10, 5, 20), ":2: the span does not end after it starts"),
         (book(10, "noon", 20), ":2: 'noon' is no time"),
+        ("start,end,class\n10,?,a\n90,99,b\n", r":2: '\?' is no time"),
+        ("start,end,class\n90,99,a\n,150,a\n", ":3: only the first span may have no start"),
         (book(*(f"2021-01-01 10:0{x}" for x in "123")), "no zone puts all of them inside the bag"),
         ("start,finnish,class\n1,2,a\n", "unknown column 'end'"),
     ],
