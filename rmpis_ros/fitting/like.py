@@ -25,7 +25,6 @@ def kept_of(path: Path, model: Model) -> Given:
     """All that the file says, other than what a fit estimates."""
     root = open_document(path)
     settings = _written(root, MODEL_KEYS + PLACE_KEYS)
-    settings.pop("mode_rate", None)
     version = settings.pop("format")
     if root.has("prior"):
         settings["prior"] = dict(zip(model.classes, model.prior.tolist(), strict=True))

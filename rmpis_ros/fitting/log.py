@@ -6,15 +6,17 @@ from pathlib import Path
 
 import numpy as np
 
-from rmpis_ros.arrays import IntArray
+from rmpis_ros.arrays import BoolArray, IntArray
 from rmpis_ros.errors import InputError
 from rmpis_ros.files.notices import Notify, listed
 from rmpis_ros.fitting.columns import Column
+from rmpis_ros.fitting.lookalikes import drifts, echoes_labels
 from rmpis_ros.logs.categories import Categories
 from rmpis_ros.logs.joining import Timing
 from rmpis_ros.logs.labelled import Labelled, has_reading
 
 _RARE_ROWS = 10
+_STRAYS = 0.02
 
 
 @dataclass(frozen=True, eq=False)
@@ -43,6 +45,12 @@ class Log:
         return cls(table.path, table.labels, table.groups, columns, table.timing)
 
 
+def _hardly_read(column: Column, labels: IntArray) -> BoolArray:
+    """By class. A reading or two may stray over from the class before."""
+    shares = np.bincount(labels, column.symbols < column.size) / np.bincount(labels)
+    return np.asarray(shares <= _STRAYS * shares.max())
+
+
 def _mention_weak_data(table: Labelled, columns: Sequence[Column], notify: Notify) -> None:
     def mention(names: Sequence[str], text: str) -> None:
         if names:
@@ -56,12 +64,19 @@ def _mention_weak_data(table: Labelled, columns: Sequence[Column], notify: Notif
         alone = classes[np.bincount(pairs % len(classes)) < 2].tolist()
         mention(alone, "these classes are in one group only, so they cannot be held out")
     mention([each.name for each in columns if each.is_constant], "these columns never change")
+    # What describes an object, such as its length, is steady for as long as that is in view.
+    if table.groups is None or table.timing.is_one_subject:
+        mention(
+            [each.name for each in columns if drifts(each, labels, table.groups)],
+            "these drift one way, and so may only tell the time; --ignore any that do",
+        )
+        mention(
+            [each.name for each in columns if echoes_labels(each, labels, table.timing.runs)],
+            "these change only when the class does; --ignore any that merely repeat the truth",
+        )
     unseen = [
         f"{column.name} for {name}"
         for column in columns
-        for name, seen in zip(
-            classes, np.bincount(labels, column.symbols < column.size), strict=True
-        )
-        if not seen
+        for name in classes[_hardly_read(column, labels)]
     ]
     mention(unseen, "these columns have no reading for a class, so that likelihood is a guess")

@@ -10,7 +10,8 @@ from rmpis_ros.files.cells import fold
 from rmpis_ros.files.moments import read_moment
 
 _NAME = re.compile(
-    r"(^|[/.:])[_%]*((date_?)?time|time_?stamp\w*|stamp|date|seq|sequence|n?secs?|nanosec|counter)"
+    r"(^|[/.:])[_%]*((date_?)?time|time_?stamp\w*|stamp|date|seq|sequence|n?secs?|nanosec|counter"
+    r"|millis|micros)"
     r"([ _]?[\[(]?[mnu]?s[\])]?)?$"
 )
 _FEWEST_STEPS = 8

@@ -11,8 +11,10 @@ from typing import NamedTuple
 import numpy as np
 
 from rmpis_ros.arrays import BoolArray, FloatArray, IntArray
+from rmpis_ros.runtime.reading.pace import usual_rate
 
 _FASTEST = 50.0  # rows a second
+_FEW_READINGS = 50  # too few for a sensor to set the pace of the rows
 _PHASES = 128
 _SAMPLE = 2000  # of a sensor's times
 _BREAK_ROWS, _BREAK_SECONDS = 5, 5.0  # with no row; after both, a new run begins
@@ -42,6 +44,8 @@ class Timing:
     rates: Mapping[str, float] = field(default_factory=dict)
     repeats: Mapping[str, float] = field(default_factory=dict)
     """For a sensor that is faster than the rows, how many readings each of its rows stands for."""
+    is_one_subject: bool = False
+    """Whether it is known that all rows are about the same thing, such as the scene."""
 
     def held(self, name: str, is_read: BoolArray, *breaks: IntArray | None) -> IntArray | None:
         """For each row, that of the reading which still holds; None if the sensor is not slow.
@@ -101,7 +105,8 @@ def join(series: Mapping[str, Series], labeller: Labeller, told: Series) -> Join
     kept = labels >= 0
     gaps = np.diff(cells[kept], prepend=0) > max(_BREAK_ROWS, _BREAK_SECONDS * cycle.rate)
     runs = (gaps | (np.diff(subjects[kept], prepend=0) != 0)).cumsum()
-    timing = Timing(cycle.rate, runs, {name: each.rate for name, each in series.items()}, repeats)
+    rates = {name: each.rate for name, each in series.items()}
+    timing = Timing(cycle.rate, runs, rates, repeats, not subjects.any())
     picks = {name: each[kept] for name, each in picks.items()}
     return Joined(labels[kept], subjects[kept], times[kept], picks, timing)
 
@@ -111,9 +116,16 @@ class _Cycle:
 
     def __init__(self, series: Sequence[Series], told: Series) -> None:
         topics = {(len(x.times), x.times[0], x.times[-1]): x for x in series}.values()
-        middling = sorted(topics, key=lambda each: each.rate)[len(topics) // 2]
+        fewest = min(_FEW_READINGS, max(len(x.times) for x in topics) / 10)
+        steady = sorted((x for x in topics if len(x.times) >= fewest), key=lambda x: x.rate)
+        middling = steady[len(steady) // 2]
         self.rate = min(middling.rate, _FASTEST)
         anchors = np.unique(middling.times)
+        gaps = np.diff(anchors)
+        long = gaps[gaps * middling.rate > 0.5]
+        if 2 * len(long) < len(gaps) and 2 * long.sum() > gaps.sum():  # it comes in batches
+            anchors = anchors[np.diff(anchors, prepend=-np.inf) * middling.rate > 0.5]
+            self.rate = min(self.rate, float(f"{usual_rate(np.diff(anchors)) or self.rate:.3g}"))
         if (np.diff(anchors) * self.rate < 0.6).sum() > len(anchors) / 5:
             anchors = anchors[:1]  # it has no cycle of that length
         else:

@@ -14,6 +14,7 @@ from rmpis_ros import limits
 from rmpis_ros.arrays import BoolArray, FloatArray, IntArray
 from rmpis_ros.errors import InputError, quoted
 from rmpis_ros.files.block import Block
+from rmpis_ros.files.cells import fold
 from rmpis_ros.files.notices import Notify
 from rmpis_ros.files.table import Table, open_table
 from rmpis_ros.files.text import CODE_PAGE_REMEDY, UNDECODED
@@ -23,6 +24,7 @@ from rmpis_ros.logs.joining import Timing
 from rmpis_ros.logs.patterns import Patterns
 from rmpis_ros.logs.table_clock import TableClock
 
+_KEY_NAMES, _VALUE_NAMES = {"topic", "sensor", "signal", "variable"}, {"value", "reading", "data"}
 _CLOCK = "seems to be a clock or a counter; --time measures rates by it, and --sensors keeps it"
 
 
@@ -110,6 +112,8 @@ class _Reader:
         self._declared = set(map(table.column, layout.categorical))
         self._names, self._asked = dict(enumerate(table.names)), set(self._declared)
         self._choose(layout)
+        if not self._asked:
+            _refuse_long_form(table, self._sensors)
         if len(self._sensors) > limits.SENSORS:
             raise InputError(
                 f"{table.path}: {len(self._sensors):,} columns are more than the limit of "
@@ -256,6 +260,16 @@ class _Reader:
         return InputError(
             f"{self._table.path}: {quoted(self._labels.name)} holds more than the limit of "
             f"{limits.CLASSES} classes; name the column of classes with --label"
+        )
+
+
+def _refuse_long_form(table: Table, columns: Sequence[int]) -> None:
+    names = {fold(name): name for c in columns if not has_clock_name(name := table.names[c])}
+    keys, values = (names.keys() & words for words in (_KEY_NAMES, _VALUE_NAMES))
+    if keys and values and len(names) <= 3:
+        raise InputError(
+            f"{table.path}: {quoted(names[min(keys)])} seems to name the sensor of each row; give "
+            "each sensor a column of its own, and leave the others blank in its rows"
         )
 
 

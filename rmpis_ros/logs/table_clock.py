@@ -18,7 +18,9 @@ from rmpis_ros.logs.joining import Joined, Series, Timing, join
 from rmpis_ros.runtime.reading.pace import usual_rate
 
 _SAMPLE_CELLS = 100_000
-_UNIT = re.compile(r"[ _\[(]([mun])s(ec)?[\])]?$", re.IGNORECASE)
+_UNIT = re.compile(r"[ _\[(]([mun])s(?:ec)?[\])]?$|(milli|micro|nano)s", re.IGNORECASE)
+_SCALES = {"m": 1e3, "milli": 1e3, "u": 1e6, "micro": 1e6, "n": 1e9, "nano": 1e9}
+_LONG_STEP = 5.0
 _PAUSE = 1000.0  # seconds that are put wherever the clock starts again
 
 
@@ -99,9 +101,14 @@ class TableClock:
         step = float(np.median(steps[steps > 0])) if (steps > 0).any() else 1.0
         scale = unix_scale(times[0]) if times[0] > 1e11 or (times % 1).any() else None
         if unit is not None:
-            scale = {"m": 1e3, "u": 1e6, "n": 1e9}[unit[1].lower()]
+            scale = _SCALES[(unit[1] or unit[2]).lower()]
         elif scale is None and step >= 200 and name.casefold() == "timestamp":
             scale = 1e6  # as PX4 counts
+        elif scale is None and step >= _LONG_STEP and times[0] < 1e8:
+            self._table.notify(
+                f"{self._table.path}: {quoted(name)} is taken as seconds, so a step lasts "
+                f"{step:g} s; if it is in milliseconds, end its name with _ms"
+            )
         restarts = np.where(steps < -100 * step, _PAUSE * (scale or 1) - steps, 0)
         return np.asarray((times - times[0] + np.append(0, restarts.cumsum())) / (scale or 1))
 

@@ -28,6 +28,8 @@ def read_detector(item: Value, fields: dict[str, Any], table: Table) -> dict[str
             raise item.error(f"`{key}` goes with `{needed[0]}`; add that, or remove it")
     if fields["position_field"] and fields["bearing_field"]:
         raise item.error("give `position_field` or `bearing_field`; a position has its bearing")
+    if fields["empty"] is not None:
+        _check_empty(item, fields, table)
     return {
         "score_worth": fields["score_worth"] and _read_worth(fields["score_worth"]),
         "other": None if fields["other"] is None else _other(item, fields, table),
@@ -76,6 +78,15 @@ def _other(item: Value, fields: dict[str, Any], table: Table) -> int:
         return table.columns[Choice(tuple(table.columns), "symbol")(fields["other"])]
     except InputError as error:
         raise item.error(f"`other` must be one of its symbols: {error}") from None
+
+
+def _check_empty(item: Value, fields: dict[str, Any], table: Table) -> None:
+    if fields["track_field"] or fields["position_field"] or fields["bearing_field"]:
+        raise item.error("an empty message is about no track; remove `empty`")
+    try:
+        (Number() if fields["bins"] else Choice(tuple(table.columns), "symbol"))(fields["empty"])
+    except InputError as error:
+        raise item.error(f"`empty` must be something that it can read: {error}") from None
 
 
 def _holder(path: FieldPath) -> FieldPath:

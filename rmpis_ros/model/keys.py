@@ -142,6 +142,9 @@ DETECTOR_KEYS = (
     Key("min_score", Number(), None, "A reading with a lower score is dropped."),
     Key("score_worth", None, None, "For each band of scores, what a reading in it is worth."),
     Key("other", Text(), None, "The symbol for any value that is not listed."),
+    Key(
+        "empty", Text(), None, "What an empty array or text reads as, for a sensor with no tracks."
+    ),
     Key("own_ids", Flag(), False, "Its ids mean nothing to other sensors."),
     Key("position_field", FieldPath.parse, None, "The path to x and y, or latitude and longitude."),
     Key("position_error", Number(1e-3, 1e5), 5.0, "Metres: one standard deviation."),

@@ -17,7 +17,7 @@ from rmpis_ros.model.modes import Modes
 from rmpis_ros.model.ros_names import default_topic
 from rmpis_ros.model.types import Sensor
 
-_CLASS_KEYS = ("groups", "likelihood", "symbols", "bins", "accuracy", "field", "other")
+_CLASS_KEYS = ("groups", "likelihood", "symbols", "bins", "accuracy", "field", "other", "empty")
 
 
 class _Topics:

@@ -67,6 +67,7 @@ class Sensor:
     """The lowest score of each band, rising, and the band's worth."""
     other: int | None
     """The index of that symbol."""
+    empty: str | None
     own_ids: bool
     position_field: FieldPath | None
     position_error: float

@@ -18,15 +18,18 @@ def show_wiring(model: Model, left: Mapping[str, str], console: Console) -> None
     for sensor in model.sensors:
         topics[sensor.topic].append(sensor)
     table = titled_table(("taken", "fields", "health"), ("Hz", "timeout"))
+    table.padding = (0, 1, 0, 0)
+    table.columns[0].no_wrap = table.columns[1].no_wrap = True
     devices: dict[str | None, list[str]] = defaultdict(list)
     for topic, sensors in topics.items():
         first = sensors[0]
-        fields = _some([str(x.field) if x.tells_class else "its places" for x in sensors])
+        fields = _few([str(x.field) if x.tells_class else "its places" for x in sensors])
         health = first.health[0] if first.health_is_given else "-"
         devices[first.platform].append(topic)
-        cells = topic, fields, health
         table.add_row(
-            *map(printable, cells),
+            printable(topic),
+            "\n".join(map(printable, fields)),
+            printable(health),
             f"{first.rate:g}",
             f"{first.timeout:g}" if first.timeout else "-",
         )
@@ -48,5 +51,9 @@ def show_wiring(model: Model, left: Mapping[str, str], console: Console) -> None
 
 
 def _some(names: list[str]) -> str:
-    more = f" and {len(names) - _MOST_NAMED:,} more" if len(names) > _MOST_NAMED else ""
-    return ", ".join(names[:_MOST_NAMED]) + more
+    return ", ".join(_few(names))
+
+
+def _few(names: list[str]) -> list[str]:
+    more = len(names) - _MOST_NAMED
+    return names[:_MOST_NAMED] + [f"and {more:,} more"] * (more > 0)

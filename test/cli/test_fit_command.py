@@ -168,6 +168,21 @@ def test_rates_are_measured_by_a_clock_in_any_unit(fit, time):
     assert [sensor.rate for sensor in sensors] == pytest.approx([10, 5, 10], rel=0.03)
 
 
+def test_a_clock_that_may_be_in_milliseconds_is_read_so_by_its_name_or_told_of(fit):
+    def fitted(name):
+        header, *rows = noisy_rows(90, seed=0)
+        table = [[name, *header], *([100 * n, *row] for n, row in enumerate(rows))]
+        result = fit(table, "--time", name, "--modes", 1)
+        return result.model.sensors[0].rate, "end its name with _ms" in result.err
+
+    assert list(map(fitted, ("millis", "t_ms", "t"))) == [(10, False), (10, False), (0.01, True)]
+
+
+def test_a_table_that_names_the_sensor_in_each_row_is_refused(fit):
+    rows = [["ab"[n % 2], n * 7 % 5, "xy"[n // 20]] for n in range(40)]
+    assert "a column of its own" in fit([["topic", "value", "kind"], *rows]).err
+
+
 def test_a_slow_but_telling_sensor_beats_a_fast_one_that_tells_less(fit, rmpis, tmp_path):
     random, table = np.random.default_rng(0), [["fast", "slow", "kind"]]
     for row in range(1800):

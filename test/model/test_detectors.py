@@ -15,6 +15,7 @@ from support.models import plain_model
         ({"camera_info_topic": "info"}, "goes with `bearing_field`"),
         ({"bearing_field": "objects[].b"}, "a position has its bearing"),
         ({"other": "crago"}, "did you mean 'cargo'"),
+        ({"empty": "cargo"}, "an empty message is about no track"),
         ({"field": "objects[].guesses[].kind"}, "add a `score_field`"),
         ({"field": "kind"}, r"position_field has \[\] but field does not"),
         ({"position_field": "place"}, "give each object a place"),
@@ -28,6 +29,11 @@ from support.models import plain_model
 def test_a_mistake_is_named(tmp_path, changes, words):
     with pytest.raises(InputError, match=words):
         plain_model(tmp_path, 2, sensors=[RADAR | changes])
+
+
+def test_empty_must_be_a_symbol(tmp_path):
+    with pytest.raises(InputError, match=r"something that it can read: .*'cargo'"):
+        plain_model(tmp_path, 2, sensors=[{"name": "a", "groups": [], "empty": "crago"}])
 
 
 @pytest.mark.parametrize("origin", [[63.4], [100, 10], "63.4, 10.4"])

@@ -13,6 +13,11 @@ from rmpis_ros.logs.trips.glance import Topic
 from rmpis_ros.logs.trips.proposal import sensor_name
 
 _WORD = re.compile(r"[A-Z]?[a-z]+|[A-Z]+(?![a-z])|\d+")
+_SIDES = (
+    {"left", "right", "port", "starboard"},
+    {"front", "rear", "back", "bow", "stern", "aft", "fore"},
+    {"top", "bottom", "upper", "lower"},
+)
 _GENERIC = frozenset(
     ("sensor", "sensors", "node", "driver", "ros", "topic", "status", "data", "raw")
 )
@@ -47,10 +52,10 @@ def health_of(topics: Sequence[str], statuses: Collection[Status]) -> dict[str, 
         )
         names = sorted({each.name for each in own if each.topic == first.topic})
         # A driver's other statuses count too, unless they are about other topics.
-        others = {x.name for each in owned.values() for x in each if x.topic == first.topic} - set(
-            names
-        )
-        globs = [f"{glob.escape(first.node)}: *"] * (": " in first.name)
+        others = {x.name for each in owned.values() for x in each if x.topic == first.topic}
+        others = (others | {x.name for x in statuses if _is_twin(topic, x)}) - set(names)
+        is_its_driver = any(topic in x.name or _is_device(topic, x, shared) for x in own)
+        globs = [f"{glob.escape(first.node)}: *"] * (": " in first.name and is_its_driver)
         prefix = os.path.commonprefix(names)  # noqa: RUF071 (they are no paths)
         globs += [f"{glob.escape(prefix)}*"] * bool(names[1:] and prefix)
         fitting = (each for each in globs if not any(fnmatchcase(name, each) for name in others))
@@ -85,16 +90,24 @@ def _words(text: str) -> set[str]:
     return {word.casefold() for word in _WORD.findall(text)} - _GENERIC
 
 
+def _is_device(topic: str, status: Status, shared: set[str]) -> bool:
+    """Whether the status's node or hardware is named after the topic's device, or it after them."""
+    own, node = _words(topic), _words(status.node)
+    device = _words(topic.rpartition("/")[0]) - shared or own
+    names = (node - shared, _words(status.hardware_id) - shared)
+    return device <= node or any(each and each <= own for each in names)
+
+
+def _is_twin(topic: str, status: Status) -> bool:
+    """Whether the status is of another number or side than the topic."""
+    own, said = _words(topic), _words(status.name)
+    numbers = {word for word in own | said if word.isdigit()}
+    return any(own & x and said & x and not own & said & x for x in (numbers, *_SIDES))
+
+
 def _fit(topic: str, status: Status, shared: set[str]) -> float:
     """Above 0 if either names the other, and higher the more they have in common."""
     own, said = _words(topic), _words(status.name)
-    device = _words(topic.rpartition("/")[0]) - shared or own
-    names = (_words(status.node) - shared, _words(status.hardware_id) - shared)
-    if not own or not (
-        own <= said or device <= _words(status.node) or any(x and x <= own for x in names)
-    ):
+    if not own or _is_twin(topic, status) or not (own <= said or _is_device(topic, status, shared)):
         return 0.0
-    numbers = [{word for word in each if word.isdigit()} for each in (own, said)]
-    if all(numbers) and not numbers[0] & numbers[1]:
-        return 0.0
-    return len(own & (said | names[1])) + 0.5 * (own <= said)
+    return len(own & (said | (_words(status.hardware_id) - shared))) + 0.5 * (own <= said)

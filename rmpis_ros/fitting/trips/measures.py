@@ -6,6 +6,7 @@ import numpy as np
 
 from rmpis_ros.arrays import BoolArray, FloatArray, IntArray
 from rmpis_ros.fitting.columns import Column
+from rmpis_ros.fitting.lookalikes import counts_of
 from rmpis_ros.logs.categories import Categories
 from rmpis_ros.logs.trips.legs import Leg
 from rmpis_ros.logs.trips.recording import Trace
@@ -29,6 +30,7 @@ def timeout_of(trace: Trace, legs: Sequence[Leg]) -> float | None:
     """The silence that means failure; None for a sensor that may have nothing to say."""
     parts = np.split(trace.heard, trace.heard.searchsorted([leg.offset for leg in legs[1:]]))
     gaps = np.concatenate([np.diff(each) for each in parts])
+    gaps = gaps[gaps * trace.rate > 0.5]  # those of a batch are as one message
     is_by_object = trace.sensor.has_tracks and not trace.sensor.lists_objects
     if len(gaps) < 2 * _MISSED or is_by_object:
         return None
@@ -55,18 +57,11 @@ def _coarse(values: FloatArray | Categories) -> tuple[IntArray, int]:
     return merged[column.symbols].astype(np.intp), int(merged[-1])
 
 
-def _counts(symbols: IntArray, labels: IntArray, size: int) -> FloatArray:
-    counts = np.zeros((labels.max() + 1, size + 1))
-    np.add.at(counts, (labels, symbols), 1)
-    return counts
-
-
 def information(values: FloatArray | Categories, labels: IntArray) -> float:
     """About how much a column says of the class, in nats, less what chance would give."""
     symbols, size = _coarse(values)
-    counts = _counts(symbols, labels, size)[:, :size]
-    total = max(counts.sum(), 1)
-    by_chance = np.outer(counts.sum(axis=1), counts.sum(axis=0)) / total
+    counts = counts_of(symbols, size, labels)[:, :size]
+    by_chance = np.outer(counts.sum(axis=1), counts.sum(axis=0)) / max(counts.sum(), 1)
     seen = counts > 0
     found = (counts[seen] * np.log(counts[seen] / by_chance[seen])).sum()
     return float(found - (len(counts) - 1) * (size - 1) / 2) / len(labels)
@@ -106,7 +101,7 @@ def score_worth(
 
     worth = np.ones(len(edges))
     if len(rows):
-        counts = _counts(symbols, labels, size) + 0.5
+        counts = counts_of(symbols, size, labels) + 0.5
         likelihood = counts / counts.sum(axis=1, keepdims=True)
         posterior = likelihood / likelihood.sum(axis=0)
         by_chance = posterior[labels] @ np.bincount(symbols, minlength=size + 1) / len(rows)

@@ -7,19 +7,23 @@ from typing import NamedTuple
 
 import numpy as np
 
-from rmpis_ros import limits
 from rmpis_ros.arrays import FloatArray
-from rmpis_ros.errors import InputError
 from rmpis_ros.fitting.trips import measures
 from rmpis_ros.fitting.trips.devices import Status, health_of, platforms_of
+from rmpis_ros.fitting.trips.sifting import (
+    fit_traces,
+    leave,
+    one_to_a_detector,
+    read_empties,
+    require_any,
+    without_drift,
+)
 from rmpis_ros.fitting.wiring import Given
-from rmpis_ros.logs.clocks import are_times, is_clock
 from rmpis_ros.logs.labelled import Labelled, picked
 from rmpis_ros.logs.trips.attribution import DOUBTFUL
 from rmpis_ros.logs.trips.detectors import shape_of
-from rmpis_ros.logs.trips.fields import CLOCK
 from rmpis_ros.logs.trips.geometry import fixed_frame, origin_of
-from rmpis_ros.logs.trips.proposal import UNWANTED, Keys, Proposal, Wishes, propose, sensor_name
+from rmpis_ros.logs.trips.proposal import Keys, Proposal, Wishes, propose, sensor_name
 from rmpis_ros.logs.trips.recording import Recording, Trace
 from rmpis_ros.logs.trips.trip import Trip, wiring_model
 from rmpis_ros.model.types import Model
@@ -75,14 +79,17 @@ def found_log(
         trip.topics, wishes, trip.label.topic.name if trip.label else None, trip.is_scene
     )
     settings = _geometry(trip, proposal, origin)
-    _require_any(trip, proposal)
+    require_any(trip, proposal)
     recording = trip.record(wiring_model(proposal.sensors, settings), Address(), progress)
-    traces = _fit_traces(trip, recording, proposal)
-    _require_any(trip, proposal)
+    read_empties(recording.traces, proposal)
+    traces = fit_traces(trip, recording, proposal)
+    require_any(trip, proposal)
     table, scores = trip.rows(
         {n: x for n, x in traces.items() if "field" in proposal.sensors[n]}, proposal.categorical
     )
-    table = _one_to_a_detector(table, traces, proposal)
+    table = one_to_a_detector(table, traces, proposal)
+    table = without_drift(table, traces, proposal)
+    require_any(trip, proposal)
     table, worths = _by_worth(trip, table, scores, traces)
     wiring = _wiring(trip, recording, proposal, worths, address)
     if placed := [
@@ -106,18 +113,6 @@ def found_log(
     return WiredLog(replace(table, columns=columns, timing=timing), given, proposal.left)
 
 
-def _leave(proposal: Proposal, name: str, reason: str) -> None:
-    del proposal.sensors[name]
-    proposal.left[name] = reason
-
-
-def _require_any(trip: Trip, proposal: Proposal) -> None:
-    if not any("field" in keys for keys in proposal.sensors.values()):
-        left = [each for each in proposal.left.items() if each[1] != UNWANTED]
-        reasons = "".join(f"; {name}: {why}" for name, why in left[:8])
-        raise InputError(f"{trip.path}: no field is left to be a sensor{reasons}")
-
-
 def _geometry(trip: Trip, proposal: Proposal, origin: tuple[float, float] | None) -> Keys:
     """The model's `frame` and `origin`. Latitudes that cannot be placed are left out."""
     used, geographic = [], []
@@ -137,61 +132,8 @@ def _geometry(trip: Trip, proposal: Proposal, origin: tuple[float, float] | None
     if geographic and (origin := origin or origin_of(frame, trip.topics)):
         return settings | {"origin": list(origin)}
     for name in geographic:
-        _leave(proposal, name, "its latitudes cannot be placed; give --origin LATITUDE LONGITUDE")
+        leave(proposal, name, "its latitudes cannot be placed; give --origin LATITUDE LONGITUDE")
     return settings
-
-
-def _fit_traces(trip: Trip, recording: Recording, proposal: Proposal) -> dict[str, Trace]:
-    """Leave out the fields that their values show to be no sensors."""
-    for name, trace in recording.traces.items():
-        values = trace.values[~np.isnan(trace.values)]
-        reason = ""
-        if not (trip.attributions[name].subjects >= 0).any():
-            reason = "no reading could be tied to an object" if len(trace) else "no reading"
-        elif trace.sensor.position_field and (not len(values) or not np.ptp(values)):
-            continue  # it may still give places
-        elif not len(values):
-            reason = "no reading"
-        elif len(trace.texts) > min(max(len(values) // 2, 20), limits.SYMBOLS):
-            reason = "too many different texts"
-        elif name in proposal.asked:
-            continue
-        elif values.min() == values.max():
-            reason = "never changes"
-        elif are_times(list(trace.texts)) or (
-            not trace.texts and not trace.sensor.has_tracks and is_clock(values)
-        ):
-            reason = CLOCK
-        if reason:
-            _leave(proposal, name, reason)
-    return {name: recording.traces[name] for name in proposal.sensors}
-
-
-def _one_to_a_detector(
-    table: Labelled, traces: Mapping[str, Trace], proposal: Proposal
-) -> Labelled:
-    """Keep the most telling field of each topic with places, or those would count twice."""
-    labels, best = table.labels.indices, {}
-    merits = {
-        name: measures.information(table.columns[name], labels) if name in table.columns else -1.0
-        for name, trace in traces.items()
-        if trace.sensor.place_field
-    }
-    for name in sorted(merits, key=merits.__getitem__):
-        best[traces[name].sensor.topic] = name
-    columns = dict(table.columns)
-    for name, trace in traces.items():
-        is_silent = name not in columns or not np.ptp(trace.values[~np.isnan(trace.values)])
-        if name in merits and best[trace.sensor.topic] != name:
-            _leave(proposal, name, "another of its fields says more")
-        elif trace.sensor.position_field and is_silent:
-            proposal.sensors[name].pop("field", None)
-        elif name not in columns:
-            _leave(proposal, name, "no reading has a label")
-    kept = {name: x for name, x in columns.items() if "field" in proposal.sensors.get(name, ())}
-    if not kept:
-        raise InputError(f"{table.path}: the sensors give places, but nothing that tells a class")
-    return replace(table, columns=kept)
 
 
 def _by_worth(

@@ -11,6 +11,7 @@ from rmpis_ros.runtime.reading.getters import member
 CLOCK = "a clock or a counter"
 BULK = "bulk data"
 
+_PLACE = "a place, and no property of what is there"
 _MOST_ELEMENTS = 64
 _BULK_TYPES = re.compile(
     r"Image|PointCloud2?|OccupancyGrid\w*|GridMap|Octomap\w*|Costmap\w*|/Path|Packet\w*|Audio\w*|Mesh"
@@ -23,8 +24,9 @@ _REASONS = {
     r"\w*(co)?variance\w*": "a covariance",
     r"(\w+_)?(id|uuid|serial(_number)?)|(child_)?frame_id|ns": "an identifier",
     r"(\w+_)?(seq|sequence|counter|stamp|uptime|itow|tow)(_\w+)?|time_\w+": CLOCK,
-    r"latitude|longitude": "a place, and no property of what is there",
+    r"latitude|longitude": _PLACE,
 }
+_OWN_PLACE = re.compile(r"(^|\.)position\.[xy]$")
 _SILENT = ("std_msgs/msg/Header", "std_msgs/msg/MultiArrayLayout")
 
 
@@ -52,6 +54,8 @@ def fields_of(name: str, sample: Any, slots_of: SlotsOf, prefix: str = "") -> It
         is_time = slot.kind.startswith("builtin_interfaces/") or has_clock_name(key)
         if reason := CLOCK if is_time else "" if key == "class_id" else next(reasons, ""):
             yield Field(prefix + key, reason)
+        elif "pose" in prefix and _OWN_PLACE.search(prefix + key):
+            yield Field(prefix + key, _PLACE)
         else:
             yield from _within(prefix + key, slot, member(sample, key), slots_of)
 

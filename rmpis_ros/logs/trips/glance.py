@@ -5,6 +5,8 @@ from contextlib import suppress
 from dataclasses import dataclass, field
 from typing import Any
 
+import numpy as np
+
 from rmpis_ros.bags.decoding import Decoder
 from rmpis_ros.logs.trips.fields import unfit_type
 from rmpis_ros.logs.trips.legs import Leg
@@ -21,6 +23,7 @@ from rmpis_ros.runtime.routes import CAMERA_INFO, DIAGNOSTIC_ARRAY, TF_MESSAGE, 
 
 _MESSAGES, _TRANSFORMS = 30, 300  # looked at, of each topic
 _KEPT_BYTES = 2**20  # of a topic's samples
+_NO_CONTENT = ("header", "layout", "__msgtype__")
 _FIX = "sensor_msgs/msg/NavSatFix"
 _WANTED = (CAMERA_INFO, DIAGNOSTIC_ARRAY, TF_MESSAGE)
 
@@ -95,8 +98,8 @@ def _locate_zeros(topic: Topic, fix: Any, frames: Frames) -> bool:
 
 
 def _is_empty(message: Any) -> bool:
-    parts = [x for name, x in vars(message).items() if name not in ("header", "__msgtype__")]
-    return all(isinstance(each, list) and not each for each in parts)
+    parts = [x for name, x in vars(message).items() if name not in _NO_CONTENT]
+    return all(isinstance(each, list | np.ndarray) and not len(each) for each in parts)
 
 
 def _look_at(topic: Topic, raw: bytes, frames: Frames) -> None:

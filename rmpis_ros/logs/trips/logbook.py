@@ -1,6 +1,8 @@
 """A logbook: a CSV file in which each row says what was there from one time to another."""
 
 import math
+import re
+from bisect import bisect_right
 from collections import defaultdict
 from collections.abc import Sequence
 from datetime import datetime, timezone, tzinfo
@@ -8,9 +10,9 @@ from pathlib import Path
 from typing import NamedTuple
 
 from rmpis_ros.errors import InputError, quoted, unknown
-from rmpis_ros.files.cells import fold, is_missing
+from rmpis_ros.files.cells import fold, is_missing, read_number
 from rmpis_ros.files.moments import Moment, read_moment
-from rmpis_ros.files.notices import Notify
+from rmpis_ros.files.notices import Notify, listed
 from rmpis_ros.files.table import Table, open_table
 from rmpis_ros.files.text import CODE_PAGE_REMEDY, UNDECODED
 from rmpis_ros.logs.trips.legs import Leg
@@ -27,6 +29,8 @@ _HEADINGS = {
     "bag": ("bag",),
     "date": ("date", "day"),
 }
+_SECONDS = {"ms": 0.001, "min": 60, "h": 3600}
+_UNIT = re.compile(r"[(\[](ms|min|h)(?:s|utes|ours)?[)\]]")
 _NEEDED = ("start", "end", "class")
 _GRACE = 1.0  # seconds by which a span may stick out of its bag with no notice
 
@@ -90,15 +94,7 @@ def read_logbook(
 
 
 def _rows(table: Table, legs: Sequence[Leg]) -> list[_Row]:
-    columns = {}
-    for key, names in _HEADINGS.items():
-        found = [column for column, name in enumerate(table.names) if _heading(name) in names]
-        if found or key in _NEEDED:
-            columns[key] = (
-                min(found, key=lambda c: names.index(_heading(table.names[c])))
-                if found
-                else table.column(key)
-            )
+    columns = _columns(table)
     rows, unlabelled = [], 0
     for block in table.blocks():
         for index, line in enumerate(block.lines.tolist()):
@@ -109,18 +105,43 @@ def _rows(table: Table, legs: Sequence[Leg]) -> list[_Row]:
                 problem = f"{quoted(cells['class'])} is in a legacy code page; {CODE_PAGE_REMEDY}"
                 raise table.error(line, columns["class"], problem)
             cells["track"] = "" if is_missing(cells["track"]) else cells["track"]
+            for key in ("start", "end"):
+                cells[key] = _with_unit(cells[key], table.names[columns[key]], table.mark)
             if is_missing(cells["class"]):
                 unlabelled += 1
-            else:
+                cells |= {"class": "", "end": ""}
+            if cells["class"] or read_moment(cells["start"], table.mark):
                 rows.append(_Row(line, cells, _legs_named(cells["bag"], legs)))
     if unlabelled:
         table.notify(f"{table.path}: {unlabelled:,} rows have no class, and are left out")
-    if not any(row.legs for row in rows):
-        named = [unknown("bag", x.cells["bag"], [leg.path.name for leg in legs]) for x in rows]
+    if not any(row.legs and row.cells["class"] for row in rows):
+        bags = [leg.path.name for leg in legs]
+        named = [unknown("bag", x.cells["bag"], bags) for x in rows if x.cells["class"]]
         raise InputError(f"{table.path}: {named[0] if named else 'no row has a class'}")
     if others := sum(not row.legs for row in rows):
         table.notify(f"{table.path}: {others:,} rows are about other bags, and are left out")
     return [row for row in rows if row.legs]
+
+
+def _columns(table: Table) -> dict[str, int]:
+    columns, headings = {}, list(map(_heading, table.names))
+    for key, names in _HEADINGS.items():
+        if found := [name for name in names if name in headings]:
+            columns[key] = headings.index(found[0])
+        elif key in _NEEDED:
+            raise InputError(
+                f"{table.path}: a logbook needs the columns start, end and class, and this has "
+                f"no {quoted(key)} among {listed([name for name in table.names if name])}"
+            )
+    return columns
+
+
+def _with_unit(text: str, heading: str, mark: str) -> str:
+    """A number as a time, in the unit that a heading such as `start (min)` gives it."""
+    unit, number = _UNIT.search(fold(heading)), read_number(text, mark)
+    if unit is None or number is None:
+        return text
+    return f"{number * _SECONDS[unit[1]]:f}".replace(".", mark)
 
 
 def _heading(name: str) -> str:
@@ -161,15 +182,21 @@ def _moment(path: Path, row: _Row, key: str, mark: str) -> Moment | None:
 
 
 def _in_turn(path: Path, spans: list[_Span]) -> list[_Span]:
-    """One subject's spans, in order and apart. One with no end lasts until the next."""
-    spans = sorted(spans, key=lambda span: span.start)
+    """One subject's spans, in order and apart.
+
+    One with no end lasts until the next row starts, even if that has no class.
+    """
+    starts = [*sorted(span.start for span in spans), math.inf]
+    spans = [
+        x._replace(end=starts[bisect_right(starts, x.start)]) if x.end == math.inf else x
+        for x in sorted(spans, key=lambda span: span.start)
+        if x.row.cells["class"]
+    ]
     for index in range(1, len(spans)):
         before, span = spans[index - 1 : index + 1]
         if before.start == -math.inf and span.row.line < before.row.line:
             raise InputError(f"{path}:{before.row.line}: only the first span may have no start")
-        if before.end == math.inf and span.start > before.start:
-            spans[index - 1] = before._replace(end=span.start)
-        elif span.start < before.end:
+        if span.start < before.end:
             first, second = before.row.cells["class"], span.row.cells["class"]
             if fold(first) != fold(second):
                 raise InputError(

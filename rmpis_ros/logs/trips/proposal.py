@@ -13,7 +13,7 @@ from rmpis_ros.logs.trips.glance import Topic
 from rmpis_ros.model.field_check import slot_at
 from rmpis_ros.model.field_path import FieldPath
 from rmpis_ros.model.ros_names import message_type, topic_name
-from rmpis_ros.runtime.reading.getters import Getter
+from rmpis_ros.runtime.reading.getters import Getter, member
 from rmpis_ros.runtime.reading.intake import EMPTY_IDS
 from rmpis_ros.runtime.reading.readers import track_name
 from rmpis_ros.runtime.routes import CAMERA_INFO, NODE_NAME
@@ -93,6 +93,8 @@ def _unfit(topic: Topic) -> str:
         topic_name(topic.name), message_type(topic.type)
     except InputError as error:
         return str(error)
+    if len({tuple(x) for each in topic.samples if type(x := member(each, "name")) is list}) > 1:
+        return "its messages list different names, as from several publishers"
     return "" if topic.samples else "no message that can be read"
 
 
@@ -107,8 +109,9 @@ def _candidates(
     elif not is_scene:
         yield Field("", "it says nothing of which object a reading is about"), {}
     else:
-        fullest = max(topic.samples, key=lambda x: len(list(fields_of(topic.type, x, slots_of))))
-        found = {each.path: each for each in fields_of(topic.type, fullest, slots_of)}
+        each_sample = (list(fields_of(topic.type, x, slots_of)) for x in topic.samples)
+        fullest = max(each_sample, key=lambda fields: sum(not x.unfit for x in fields))
+        found = {each.path: each for each in fullest}
         for each in (found | {path: Field(path) for path in named}).values():
             yield each, {"field": each.path}
 

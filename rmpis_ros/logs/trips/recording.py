@@ -13,6 +13,7 @@ from rmpis_ros import limits
 from rmpis_ros.arrays import ComplexArray, FloatArray, IntArray
 from rmpis_ros.bags.decoding import Decoder
 from rmpis_ros.errors import InputError
+from rmpis_ros.files.cells import read_number
 from rmpis_ros.logs.labelled import check_size
 from rmpis_ros.logs.trips.legs import Leg
 from rmpis_ros.model.types import Model, Sensor
@@ -45,6 +46,7 @@ class Trace:
         self.texts: dict[str, int] = {}
         """If it reads text, the number that stands for each among its values."""
         self.id_numbers: dict[str, int] = {}
+        self._empties = array("q")
         self.sent_empty = False
         self.faults: Counter[str] = Counter()
         """Why readings were lost."""
@@ -105,6 +107,9 @@ class Trace:
     ) -> None:
         """Keep one reading."""
         sensor, value = self.sensor, found.value
+        if value is Drop.EMPTY or (isinstance(value, str) and not value.strip()):
+            self._empties.append(len(self))
+            self.sent_empty |= not sensor.has_tracks
         if type(value) is not float:
             value = None if isinstance(value, Drop | PastEnd) else plain(value)
             value = self._number(value)
@@ -120,6 +125,13 @@ class Trace:
             self._ids.append(
                 -1 if is_empty else self.id_numbers.setdefault(str(name), len(self.id_numbers))
             )
+
+    def read_empty_as(self, text: str) -> None:
+        """Give a value to each message that had nothing in it. That counts in full."""
+        number = None if self.texts else read_number(text, ".")
+        self.values[self._empties] = self._number(text) if number is None else number
+        if self.sensor.score_field:
+            self.scores[self._empties] = math.inf
 
     def _number(self, value: str | float | None) -> float:
         if isinstance(value, bool) and self.sensor.bins is None:

@@ -13,7 +13,7 @@ from rmpis_ros import limits
 from rmpis_ros.arrays import FloatArray, IntArray
 from rmpis_ros.errors import InputError, quoted
 from rmpis_ros.files.cells import fold
-from rmpis_ros.files.notices import Notify
+from rmpis_ros.files.notices import Notify, listed
 from rmpis_ros.logs.categories import Categories, natural_order
 from rmpis_ros.logs.joining import Series, join
 from rmpis_ros.logs.labelled import Labelled, check_size, has_reading, picked
@@ -97,6 +97,7 @@ class Trip:
                 self._notify(warning)
         self._mention_faults(recording.traces)
         recording.traces.pop(_TRUTH, None)
+        self._mention_absent(recording.traces)
         self._attribute(recording.traces)
         return recording
 
@@ -105,6 +106,9 @@ class Trip:
     ) -> tuple[Labelled, dict[str, FloatArray], dict[str, Trace]]:
         """The rows and scores of a finished model's sensors, and the traces that they come from."""
         recording = self.record(model, address, progress)
+        for trace in recording.traces.values():
+            if trace.sensor.empty:
+                trace.read_empty_as(trace.sensor.empty)
         lacks = list(dict.fromkeys(recording.lacks))
         traces = {name: x for name, x in recording.traces.items() if x.sensor.tells_class}
         if not any(map(len, traces.values())):
@@ -166,6 +170,16 @@ class Trip:
             if (lost := trace.faults.total()) > _MANY_FAULTS * len(trace):
                 ((reason, _),) = trace.faults.most_common(1)
                 self._notify(f"{topic}: {lost:,} readings are left out: {reason}")
+
+    def _mention_absent(self, traces: Mapping[str, Trace]) -> None:
+        heard = {x.sensor.topic: x.heard for x in traces.values() if len(x.heard)}
+        for leg in self.legs:
+            span = leg.offset - 1, leg.trip_time(leg.end) + 1
+            if absent := [name for name, x in heard.items() if not np.ptp(x.searchsorted(span))]:
+                self._notify(
+                    f"{leg.path}: it lacks {listed(absent)}, which another bag has; "
+                    "a topic under another name or namespace counts as another sensor"
+                )
 
 
 def values_of(trace: Trace, is_categorical: bool) -> FloatArray | Categories:

@@ -64,7 +64,8 @@ def _gone_quiet(engine: Engine) -> Iterator[Mismatch]:
 
 
 def _dispute(names: tuple[str, ...]) -> str:
+    others = "" if names[1:] else " and its peers"
     return (
-        f"the sensors {listed(names)} contradict each other, and it cannot be told which is "
-        "wrong, so none is failed; check them, or raise `budget` so that another can decide"
+        f"the sensors {listed(names)}{others} contradict each other, and it cannot be told which "
+        "is wrong, so none is failed; check them, or raise `budget` so that another can decide"
     )

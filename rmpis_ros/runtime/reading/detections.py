@@ -24,7 +24,7 @@ class DetectionReader:
         field = sensor.field if sensor.tells_class else None
         paths = sensor.track_field, field, sensor.score_field, sensor.place_field
         self._getters = [Getter(path) if path else None for path in paths]
-        self._is_list = sensor.lists_objects
+        self._is_list, self._has_tracks = sensor.lists_objects, sensor.has_tracks
         self._objects = Getter(sensor.field).outer if self._is_list else None
 
     def detections(self, message: Any) -> Sequence[Detection] | Drop | PastEnd:
@@ -41,7 +41,7 @@ class DetectionReader:
             part for part, each in zip(parts, self._getters, strict=True) if each and each.is_array
         ]
         if type(lists[-1]) is not list:
-            return lists[-1]  # type: ignore[no-any-return]
+            return lists[-1] if self._has_tracks else [_best(DEFAULT_TRACK, lists[-1], None, None)]
         if any(type(each) is not list or len(each) != len(lists[-1]) for each in lists):
             return Drop.UNREADABLE
         columns = [

@@ -25,7 +25,7 @@ class Reader:
         self._track = Getter(sensor.track_field) if sensor.track_field else None
         self._columns = sensor.columns
         self._spellings = Choice(tuple(sensor.columns))
-        self._edges = sensor.bins
+        self._edges, self._empty = sensor.bins, sensor.empty
         # A float32 field cannot hold 0.7, only a number just below it. That still means the edge.
         with np.errstate(over="ignore"):
             narrowed = np.array(sensor.bins or (), dtype=np.float32).tolist()
@@ -54,7 +54,7 @@ class Reader:
         """The index of the symbol that a value stands for, or why there is none."""
         if type(value) is not float and type(value) is not str:
             if isinstance(value, Drop):
-                return value
+                return self._nothing() if value is Drop.EMPTY else value
             if isinstance(value, PastEnd):
                 return Drop.EMPTY
             value = plain(value)
@@ -80,7 +80,10 @@ class Reader:
                 return self.symbol(float(text))
             except ValueError:
                 pass
-        return Drop.UNKNOWN_SYMBOL if text.strip() else Drop.EMPTY
+        return Drop.UNKNOWN_SYMBOL if text.strip() else self._nothing()
+
+    def _nothing(self) -> int | Drop:
+        return self._loose_symbol(self._empty) if self._empty else Drop.EMPTY
 
     def _number_symbol(self, number: float) -> int | Drop:
         """Match a number or boolean to a symbol that spells it: `1`, `1.0`, `true` or `on`."""

@@ -38,6 +38,9 @@ def globs(topics, *names):
             ["boat1: battery", "FrontEnd: Link|radar"],
             ["FrontEnd: *", None],
         ),
+        (["/motor/left"], ["motors: Left motor", "motors: Right motor"], ["motors: Left motor"]),
+        (["/motor/left"], ["motor: Left motor", "motor: Right motor"], ["motor: Left motor"]),
+        (["/battery"], ["cpu: Battery backup", "cpu: load"], ["cpu: Battery backup"]),
         (["/left/cam", "/cam"], ["cam: Link", "left_cam: Link"], ["left_cam: *", "cam: *"]),
     ],
 )

@@ -165,6 +165,65 @@ def test_a_detectors_best_hypothesis_and_what_its_scores_are_worth(fit, tmp_path
     assert replay(model, bag).warnings == ()
 
 
+@pytest.mark.parametrize("is_text", [True, False])
+def test_to_see_nothing_is_a_reading(fit, rmpis, tmp_path, monkeypatch, is_text):
+    monkeypatch.setenv("AMENT_PREFIX_PATH", str(install_types(tmp_path)))
+
+    def camera(time, _, kind):
+        seen = [kind] * (kind != "whale")
+        if not is_text:
+            sizes = [3.0 + (x == "boat") for x in seen]
+            return [Message(time, "/camera", "std_msgs/msg/Float32MultiArray", {"data": sizes})]
+        found = [{"results": [{"hypothesis": {"class_id": x, "score": 0.8}}]} for x in seen]
+        return [Message(time, "/camera", "vision_msgs/msg/Detection2DArray", {"detections": found})]
+
+    bag, *logbook = trip(tmp_path, extra=camera)
+    model = fit(bag, *logbook, "--sensors", "camera").model
+    assert model.sensors[0].empty == ("nothing" if is_text else "-1")
+    assert rmpis("evaluate", tmp_path / "model.yaml", bag, *logbook, "--json").json["error"] == 0
+    replayed = replay(model, bag)
+    assert (replayed.used, replayed.warnings) == (200, ())
+    assert "whale" in {each.label for each in replayed.classifications}
+
+
+def test_a_driver_that_delivers_in_batches_has_its_mean_rate(fit, tmp_path):
+    def batch(time, row, _):
+        values = np.random.default_rng(row).normal(size=20).tolist()
+        return [
+            Message(time + n * 2e-4, "/usb", "std_msgs/msg/Float64", {"data": x})
+            for n, x in enumerate(values)
+        ]
+
+    result = fit(*trip(tmp_path, extra=batch), "--sensors", "heat", "usb")
+    usb = next(each for each in result.model.sensors if each.name == "usb")
+    assert (usb.rate, usb.timeout) == (pytest.approx(200, rel=0.02), 1)
+    assert result.json["rows"] == 200
+
+
+def test_what_only_tells_the_time_or_the_truth_is_left_out_or_told_of(fit, tmp_path):
+    random = np.random.default_rng(0)
+
+    def others(time, *_):
+        volts, place = random.normal(25 - time / 10, 0.1), {"x": random.normal()}
+        return [
+            Message(time, "/battery", "std_msgs/msg/Float64", {"data": volts}),
+            Message(time, "/pose", "geometry_msgs/msg/PoseStamped", {"pose": {"position": place}}),
+        ]
+
+    result = fit(*trip(tmp_path, extra=others))
+    assert result.json["left"]["/battery.data"] == "it drifts one way"
+    assert result.json["left"]["/pose.pose.position.x"].startswith("a place")
+    assert "merely repeat the truth: 'truth'" in result.err
+
+
+def test_a_topic_that_one_bag_lacks_is_told_of(fit, tmp_path):
+    def own(time, row, _):
+        return [Message(time, "/r2/depth", "std_msgs/msg/Float64", {"data": row * 7 % 5})]
+
+    (first, *book), (second, *other) = trip(tmp_path), trip(tmp_path, 1, extra=own)
+    assert "trip0: it lacks '/r2/depth'" in fit(first, second, *book, *other).err
+
+
 def test_memory_follows_the_fields_and_not_the_bag(fit, tmp_path):
     def peak(seed, size):
         image = "sensor_msgs/msg/Image", {"encoding": "x" * size}

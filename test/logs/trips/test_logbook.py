@@ -98,6 +98,15 @@ def test_a_blank_end_lasts_until_the_next_and_one_class_may_overlap_itself(read)
     assert read(text, at=(0, 50, 199)) == (["buoy", "buoy", "Kayak"], "")
 
 
+def test_a_row_with_no_class_ends_the_span_before_it(read):
+    found, notices = read("start,end,class\n10,,a\n70,,?\n120,,b\nlunch,,\n")
+    assert (found, "2 rows have no class" in notices) == ([None, "a", None, "b"], True)
+
+
+def test_a_heading_gives_the_unit(read):
+    assert read("Start (min);End [ms];class\n0,2;80000;a\n")[0] == [None, "a", "a", None]
+
+
 def test_spans_outside_the_bag_are_told_of(read):
     classes, notices = read("start,end,class\n150,260,buoy\n300,400,kayak\n", at=(199, 350))
     assert classes == ["buoy", None]
@@ -132,7 +141,7 @@ def test_several_bags_by_name_or_by_absolute_time(read):
         ("start,end,class\n10,?,a\n90,99,b\n", r":2: '\?' is no time"),
         ("start,end,class\n90,99,a\n,150,a\n", ":3: only the first span may have no start"),
         (book(*(f"2021-01-01 10:0{x}" for x in "123")), "no zone puts all of them inside the bag"),
-        ("start,finnish,class\n1,2,a\n", "unknown column 'end'"),
+        ("start,finnish,class\n1,2,a\n", "has no 'end' among 'start', 'finnish'"),
     ],
 )
 def test_a_mistake_is_named(read, text, words):
