@@ -210,7 +210,7 @@ if __name__ == "__main__":
         ],
         memory: ["bag, MB", "memory, MB", "seconds"],
     }
-    with tempfile.TemporaryDirectory() as scratch:
-        for part, columns in parts.items():
+    for part, columns in parts.items():
+        with tempfile.TemporaryDirectory() as scratch:
             if part.__name__ in (sys.argv[1:] or [part.__name__]):
                 print_table(part.__doc__ or "", columns, part(Path(scratch)))

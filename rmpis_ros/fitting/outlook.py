@@ -71,10 +71,8 @@ def best_outlook(judge: Judge, mixture: Mixture, recipe: Recipe, chosen: Sensors
     """Calibrate the weights; then lower the spares until a set as good as `chosen` wins."""
     selector, count = _Selector(judge, mixture, recipe), len(mixture.columns)
     if mixture.modes.are_single:
-        sets, as_good = (
-            _likely_sets(selector.problem(np.full(count, READINGS[0]))),
-            _AS_GOOD_WITH_NO_MODES,
-        )
+        sets = _likely_sets(selector.problem(np.full(count, READINGS[0])))
+        as_good = _AS_GOOD_WITH_NO_MODES
     else:
         sets, as_good = _sets_around(judge, chosen), _AS_GOOD
     weights = best_weights(judge, sets)

@@ -44,10 +44,8 @@ def survey_live(
     unfit = {each.sensor for each in misfits}
     fit = replace(model, sensors=tuple(each for each in model.sensors if each.name not in unfit))
     with ros_running([]), ExitStack() as undo:
-        node, executor = (
-            rclpy.create_node("rmpis_check", start_parameter_services=False),
-            make_executor(),
-        )
+        node = rclpy.create_node("rmpis_check", start_parameter_services=False)
+        executor = make_executor()
         undo.callback(executor.shutdown)
         undo.callback(node.destroy_node)
         callbacks = on_reading, on_statuses, on_geometry

@@ -60,9 +60,10 @@ def known_log(
     table, worths = _by_worth(trip, table, scores, traces)
     sensors = dict(given.sensors)
     for name in table.columns:
-        measured: dict[str, Entry] = {"rate": traces[name].rate}
-        worth: dict[str, Entry] = {"score_worth": worths[name]} if name in worths else {}
-        keys = {**sensors[name].keys, **measured, **sensors[name].keys, **worth}
+        keys = dict(sensors[name].keys)
+        keys.setdefault("rate", traces[name].rate)
+        if name in worths:
+            keys["score_worth"] = worths[name]
         sensors[name] = replace(sensors[name], keys=keys)
     return WiredLog(table, replace(given, sensors=sensors), {})
 
@@ -92,25 +93,38 @@ def found_log(
     require_any(trip, proposal)
     table, worths = _by_worth(trip, table, scores, traces)
     wiring = _wiring(trip, recording, proposal, worths, address)
-    if placed := [
-        (traces[x], trip.attributions[x].subjects)
-        for x in wiring
-        if traces[x].sensor.position_field
-    ]:
-        settings |= measures.motion_of(trip.truth.subjects) if trip.truth.is_complete else {}
-        settings |= {"track_timeout": x} if (x := measures.track_timeout_of(placed)) else {}
+    settings |= _motion(trip, {name: traces[name] for name in wiring})
     names = _names(proposal)
+    given = Given(
+        {names[x]: DraftSensor({"name": names[x]} | keys, None) for x, keys in wiring.items()},
+        {key: (tuple(x) if key == "origin" else x, _COMMENTS[key]) for key, x in settings.items()},
+    )
+    return WiredLog(_renamed(table, names), given, proposal.left)
+
+
+def _motion(trip: Trip, traces: Mapping[str, Trace]) -> Keys:
+    """The tracker's settings, as far as the trip shows them."""
+    placed = [
+        (trace, trip.attributions[name].subjects)
+        for name, trace in traces.items()
+        if trace.sensor.position_field
+    ]
+    settings: Keys = {}
+    if placed and trip.truth.is_complete:
+        settings |= measures.motion_of(trip.truth.subjects)
+    if timeout := measures.track_timeout_of(placed):
+        settings["track_timeout"] = timeout
+    return settings
+
+
+def _renamed(table: Labelled, names: Mapping[str, str]) -> Labelled:
     timing = replace(
         table.timing,
         rates={names[x]: rate for x, rate in table.timing.rates.items() if x in names},
         repeats={names[x]: n for x, n in table.timing.repeats.items() if x in names},
     )
-    given = Given(
-        {names[x]: DraftSensor({"name": names[x]} | keys, None) for x, keys in wiring.items()},
-        {key: (tuple(x) if key == "origin" else x, _COMMENTS[key]) for key, x in settings.items()},
-    )
     columns = {names[name]: values for name, values in table.columns.items()}
-    return WiredLog(replace(table, columns=columns, timing=timing), given, proposal.left)
+    return replace(table, columns=columns, timing=timing)
 
 
 def _geometry(trip: Trip, proposal: Proposal, origin: tuple[float, float] | None) -> Keys:
@@ -189,11 +203,8 @@ def _wiring(
             keys["timeout"] = timeout
         if topic in health:
             where, keys["health"] = health[topic]
-            keys |= (
-                {}
-                if where == address.resolve(address.diagnostics_topic)
-                else {"diagnostics_topic": where}
-            )
+            if where != address.resolve(address.diagnostics_topic):
+                keys["diagnostics_topic"] = where
         for key in keys.keys() & {"topic", "camera_info_topic", "diagnostics_topic"}:
             if address.namespace != "/":
                 keys[key] = keys[key].removeprefix(f"{address.namespace}/")
@@ -213,10 +224,10 @@ def _tracking(trip: Trip, name: str, trace: Trace) -> Keys:
         names = [trace.id_numbers.get(each.name, -2) for each in trip.truth.subjects]
         is_shared = (np.array(names)[subjects] == trace.ids)[subjects >= 0].mean() > _SHARED
         # Only a sensor with no places has need of the others' ids.
-        if not (
-            is_shared
-            and any(x.error is None and (x.subjects >= 0).any() for x in trip.attributions.values())
-        ):
+        has_need = any(
+            x.error is None and (x.subjects >= 0).any() for x in trip.attributions.values()
+        )
+        if not (is_shared and has_need):
             keys["own_ids"] = True
     return keys
 

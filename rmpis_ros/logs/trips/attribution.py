@@ -162,10 +162,8 @@ def _lay_trails(
     if ranger is None or not trace.sensor.place_field:
         return
     for number in np.unique(owners[owners >= 0]).tolist():
-        times, (places, viewpoints) = (
-            trace.times[owners == number],
-            trace.places[owners == number].T,
-        )
+        times = trace.times[owners == number]
+        places, viewpoints = trace.places[owners == number].T
         if not trace.sensor.position_field:
             times, places = _on_bearing(ranger, times, places, viewpoints)
         if not subjects[number].trail:

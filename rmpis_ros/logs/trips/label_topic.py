@@ -39,10 +39,8 @@ class LabelTopic:
             objects = [each for sample in topic.samples for each in read_truth(sample).items()]
             self.is_scene = all(name == DEFAULT_TRACK and x.place is None for name, x in objects)
             return
-        path, slots_of = (
-            text.strip("/")[len(topic.name) :].replace("/", "."),
-            topic.decoder.slots_of,
-        )
+        path = text.strip("/")[len(topic.name) :].replace("/", ".")
+        slots_of = topic.decoder.slots_of
         self.keys = {"topic": topic.name, "type": topic.type}
         shape = shape_of(topic.type, slots_of)
         if shape is not None and shape.class_field:

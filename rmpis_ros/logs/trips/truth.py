@@ -136,10 +136,8 @@ class Truth:
 
     def labeller(self, subjects: IntArray, times: FloatArray) -> IntArray:
         """The class of each of these, which are in order, at its time."""
-        labels, starts = (
-            np.full(len(times), UNKNOWN),
-            np.searchsorted(subjects, range(len(self._subjects) + 1)),
-        )
+        labels = np.full(len(times), UNKNOWN)
+        starts = np.searchsorted(subjects, range(len(self._subjects) + 1))
         for subject, start, end in zip(self.subjects, starts[:-1], starts[1:], strict=True):
             labels[start:end] = subject.classes_at(times[start:end])
         return labels

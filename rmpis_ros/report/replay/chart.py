@@ -59,10 +59,8 @@ class _Plan:
     def __init__(self, places: FloatArray) -> None:
         low, high = places.min(axis=0), places.max(axis=0)
         room = np.array([_WIDTH, _HEIGHT]) - 2 * _MARGIN
-        self._centre, self._scale = (
-            (low + high) / 2,
-            float((room / np.maximum(high - low, 1)).min()),
-        )
+        self._centre = (low + high) / 2
+        self._scale = float((room / np.maximum(high - low, 1)).min())
         self._names: list[tuple[float, float]] = []
 
     def _at(self, places: FloatArray) -> FloatArray:

@@ -177,10 +177,8 @@ class Planner:
                 if loss & self.active == lost:
                     job = self._plan_job(loss)
                     self.accept(job, job.run())
-        self.healthy, self._problem = (
-            healthy,
-            self._with(before, usable, self.settings, self._excluded),
-        )
+        self.healthy = healthy
+        self._problem = self._with(before, usable, self.settings, self._excluded)
         plan = self._plan_for(lost) if lost else None
         if plan is not None and plan.solution is not None:
             self._adopt(plan.solution.selected, plan, provisional=not self._holds(plan))
