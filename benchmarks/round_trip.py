@@ -211,6 +211,6 @@ if __name__ == "__main__":
         memory: ["bag, MB", "memory, MB", "seconds"],
     }
     for part, columns in parts.items():
-        with tempfile.TemporaryDirectory() as scratch:
-            if part.__name__ in (sys.argv[1:] or [part.__name__]):
+        if part.__name__ in (sys.argv[1:] or [part.__name__]):
+            with tempfile.TemporaryDirectory() as scratch:
                 print_table(part.__doc__ or "", columns, part(Path(scratch)))
