@@ -41,12 +41,13 @@ def show_wiring(model: Model, left: Mapping[str, str], console: Console) -> None
     for name, reason in left.items():
         reasons[reason].append(name)
     if reasons:
+        table = titled_table(("left out", "topics and fields"), ())
+        table.padding = (0, 1, 0, 0)
+        for reason, names in reasons.items():
+            table.add_row(printable(reason), printable(_some(names)))
         console.print(
-            "\nLeft out; --sensors takes a field by name, and --json lists them all",
-            style="bold",
+            "", table, "--json lists them all. To take one too: --sensors '*' NAME", sep="\n"
         )
-    for reason, names in reasons.items():
-        console.print(printable(f"  {reason}: {_some(names)}"))
     console.print()
 
 

@@ -11,7 +11,7 @@ from rmpis_ros.runtime.reading.getters import member
 CLOCK = "a clock or a counter"
 BULK = "bulk data"
 
-_PLACE = "a place, and no property of what is there"
+_PLACE = "a place"
 _MOST_ELEMENTS = 64
 _BULK_TYPES = re.compile(
     r"Image|PointCloud2?|OccupancyGrid\w*|GridMap|Octomap\w*|Costmap\w*|/Path|Packet\w*|Audio\w*|Mesh"
