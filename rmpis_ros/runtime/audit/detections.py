@@ -13,6 +13,7 @@ from rmpis_ros.runtime.reading.getters import Drop
 from rmpis_ros.runtime.reading.places.locator import Locator
 
 _ENOUGH = 50  # readings, before anything is concluded from what became of them
+_ENOUGH_HITS = 20  # fewer, as AIS is slow
 _SELDOM = 0.05
 _FIXED = re.compile("map|odom|world|earth|utm|enu|local", re.IGNORECASE)
 _MANY_LEAPS = 0.2
@@ -68,7 +69,7 @@ def odd_tracks(contacts: Contacts, since: float) -> Iterator[Mismatch]:
             )
             yield Mismatch.about(name, "conflict", text, grave=False)
     sources = contacts.tracker.sources.values() if contacts.tracker else ()
-    busy = [each for each in sources if each.gives_positions and each.hits >= _ENOUGH]
+    busy = [each for each in sources if each.gives_positions and each.hits >= _ENOUGH_HITS]
     for source in busy:
         if source.leaps > _MANY_LEAPS * source.hits:
             text = (
