@@ -2,6 +2,7 @@
 
 import json
 import os
+import re
 from types import SimpleNamespace
 
 import pytest
@@ -26,10 +27,15 @@ settings.register_profile(
 )
 settings.load_profile("seeded")
 
+PROGRESS_LINE = re.compile(r"^\w+ing: \d+%\n", re.MULTILINE)
+
 
 @pytest.fixture
 def rmpis(capsys):
-    """Run the command in this process. The result has `code`, `out`, `err` and `json`."""
+    """Run the command in this process. The result has `code`, `out`, `err` and `json`.
+
+    `err` leaves out the progress lines, since whether they appear depends on the machine's speed.
+    """
 
     def run(*words):
         try:
@@ -37,6 +43,7 @@ def rmpis(capsys):
         except SystemExit as stop:
             code = stop.code
         out, err = capsys.readouterr()
+        err = PROGRESS_LINE.sub("", err)
         parsed = json.loads(out) if "--json" in words and out else None
         return SimpleNamespace(code=code, out=out, err=err, json=parsed)
 
