@@ -137,6 +137,14 @@ class Probe:
             self.spin(0.2)  # the other side learns of the match a moment later
         return self._publishers[topic]
 
+    def advertise(self, kind, *topics):
+        """Stand for drivers that run and have yet to speak.
+
+        A selector turns WARN a few seconds after it starts if nothing publishes a sensor's topic.
+        """
+        for topic in topics:
+            self.node.create_publisher(kind, topic, 1)
+
     def publish(self, topic, message):
         self.publisher(type(message), topic).publish(message)
 

@@ -106,6 +106,7 @@ def test_several_statuses_match_one_sensor_and_one_level_is_unknown(ros, tmp_pat
 
 
 def test_every_sensor_fails_and_one_returns(ros, tmp_path):
+    ros.advertise(String, *(f"/sensors/{name}" for name in "abcd"))
     node = ros.selector(write_model(tmp_path, recover_after=0.2)).ready()
     ros.report(**dict.fromkeys("abcd", ERROR))
     node.wait_for(level=ERROR)

@@ -15,6 +15,7 @@ from rmpis_ros.runtime.events import OK, STALE, WARN
 
 
 def test_a_label_is_told_from_a_guess(ros, tmp_path):
+    ros.advertise(String, "/sensors/a")
     node = ros.selector(
         write_model(tmp_path, sensors=sensors_with()[:1], decision="most_likely")
     ).ready()
@@ -47,8 +48,7 @@ def test_the_node_and_check_name_the_same_mismatches(ros, tmp_path):
         a={"health": "drivr: *"}, b={"topic": "/bow/sonar"}, d={"enable_topic": "d/on"}
     )
     model = write_model(tmp_path, sensors=sensors, budget=4)
-    node = ros.selector(model, budgit=3).ready()
-    check = ros.run(sys.executable, "-m", "rmpis_ros", "check", model, "--json", "--seconds", 4)
+    node = ros.selector(model, budgit=3, autostart="false")
     outlets = [
         (ros.node.create_publisher(type(message), topic, 10), message)
         for topic, message in {
@@ -64,6 +64,10 @@ def test_the_node_and_check_name_the_same_mismatches(ros, tmp_path):
         for publisher, message in outlets:
             publisher.publish(message)
 
+    # Each mismatch is told once, from what was heard by then, so discovery must come first.
+    assert node.transition("configure")
+    assert node.transition("activate")
+    check = ros.run(sys.executable, "-m", "rmpis_ros", "check", model, "--json", "--seconds", 6)
     node.wait_for(speak, level=WARN, mismatches="d unknown_symbol,a health,b topic,c topic")
     ros.until(lambda: check.popen.poll() is not None, speak)
     ros.spin(1.5)
@@ -91,7 +95,7 @@ def test_check_passes_a_live_graph_that_fits(ros, tmp_path):
         "--remap",
         "sensors/a:=/eye",
         "--seconds",
-        4,
+        6,
     )
     eye = ros.node.create_publisher(String, "/eye", 10)
     ros.until(lambda: check.popen.poll() is not None, lambda: eye.publish(String(data="cargo")))
