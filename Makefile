@@ -5,12 +5,16 @@
 demo:
 	@scripts/in-env auto rmpis demo
 
-# These run real processes against the clock, so they get the machine to themselves.
-LIVE = test/ros test/launch test/gazebo test/cli/test_demo.py
+# These run real processes against the clock, and mostly wait: two at a time, with nothing else.
+LIVE = test/ros test/cli/test_demo.py
+# These flood a node, or start a whole system, so each gets the machine to itself.
+ALONE = test/ros/selector/test_situations_operation.py test/launch test/gazebo
+SIDE_BY_SIDE = OMP_NUM_THREADS=1 scripts/in-env auto python -m pytest --dist worksteal
 
 test:
-	@OMP_NUM_THREADS=1 scripts/in-env auto python -m pytest -n auto --dist worksteal $(LIVE:%=--ignore=%)
-	@scripts/in-env auto python -m pytest $(LIVE)
+	@$(SIDE_BY_SIDE) -n auto $(LIVE:%=--ignore=%) $(ALONE:%=--ignore=%)
+	@$(SIDE_BY_SIDE) -n 2 $(LIVE) $(ALONE:%=--ignore=%)
+	@scripts/in-env auto python -m pytest $(ALONE)
 
 # colcon's builds; and every command, bags, logs and reports with each dependency at its minimum.
 test-install:
