@@ -19,8 +19,8 @@ from support.ros import LATCHED
 def test_a_failed_sensor_is_replaced_and_its_driver_switched_off(ros, tmp_path):
     switches = {name: {"enable_topic": f"{name}/enable"} for name in "abcd"}
     ros.advertise(String, *(f"/sensors/{name}" for name in "abcd"))
-    heard = {name: ros.listen(Bool, f"/{name}/enable", LATCHED) for name in "abcd"}
     node = ros.selector(write_model(tmp_path, sensors=sensors_with(**switches))).ready()
+    heard = {name: ros.listen(Bool, f"/{name}/enable", LATCHED) for name in "abcd"}
 
     def switched_on():
         return {name for name, messages in heard.items() if messages and messages[-1].data}
