@@ -1,7 +1,8 @@
-"""On files of format 1, the commands give the JSON that the first release gave.
+"""On stored files, the commands give the JSON that the release which made them gave.
 
-`stored/release_1/results.json` holds what commit 7b77e29 printed for each command, without the
-time spent solving. Never edit that folder. A later release may add keys, and change none.
+Each `stored/release_*/results.json` holds what that release printed for each command, without the
+time spent solving: commit 7b77e29 for format 1, and b3aca81 for format 2. Never edit those folders.
+A later release may add keys, and change none.
 """
 
 import json
@@ -10,8 +11,11 @@ import pytest
 
 from support.models import ROOT
 
-FOLDER = ROOT / "test" / "stored" / "release_1"
-RESULTS = json.loads((FOLDER / "results.json").read_text(encoding="utf-8"))
+RELEASED = [
+    pytest.param(path.parent, command, result, id=f"{path.parent.name}: {command}")
+    for path in sorted((ROOT / "test" / "stored").glob("release_*/results.json"))
+    for command, result in json.loads(path.read_text(encoding="utf-8")).items()
+]
 
 
 def assert_kept(released, found, place):
@@ -29,11 +33,22 @@ def assert_kept(released, found, place):
         assert found == released, place
 
 
-@pytest.mark.parametrize("command", RESULTS)
-def test_a_command_gives_what_was_released(rmpis, monkeypatch, command):
-    if command.startswith("replay"):
+@pytest.mark.parametrize(("folder", "command", "released"), RELEASED)
+def test_a_command_gives_what_was_released(rmpis, monkeypatch, folder, command, released):
+    if ".mcap" in command:
         pytest.importorskip("rosbags", reason="needs the bags extra")
-    monkeypatch.chdir(FOLDER)
+    monkeypatch.chdir(folder)
     result = rmpis(*command.split(), "--json")
     assert result.code == 0
-    assert_kept(RESULTS[command], result.json, "json")
+    assert_kept(released, result.json, "json")
+
+
+@pytest.mark.parametrize("name", ["guarded", "ferry"])
+def test_a_scenario_of_format_2_still_meets_its_expectations(rmpis, monkeypatch, tmp_path, name):
+    pytest.importorskip("rosbags", reason="needs the bags extra")
+    monkeypatch.chdir(ROOT / "test" / "stored" / "release_2")
+    model, bag = f"{name}.yaml", tmp_path / "bag"
+    assert rmpis("simulate", model, f"{name}_scenario.yaml", "-o", bag).code == 0
+    result = rmpis("replay", model, bag, "--expect", f"{name}_expect.yaml", "--json")
+    released = rmpis("replay", model, f"{name}.mcap.zstd", "--json")
+    assert (result.code, result.json["received"]) == (0, released.json["received"])
