@@ -18,7 +18,7 @@ test:
 
 # colcon's builds; and every command, bags, logs and reports with each dependency at its minimum.
 test-install:
-	@scripts/in-env oldest python -m pytest test/install test/bags test/logs test/fitting/trips \
+	@scripts/in-env oldest python -m pytest test/install test/bags test/datasets \
 		test/replaying test/report
 
 test-all:

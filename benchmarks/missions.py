@@ -18,12 +18,12 @@ from common import print_table
 
 from rmpis_ros.arrays import FloatArray
 from rmpis_ros.cli.common import checked
+from rmpis_ros.engine.engine import Engine
+from rmpis_ros.events import LabelChange, TrackEnd
 from rmpis_ros.files.scalars import Number
 from rmpis_ros.model.reader import load_model
 from rmpis_ros.model.shipped import config_folder
 from rmpis_ros.model.types import Model
-from rmpis_ros.runtime.engine import Engine
-from rmpis_ros.runtime.events import LabelChange, TrackEnd
 from rmpis_ros.selection.problem import Problem
 from rmpis_ros.selection.solvers import solve
 from rmpis_ros.simulation.mission import Mission

@@ -53,7 +53,9 @@ def random_engine(folder: Path, modes: int) -> Engine:
 def microseconds(engine: Engine) -> float:
     """The processor time of one reading. Each comes at its own time, as in the node."""
     random, sensors = np.random.default_rng(0), engine.model.sensors[:8]
-    draws = [random.choice(BINS, READINGS // 8, p=each.mode_likelihood[0]) for each in sensors]
+    draws = [
+        random.choice(BINS, READINGS // 8, p=each.emission.mode_likelihood[0]) for each in sensors
+    ]
     values = (np.transpose(draws).ravel() + 0.5).tolist()
     engine.start(0.0)
     started = time.process_time()

@@ -14,7 +14,7 @@ from diagnostic_msgs.msg import DiagnosticArray
 from node_rig import SENSORS, Rig, model_text, open_rig, statuses
 from rclpy.serialization import deserialize_message
 
-from rmpis_ros.runtime.events import ERROR, OK
+from rmpis_ros.events import ERROR, OK
 
 FLOOD = Path(__file__).with_name("node_flood.py")
 FAILURES = 100

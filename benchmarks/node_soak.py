@@ -19,7 +19,7 @@ from node_rig import SENSORS, SYMBOLS, Rig, model_text, open_rig, statuses
 from rclpy.serialization import deserialize_message
 from sensor_msgs.msg import Range
 
-from rmpis_ros.runtime.events import ERROR, OK
+from rmpis_ros.events import ERROR, OK
 
 STEP = 0.02  # seconds
 READINGS_A_STEP = 20

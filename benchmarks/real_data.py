@@ -22,8 +22,8 @@ from labelled_data import NAMES, fit, reference_table, rmpis
 from sklearn.ensemble import RandomForestClassifier
 from sklearn.metrics import balanced_accuracy_score
 
+from rmpis_ros.datasets.features import Trial, read_trial
 from rmpis_ros.evaluation.scores import Scorer
-from rmpis_ros.evaluation.trial import Trial, read_trial
 from rmpis_ros.model.reader import load_model
 from rmpis_ros.model.types import Model
 from rmpis_ros.selection.problem import Problem

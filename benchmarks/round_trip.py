@@ -26,7 +26,7 @@ from street import CLASSES, TEST, TRAIN, Drive, middle, score_tracks
 
 from rmpis_ros import replay
 from rmpis_ros.bags.writer import write_bag
-from rmpis_ros.simulation.messages import Message
+from rmpis_ros.model.field_types import Message
 
 sys.path.append(str(Path(__file__).parents[1] / "test"))
 from support.message_types import install_types

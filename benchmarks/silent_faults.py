@@ -17,9 +17,9 @@ from typing import Any
 from common import print_table
 from labelled_data import fit, reference_table, rmpis
 
+from rmpis_ros.datasets.features import read_trial
 from rmpis_ros.evaluation.in_time import first_set, run_in_time
 from rmpis_ros.evaluation.tampering import spoofed, stuck
-from rmpis_ros.evaluation.trial import read_trial
 from rmpis_ros.model.reader import load_model
 
 _SOLVE_LIMIT = 0.5

@@ -31,12 +31,12 @@ from diagnostic_msgs.msg import DiagnosticArray, DiagnosticStatus
 from labelled_data import reference_table, rmpis
 
 from rmpis_ros.bags.records import EPOCH
-from rmpis_ros.logs.table_readings import read_rows
+from rmpis_ros.datasets.tables.rows import read_rows
+from rmpis_ros.engine.engine import Engine
+from rmpis_ros.events import ERROR, OWN_HARDWARE_ID, Status
 from rmpis_ros.model.reader import load_model
 from rmpis_ros.model.types import Model
 from rmpis_ros.ros import qos
-from rmpis_ros.runtime.engine import Engine
-from rmpis_ros.runtime.events import ERROR, OWN_HARDWARE_ID, Status
 
 RATE = 9.0
 PATIENCE = 60.0

@@ -17,7 +17,7 @@ from launch_ros.substitutions import FindPackageShare
 
 from rmpis_ros.errors import InputError
 from rmpis_ros.ros.launching import checking
-from rmpis_ros.runtime.routes import namespace_name
+from rmpis_ros.sources.routes import namespace_name
 
 
 def shipped(*parts: str) -> PathJoinSubstitution:

@@ -18,7 +18,7 @@ from launch.substitutions import PathJoinSubstitution, ThisLaunchFileDir
 
 from rmpis_ros.files.scalars import POSITIVE
 from rmpis_ros.ros.launching import checking, end_with_process, existing, fail_with_process, require
-from rmpis_ros.runtime.routes import Address, namespace_name
+from rmpis_ros.sources.routes import Address, namespace_name
 
 OUTPUTS = ("active_sensors", "classification", "label", "markers")
 

@@ -10,7 +10,7 @@ from launch_ros.actions import LifecycleNode, Node
 from launch_ros.substitutions import FindPackageShare
 
 from rmpis_ros.ros.launching import checking, end_with_process, existing, node_parameters, optional
-from rmpis_ros.runtime.routes import namespace_name
+from rmpis_ros.sources.routes import namespace_name
 
 OVERRIDES = {
     "model": (str, "The model file, or a shipped model's name."),

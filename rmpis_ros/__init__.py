@@ -28,7 +28,7 @@ __all__ = [
 ]
 
 _HOMES = {
-    "Engine": "runtime.engine",
+    "Engine": "engine.engine",
     "InputError": "errors",
     "Model": "model.types",
     "Replay": "replaying.replay",
@@ -38,16 +38,13 @@ _HOMES = {
     "select": "selection.api",
 } | dict.fromkeys(
     ("Classification", "HealthChange", "LabelChange", "SetChange", "Status", "TrackEnd"),
-    "runtime.events",
+    "events",
 )
 
 if TYPE_CHECKING:
+    from rmpis_ros.engine.engine import Engine
     from rmpis_ros.errors import InputError
-    from rmpis_ros.model.reader import load_model
-    from rmpis_ros.model.types import Model
-    from rmpis_ros.replaying.replay import Replay, replay
-    from rmpis_ros.runtime.engine import Engine
-    from rmpis_ros.runtime.events import (
+    from rmpis_ros.events import (
         Classification,
         HealthChange,
         LabelChange,
@@ -55,6 +52,9 @@ if TYPE_CHECKING:
         Status,
         TrackEnd,
     )
+    from rmpis_ros.model.reader import load_model
+    from rmpis_ros.model.types import Model
+    from rmpis_ros.replaying.replay import Replay, replay
     from rmpis_ros.selection.api import Selection, select
 else:
 

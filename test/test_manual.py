@@ -7,9 +7,9 @@ import pytest
 
 import rmpis_ros
 from rmpis_ros import limits
-from rmpis_ros.runtime.engine import Engine
-from rmpis_ros.runtime.self_report import NodeState, self_report
-from rmpis_ros.runtime.settings import SETTING_KEYS
+from rmpis_ros.diagnostics.selector_status import NodeState, self_report
+from rmpis_ros.engine.engine import Engine
+from rmpis_ros.engine.settings import SETTING_KEYS
 from support.docs import assert_documented
 from support.models import ROOT, make_model
 

@@ -31,16 +31,19 @@ def test_a_model_of_format_1():
     assert sonar.likelihood[:, 0] == pytest.approx([0.8, 0.8, 0.2])
     assert camera.likelihood[2] == pytest.approx([0.2, 0.2, 0.6])
     assert ranger.likelihood[:, 0] == pytest.approx([0.2, 0.3, 0.9])
+    assert_fields(sonar.source, topic="sensors/sonar", type="std_msgs/msg/String")
+    assert (sonar.health.globs, sonar.cost) == (("sonar",), 1)
+    assert_fields(ranger, symbols=("near", "far"), cost=1.5, platform="mast")
+    assert_fields(ranger.emission, bins=(2.5,), weight=0.5)
+    assert_fields(ranger.source, topic="front/range", type="sensor_msgs/msg/Range", rate=10)
     assert_fields(
-        sonar, topic="sensors/sonar", type="std_msgs/msg/String", health=("sonar",), cost=1
-    )
-    assert_fields(
-        ranger, symbols=("near", "far"), bins=(2.5,), topic="front/range",
-        type="sensor_msgs/msg/Range", rate=10, weight=0.5, cost=1.5, platform="mast",
-        health=("ranger_node: *",), hardware_id="hull-*", diagnostics_topic="front/diagnostics",
-        timeout=0.5, warmup=0.2, enable_topic="front/range/enable",
+        ranger.health, globs=("ranger_node: *",), hardware_id="hull-*", timeout=0.5, warmup=0.2,
+        diagnostics_topic="front/diagnostics", enable_topic="front/range/enable",
     )  # fmt: skip
-    assert (ranger.field.text, ranger.track_field.text) == ("range", "header.frame_id")
+    assert (ranger.source.field.text, ranger.source.track_field.text) == (
+        "range",
+        "header.frame_id",
+    )
 
 
 def test_a_scenario_of_format_1():

@@ -13,7 +13,7 @@ from rmpis_ros.bags.compression import unpack_message
 from rmpis_ros.bags.definitions import parse_definition, retyped
 from rmpis_ros.bags.layouts import Layout, field_names, is_standard, kinds_in, layouts, slots_in
 from rmpis_ros.model.field_check import Slot
-from rmpis_ros.simulation.messages import Fields
+from rmpis_ros.model.field_types import Fields
 
 _SLACK = 8  # the most bytes that Fast DDS sets aside in vain for an empty array or a wstring
 

@@ -1,4 +1,4 @@
-"""From the plain values of `simulation.messages` to the bytes of a real message."""
+"""From the plain values of `model.field_types` to the bytes of a real message."""
 
 from typing import Any
 
@@ -9,8 +9,7 @@ from rosbags.typesys import Stores, get_typestore
 from rmpis_ros.bags.layouts import NO_DEFINITION, kinds_in, layouts, slot_of
 from rmpis_ros.errors import InputError, unknown
 from rmpis_ros.model.field_check import UUID
-from rmpis_ros.simulation.field_types import cast, spread, uuid_bytes
-from rmpis_ros.simulation.messages import Fields
+from rmpis_ros.model.field_types import Fields, cast, spread, uuid_bytes
 
 _SHAPES = {Nodetype.BASE: None, Nodetype.NAME: dict}
 _DTYPES = {"byte": "uint8", "char": "uint8"}

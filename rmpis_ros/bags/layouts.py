@@ -15,7 +15,7 @@ from rmpis_ros.bags.definitions import parse_definition
 from rmpis_ros.errors import InputError
 from rmpis_ros.files.text import read_text
 from rmpis_ros.model.field_check import Slot, check_fields
-from rmpis_ros.model.types import Sensor
+from rmpis_ros.model.sensor import Sensor
 
 Layout = dict[str, Any]
 """A type and every type within it, each as rosbags describes one: (constants, fields)."""

@@ -1,4 +1,4 @@
-"""Writing simulated messages to a standard rosbag2 folder, all of it or nothing."""
+"""Writing messages to a standard rosbag2 folder, all of it or nothing."""
 
 import os
 import sqlite3
@@ -12,8 +12,8 @@ from rosbags.rosbag2 import StoragePlugin, Writer
 from rmpis_ros.bags.encoding import Encoder
 from rmpis_ros.bags.records import EPOCH
 from rmpis_ros.errors import InputError
-from rmpis_ros.runtime.routes import Address
-from rmpis_ros.simulation.messages import Message
+from rmpis_ros.model.field_types import Message
+from rmpis_ros.model.ros_names import full_topic
 
 _VERSION: Literal[8] = 8  # rosbag2 before Jazzy cannot parse the metadata of version 9
 
@@ -48,7 +48,7 @@ def _write(
 ) -> int:
     distro = os.environ.get("ROS_DISTRO")
     encoders = {name: Encoder(name, distro) for name in dict.fromkeys(topics.values())}
-    resolved = {topic: (Address().resolve(topic), name) for topic, name in topics.items()}
+    resolved = {topic: (full_topic(topic), name) for topic, name in topics.items()}
     count = 0
     with Writer(path, version=_VERSION, storage_plugin=plugin) as writer:
         connections = {

@@ -5,8 +5,8 @@ import argparse
 from rmpis_ros.cli.common import checked
 from rmpis_ros.model.ros_names import topic_name
 from rmpis_ros.model.types import Model
-from rmpis_ros.runtime.routes import Address, namespace_name, remap_rule
 from rmpis_ros.simulation.messages import GROUND_TRUTH_TOPIC
+from rmpis_ros.sources.routes import Address, namespace_name, remap_rule
 
 
 def add_address(parser: argparse.ArgumentParser) -> None:

@@ -65,4 +65,4 @@ def run(arguments: argparse.Namespace) -> int:
 
 def _long_enough(model: Model) -> float:
     least, most = _SECONDS
-    return min(max(_PERIODS / min(sensor.rate for sensor in model.sensors), least), most)
+    return min(max(_PERIODS / min(sensor.source.rate for sensor in model.sensors), least), most)

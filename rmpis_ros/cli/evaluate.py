@@ -12,9 +12,9 @@ from pathlib import Path
 from rmpis_ros.cli.address import address_of
 from rmpis_ros.cli.common import add_json, add_model, checked, open_model, print_json, warn
 from rmpis_ros.cli.logs import add_log, open_trip, table_of
+from rmpis_ros.datasets.features import Trial, read_trial, trial_of
 from rmpis_ros.errors import InputError
 from rmpis_ros.evaluation.comparison import evaluate
-from rmpis_ros.evaluation.trial import Trial, read_trial, trial_of
 from rmpis_ros.files.scalars import COUNT, POSITIVE
 from rmpis_ros.model.keys import DECISION
 from rmpis_ros.model.types import Model

@@ -17,15 +17,15 @@ from rmpis_ros.arrays import FloatArray
 from rmpis_ros.cli.address import address_of
 from rmpis_ros.cli.common import add_json, checked, open_model, print_json, warn
 from rmpis_ros.cli.logs import add_log, open_trip, table_of
+from rmpis_ros.datasets.patterns import Patterns
+from rmpis_ros.datasets.tables.reader import Labelled, Layout, read_labelled
 from rmpis_ros.errors import InputError, printable
 from rmpis_ros.files.atomic import write_text
 from rmpis_ros.files.matrix.reader import read_matrix
 from rmpis_ros.files.notices import listed
 from rmpis_ros.files.scalars import COUNT, NON_NEGATIVE, POSITIVE, Choice, Number
+from rmpis_ros.fitting.config import NUMBER_TYPE, Given, Wiring
 from rmpis_ros.fitting.like import in_terms_of, kept_of
-from rmpis_ros.fitting.wiring import NUMBER_TYPE, Given, Wiring
-from rmpis_ros.logs.labelled import Labelled, Layout, read_labelled
-from rmpis_ros.logs.patterns import Patterns
 from rmpis_ros.model import penalties
 from rmpis_ros.model.field_path import FieldPath
 from rmpis_ros.model.ros_names import message_type
@@ -33,7 +33,7 @@ from rmpis_ros.model.shipped import locate
 from rmpis_ros.model.types import Model
 from rmpis_ros.report.fit import show_wiring
 from rmpis_ros.report.terminal import console, progress
-from rmpis_ros.runtime.routes import Address
+from rmpis_ros.sources.routes import Address
 
 if TYPE_CHECKING:
     from rmpis_ros.fitting.fit import Options
@@ -171,7 +171,11 @@ def _read(arguments: argparse.Namespace) -> tuple[Log, Given, dict[str, str] | N
             known = (
                 None
                 if given.like is None
-                else {x.name: x.bins is None for x in given.like.sensors if x.tells_class}
+                else {
+                    x.name: x.emission.bins is None
+                    for x in given.like.sensors
+                    if x.emission.tells_class
+                }
             )
             flags = ("label", "group", "ignore", "categorical", "time", "sensors")
             layout = Layout(**{flag: getattr(arguments, flag) for flag in flags}, known=known)
@@ -185,8 +189,8 @@ def _read_bags(
     arguments: argparse.Namespace, given: Given, report: Callable[[float], None]
 ) -> tuple[Labelled, Given, dict[str, str]]:
     with open_trip(arguments) as trip:
-        from rmpis_ros.fitting.trips.wired_log import found_log, known_log
-        from rmpis_ros.logs.trips.proposal import Wishes
+        from rmpis_ros.datasets.discovery.candidates import Wishes
+        from rmpis_ros.datasets.discovery.wiring import found_log, known_log
 
         if given.like is not None:
             return known_log(trip, given, given.like, address_of(arguments, given.like), report)
@@ -218,7 +222,7 @@ def _options(arguments: argparse.Namespace, log: Log, wiring: Wiring, given: Giv
     rate = (
         arguments.rate
         or log.timing.rate
-        or (max(x.rate for x in given.like.sensors) if given.like else 1.0)
+        or (max(x.source.rate for x in given.like.sensors) if given.like else 1.0)
     )
     options = Options(
         penalties,

@@ -8,12 +8,12 @@ from typing import TYPE_CHECKING
 
 from rmpis_ros.cli.address import add_address
 from rmpis_ros.cli.common import checked, warn
+from rmpis_ros.datasets.bags.time_zones import read_zone
 from rmpis_ros.errors import InputError
 from rmpis_ros.files.csv_stream import is_bag
-from rmpis_ros.logs.trips.times import read_zone
 
 if TYPE_CHECKING:
-    from rmpis_ros.logs.trips.trip import Trip
+    from rmpis_ros.datasets.bags.reader import Trip
 
 _BAG_SUFFIXES = (".mcap", ".db3", ".zstd", ".bag")
 
@@ -70,8 +70,8 @@ def table_of(arguments: argparse.Namespace, *table_flags: str) -> Path | None:
 @contextmanager
 def open_trip(arguments: argparse.Namespace) -> Iterator["Trip"]:
     """The bags, with their truth."""
-    from rmpis_ros.logs.trips.legs import open_legs
-    from rmpis_ros.logs.trips.trip import Labels, Trip
+    from rmpis_ros.datasets.bags.reader import Labels, Trip
+    from rmpis_ros.datasets.bags.timeline import open_legs
 
     labels = Labels(arguments.label, arguments.logbook, arguments.timezone, arguments.encoding)
     with open_legs(arguments.logs) as legs:

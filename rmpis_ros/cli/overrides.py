@@ -4,7 +4,7 @@ import argparse
 from typing import Any
 
 from rmpis_ros.cli.common import checked
-from rmpis_ros.runtime.settings import SETTING_KEYS
+from rmpis_ros.engine.settings import SETTING_KEYS
 
 _SINGLE = ("budget", "failures", "objective", "decision", "solver", "min_gain", "adapt")
 _FLAGS = ("count_losses", "cross_check")

@@ -17,11 +17,11 @@ from rmpis_ros.cli.address import add_address, address_of
 from rmpis_ros.cli.common import add_model, checked, open_model, warn
 from rmpis_ros.errors import InputError
 from rmpis_ros.files.scalars import NON_NEGATIVE, POSITIVE
+from rmpis_ros.model.field_types import Fields
 from rmpis_ros.model.types import Model
 from rmpis_ros.replaying.matching import match_routes
 from rmpis_ros.ros.player.table_messages import TableMessages
-from rmpis_ros.runtime.routes import Address, Route, plan_routes
-from rmpis_ros.simulation.messages import Fields
+from rmpis_ros.sources.routes import Address, Route, plan_routes
 
 EXAMPLE = "rmpis play maritime mission_bag --speed 2"
 

@@ -14,6 +14,7 @@ from typing import TYPE_CHECKING
 from rmpis_ros.cli.address import add_address, address_of
 from rmpis_ros.cli.common import add_json, add_model, open_model, print_json, warn
 from rmpis_ros.cli.overrides import add_overrides, overrides_of
+from rmpis_ros.engine.engine import Engine
 from rmpis_ros.errors import InputError
 from rmpis_ros.files.atomic import write_text
 from rmpis_ros.replaying.expectations import read_expectations
@@ -22,7 +23,6 @@ from rmpis_ros.replaying.verdicts import Verdict, difference, judge
 from rmpis_ros.report.replay.page import replay_page
 from rmpis_ros.report.replay.summary import print_replay
 from rmpis_ros.report.terminal import progress
-from rmpis_ros.runtime.engine import Engine
 
 if TYPE_CHECKING:
     from rmpis_ros.replaying.replay import Replay

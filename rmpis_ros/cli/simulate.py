@@ -11,12 +11,12 @@ from pathlib import Path
 
 from rmpis_ros.cli.common import add_json, add_model, checked, open_model, print_json, warn
 from rmpis_ros.cli.overrides import add_overrides, overrides_of
+from rmpis_ros.engine.engine import Engine
 from rmpis_ros.errors import printable
 from rmpis_ros.files.scalars import COUNT
+from rmpis_ros.model.field_types import Message
 from rmpis_ros.model.shipped import locate
 from rmpis_ros.report.terminal import progress
-from rmpis_ros.runtime.engine import Engine
-from rmpis_ros.simulation.messages import Message
 from rmpis_ros.simulation.mission import Mission
 from rmpis_ros.simulation.reader import load_scenario
 from rmpis_ros.simulation.sensors import blind_spots

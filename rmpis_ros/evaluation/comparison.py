@@ -8,10 +8,10 @@ from statistics import fmean
 import numpy as np
 
 from rmpis_ros.arrays import FloatArray, IntArray
+from rmpis_ros.datasets.features import Trial
 from rmpis_ros.evaluation.in_time import InTime, run_in_time
 from rmpis_ros.evaluation.reliability import Reliability
 from rmpis_ros.evaluation.scores import Score, Scorer
-from rmpis_ros.evaluation.trial import Trial
 from rmpis_ros.model.types import Model
 from rmpis_ros.selection.problem import Problem, indices
 from rmpis_ros.selection.solvers import solve
@@ -83,7 +83,9 @@ def evaluate(
 
 def without_weights(model: Model) -> Model:
     """The model as plain naive Bayes."""
-    return replace(model, sensors=tuple(replace(sensor, weight=1.0) for sensor in model.sensors))
+    return replace(
+        model, sensors=tuple(sensor.with_emission(weight=1.0) for sensor in model.sensors)
+    )
 
 
 def information(model: Model, frequencies: FloatArray) -> FloatArray:

@@ -3,16 +3,16 @@
 from collections import Counter
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
-from typing import Any
 
 import numpy as np
 
+from rmpis_ros.datasets.features import Trial
+from rmpis_ros.engine.engine import Engine
+from rmpis_ros.engine.health.sensor import State
 from rmpis_ros.evaluation.reliability import Reliability
-from rmpis_ros.evaluation.trial import Trial
+from rmpis_ros.events import HealthChange, Output, SetChange
+from rmpis_ros.model.sensor import Sensor
 from rmpis_ros.model.types import Model
-from rmpis_ros.runtime.engine import Engine
-from rmpis_ros.runtime.events import HealthChange, Output, SetChange
-from rmpis_ros.runtime.health.sensor import State
 
 
 @dataclass(frozen=True)
@@ -35,6 +35,16 @@ def first_set(model: Model, solve_time_limit: float | None = None) -> list[int]:
     return sorted(engine.planner.active)
 
 
+def _about_one_target(sensor: Sensor) -> Sensor:
+    """As rows are: with no ids or places, and no silence to fail it for."""
+    return replace(
+        sensor,
+        source=replace(sensor.source, track_field=None),
+        health=replace(sensor.health, timeout=None),
+        geometry=replace(sensor.geometry, position_field=None, bearing_field=None),
+    )
+
+
 def run_in_time(
     model: Model,
     trial: Trial,
@@ -43,14 +53,12 @@ def run_in_time(
     solve_time_limit: float | None = None,
 ) -> InTime:
     """Run the rows with the `pinned` sensors or the node's. Each of their runs begins afresh."""
-    # Rows are about one target at a time.
-    unplaced: dict[str, Any] = dict.fromkeys(("track_field", "position_field", "bearing_field"))
-    alone = [replace(each, timeout=None, **unplaced) for each in model.sensors]
+    alone = [_about_one_target(each) for each in model.sensors]
     model = replace(model, sensors=tuple(alone))
     others = set(range(len(alone))).difference(trial.symbols if pinned is None else pinned)
     required, excluded = model.names(pinned or ()), model.names(others)
     engine = Engine(model, require=required, exclude=excluded, solve_time_limit=solve_time_limit)
-    rate = trial.timing.rate or max(sensor.rate for sensor in model.sensors)
+    rate = trial.timing.rate or max(sensor.source.rate for sensor in model.sensors)
     rows, runs = len(trial.labels), trial.timing.runs
     classes = {name: index for index, name in enumerate(model.classes)}
     labels, beliefs = np.empty(rows, np.intp), np.empty((rows, len(classes)))

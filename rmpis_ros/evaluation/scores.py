@@ -10,9 +10,9 @@ from operator import add
 import numpy as np
 
 from rmpis_ros.arrays import FloatArray, IntArray
+from rmpis_ros.classification.decision import Decider
+from rmpis_ros.datasets.features import Trial
 from rmpis_ros.evaluation.reliability import Reliability
-from rmpis_ros.evaluation.trial import Trial
-from rmpis_ros.inference.decision import Decider
 from rmpis_ros.model.types import Model
 
 MOST_LOSSES = 2000

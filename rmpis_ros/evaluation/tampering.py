@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from rmpis_ros.evaluation.trial import Trial
+from rmpis_ros.datasets.features import Trial
 
 
 def stuck(trial: Trial, sensor: int) -> Trial:

@@ -6,11 +6,11 @@ from typing import NamedTuple
 import numpy as np
 
 from rmpis_ros.arrays import FloatArray
+from rmpis_ros.fitting.config import Given
+from rmpis_ros.fitting.hyperparameters import Recipe
 from rmpis_ros.fitting.log import Log
 from rmpis_ros.fitting.mixture import Mixture
-from rmpis_ros.fitting.recipe import Recipe
 from rmpis_ros.fitting.task import Task
-from rmpis_ros.fitting.wiring import Given
 from rmpis_ros.model.advice import ratio_for
 from rmpis_ros.model.keys import PLAUSIBLE_RATIO
 from rmpis_ros.model.writer import Draft, DraftSensor, Entry

@@ -8,22 +8,22 @@ import numpy as np
 
 from rmpis_ros import limits
 from rmpis_ros.arrays import FloatArray, IntArray
+from rmpis_ros.datasets.joining import Timing
 from rmpis_ros.errors import InputError
 from rmpis_ros.files.notices import Notify
+from rmpis_ros.fitting.config import Given, Wiring
+from rmpis_ros.fitting.cross_validation import HeldOut
 from rmpis_ros.fitting.drafting import Choices, draft
 from rmpis_ros.fitting.folds import group_folds, time_folds
-from rmpis_ros.fitting.held_out import HeldOut
+from rmpis_ros.fitting.guards import Rehearsal
+from rmpis_ros.fitting.horizon import READINGS, best_outlook
+from rmpis_ros.fitting.hyperparameters import Recipe
 from rmpis_ros.fitting.log import Log
 from rmpis_ros.fitting.mixture import fit_mixture
-from rmpis_ros.fitting.outlook import READINGS, best_outlook
-from rmpis_ros.fitting.recipe import Recipe
-from rmpis_ros.fitting.rehearsal import Rehearsal
-from rmpis_ros.fitting.sequences import Pace, best_pace
 from rmpis_ros.fitting.switching import switches_per_row
 from rmpis_ros.fitting.task import Sensors, Task
+from rmpis_ros.fitting.transition_rates import Pace, best_pace
 from rmpis_ros.fitting.tuning import tune
-from rmpis_ros.fitting.wiring import Given, Wiring
-from rmpis_ros.logs.joining import Timing
 from rmpis_ros.model.reader import parse_model
 from rmpis_ros.model.types import Model
 from rmpis_ros.model.writer import Entry, model_text

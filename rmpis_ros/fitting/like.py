@@ -6,18 +6,19 @@ from pathlib import Path
 
 import numpy as np
 
+from rmpis_ros.datasets.tables.categories import Categories
+from rmpis_ros.datasets.tables.reader import Labelled, picked
 from rmpis_ros.errors import InputError, unknown
 from rmpis_ros.files.document import Key, Value, open_document
 from rmpis_ros.files.notices import Notify, listed
 from rmpis_ros.files.scalars import Choice
-from rmpis_ros.fitting.wiring import Given
-from rmpis_ros.logs.categories import Categories
-from rmpis_ros.logs.labelled import Labelled, picked
+from rmpis_ros.fitting.config import Given
 from rmpis_ros.model.field_path import FieldPath
 from rmpis_ros.model.keys import DETECTOR_KEYS, MODEL_KEYS, PLACE_KEYS, SENSOR_KEYS
 from rmpis_ros.model.matrix_files import MatrixFiles
 from rmpis_ros.model.penalties import read_penalties
-from rmpis_ros.model.types import Model, Sensor
+from rmpis_ros.model.sensor import Sensor
+from rmpis_ros.model.types import Model
 from rmpis_ros.model.writer import DraftSensor, Entry
 
 
@@ -62,7 +63,9 @@ def in_terms_of(model: Model, table: Labelled, notify: Notify) -> Labelled:
             columns[sensor.name] = (
                 _with_symbols(sensor, values) if isinstance(values, Categories) else values
             )
-    if unread := [x.name for x in model.sensors if x.tells_class and x.name not in columns]:
+    if unread := [
+        x.name for x in model.sensors if x.emission.tells_class and x.name not in columns
+    ]:
         notify(f"{table.path}: there is no reading of {listed(unread)}, which stays as it was")
     timing, groups = table.timing, table.groups
     timing = timing if timing.runs is None else replace(timing, runs=timing.runs[rows])
@@ -85,22 +88,22 @@ def _whole(item: Value, sensor: Sensor) -> DraftSensor:
     """The sensor as it is. A fit replaces its symbols, bins, weight and likelihood."""
     keys = _written(item, SENSOR_KEYS + DETECTOR_KEYS)
     keys.pop("accuracy", None)
-    if sensor.score_worth is not None:
-        keys["score_worth"] = dict(sensor.score_worth)
-    if not sensor.tells_class:
+    if sensor.emission.score_worth is not None:
+        keys["score_worth"] = dict(sensor.emission.score_worth)
+    if not sensor.emission.tells_class:
         return DraftSensor(keys, None)
-    if sensor.bins is not None:
-        return DraftSensor(keys | {"bins": sensor.bins}, sensor.likelihood)
+    if sensor.emission.bins is not None:
+        return DraftSensor(keys | {"bins": sensor.emission.bins}, sensor.likelihood)
     # Each name of a group gets an equal share of the group's chance.
-    columns = list(sensor.columns.values())
+    columns = list(sensor.emission.columns.values())
     likelihood = (sensor.likelihood / np.bincount(columns))[:, columns]
-    return DraftSensor(keys | {"symbols": tuple(sensor.columns)}, likelihood)
+    return DraftSensor(keys | {"symbols": tuple(sensor.emission.columns)}, likelihood)
 
 
 def _with_symbols(sensor: Sensor, values: Categories) -> Categories:
     """Symbols that this log lacks stay, as the sensor may yet report them."""
-    known = Choice(tuple(sensor.columns))
-    other = None if sensor.other is None else sensor.symbols[sensor.other]
+    known = Choice(tuple(sensor.emission.columns))
+    other = None if sensor.emission.other is None else sensor.symbols[sensor.emission.other]
     spelled = [known.find(name) or other or name for name in values.names]
     names = list(dict.fromkeys([*known.names, *spelled]))
     return Categories(

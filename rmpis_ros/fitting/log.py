@@ -7,13 +7,13 @@ from pathlib import Path
 import numpy as np
 
 from rmpis_ros.arrays import BoolArray, IntArray
+from rmpis_ros.datasets.joining import Timing
+from rmpis_ros.datasets.leakage import drifts, echoes_labels
+from rmpis_ros.datasets.tables.categories import Categories
+from rmpis_ros.datasets.tables.reader import Labelled, has_reading
 from rmpis_ros.errors import InputError
 from rmpis_ros.files.notices import Notify, listed
-from rmpis_ros.fitting.columns import Column
-from rmpis_ros.fitting.lookalikes import drifts, echoes_labels
-from rmpis_ros.logs.categories import Categories
-from rmpis_ros.logs.joining import Timing
-from rmpis_ros.logs.labelled import Labelled, has_reading
+from rmpis_ros.fitting.likelihood import Column
 
 _RARE_ROWS = 10
 _STRAYS = 0.02

@@ -10,8 +10,8 @@ from scipy.sparse import csr_matrix
 from scipy.special import softmax
 
 from rmpis_ros.arrays import FloatArray, IntArray
-from rmpis_ros.fitting.columns import Column
-from rmpis_ros.fitting.recipe import Recipe
+from rmpis_ros.fitting.hyperparameters import Recipe
+from rmpis_ros.fitting.likelihood import Column
 from rmpis_ros.model.modes import Modes
 
 _FEWEST_ROWS = 5  # to a mode, on average

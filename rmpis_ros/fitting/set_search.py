@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from rmpis_ros.fitting.held_out import Judge
+from rmpis_ros.fitting.cross_validation import Judge
 from rmpis_ros.fitting.task import Sensors
 
 _SWAPS = 8

@@ -9,7 +9,7 @@ from itertools import combinations
 import numpy as np
 
 from rmpis_ros.arrays import FloatArray, IntArray
-from rmpis_ros.fitting.columns import Column
+from rmpis_ros.fitting.likelihood import Column
 
 Sensors = tuple[int, ...]
 """A set of sensors, as rising positions in the list of columns."""

@@ -4,8 +4,8 @@ from collections.abc import Callable
 from itertools import product
 
 from rmpis_ros import limits
-from rmpis_ros.fitting.held_out import HeldOut
-from rmpis_ros.fitting.recipe import Recipe
+from rmpis_ros.fitting.cross_validation import HeldOut
+from rmpis_ros.fitting.hyperparameters import Recipe
 from rmpis_ros.fitting.set_search import grown, improved
 from rmpis_ros.fitting.task import Sensors, Task
 

@@ -6,7 +6,7 @@ import numpy as np
 from scipy.optimize import minimize
 
 from rmpis_ros.arrays import FloatArray
-from rmpis_ros.fitting.held_out import Judge
+from rmpis_ros.fitting.cross_validation import Judge
 from rmpis_ros.fitting.task import Sensors
 
 WEIGHT_RANGE = (0.02, 1.0)

@@ -84,10 +84,13 @@ def _miswirings(model: Model) -> Iterator[str]:
     readers: dict[tuple[str, str], str] = {}
     for sensor in model.sensors:
         name = quoted(sensor.name)
-        if sensor.track_field is not None and sensor.track_field.text == sensor.field.text:
+        if (
+            sensor.source.track_field is not None
+            and sensor.source.track_field.text == sensor.source.field.text
+        ):
             yield f"{name} takes its reading as the track id too; correct `track_field`"
-        first = readers.setdefault((sensor.topic, sensor.field.text), name)
-        if first != name and sensor.tells_class:
+        first = readers.setdefault((sensor.source.topic, sensor.source.field.text), name)
+        if first != name and sensor.emission.tells_class:
             yield (
                 f"{first} and {name} read the same `field` of the same `topic`, so each reading "
                 "counts twice; correct one"
@@ -103,7 +106,7 @@ def _unfused(model: Model) -> Iterator[str]:
             f"{listed(joiners)} can give only bearings, which begin no track, so there will be "
             "none; add a sensor with a `position_field`"
         )
-    apart = [each.name for each in sensors if each.own_ids and not each.place_field]
+    apart = [each.name for each in sensors if each.source.own_ids and not each.place_field]
     if apart and len(sensors) > 1:
         yield (
             f"with `own_ids` and no place, {listed(apart)} will not fuse with other sensors, "
@@ -111,12 +114,16 @@ def _unfused(model: Model) -> Iterator[str]:
         )
     named = [each.name for each in sensors if each.shares_ids]
     placed = [each.name for each in sensors if each.place_field and not each.shares_ids]
-    if named and placed and not any(each.shares_ids and each.position_field for each in sensors):
+    if (
+        named
+        and placed
+        and not any(each.shares_ids and each.geometry.position_field for each in sensors)
+    ):
         yield (
             f"the tracks that {listed(named)} can name have no position, so {listed(placed)} "
             "cannot join them; give one of the former a `position_field`"
         )
-    framed = [each.name for each in sensors if each.frame]
+    framed = [each.name for each in sensors if each.geometry.frame]
     if framed and model.frame is None:
         yield f"the `frame` of {listed(framed)} has no effect until the model has a `frame` too"
 
@@ -128,7 +135,7 @@ def _flickering(model: Model) -> list[str]:
         for sensor in model.sensors
         if model.mode_rate * (model.horizon or np.inf) >= 1
         and np.ptp(sensor.likelihood, axis=0).sum()
-        < np.ptp(sensor.mode_likelihood, axis=0).sum() * _FAINT
+        < np.ptp(sensor.emission.mode_likelihood, axis=0).sum() * _FAINT
     ]
 
 

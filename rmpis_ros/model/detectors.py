@@ -7,7 +7,7 @@ from rmpis_ros.files.document import Value
 from rmpis_ros.files.scalars import FRACTION, Choice, Number
 from rmpis_ros.model.field_path import FieldPath
 from rmpis_ros.model.likelihood import Table
-from rmpis_ros.model.types import Sensor
+from rmpis_ros.model.sensor import Sensor
 
 _NEEDS = {
     "min_score": ("score_field",),
@@ -42,15 +42,21 @@ def check_arrays(item: Value, sensor: Sensor) -> None:
     for key, path in sensor.paths:
         if key not in ("field", "score_field") and path.depth > 1:
             raise item.error(f"{key} has more than one []; give the others an index")
-        if key not in ("field", "score_field") and path.is_array and not sensor.field.is_array:
+        if (
+            key not in ("field", "score_field")
+            and path.is_array
+            and not sensor.source.field.is_array
+        ):
             raise item.error(f"{key} has [] but field does not; give each track a reading")
-    objects, score, place = sensor.lists_objects, sensor.score_field, sensor.place_field
-    if sensor.field.depth > objects and (score is None or score.depth != sensor.field.depth):
+    objects, score, place = sensor.lists_objects, sensor.source.score_field, sensor.place_field
+    if sensor.source.field.depth > objects and (
+        score is None or score.depth != sensor.source.field.depth
+    ):
         raise item.error(
             "field has more than one []; give the others an index, or add a `score_field` with "
             "the same [] to take the best hypothesis"
         )
-    if score is not None and score.depth > max(objects + 1, sensor.field.depth):
+    if score is not None and score.depth > max(objects + 1, sensor.source.field.depth):
         raise item.error("score_field has more [] than field; give the others an index")
     if objects and place is not None and not place.is_array:
         raise item.error(f"field has [] but {quoted(place)} does not; give each object a place")

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 from rmpis_ros.errors import InputError, quoted, unknown
 from rmpis_ros.model.field_path import FieldPath
-from rmpis_ros.model.types import Sensor
+from rmpis_ros.model.sensor import Sensor
 
 
 class Slot(NamedTuple):
@@ -28,7 +28,7 @@ def check_fields(sensor: Sensor, slots_of: SlotsOf) -> None:
     """Raise `InputError`, naming the key, unless each path leads to a plain value."""
     for key, path in sensor.paths:
         try:
-            end = slot_at(sensor.type, path, slots_of)
+            end = slot_at(sensor.source.type, path, slots_of)
             if end.is_array and not (key == "track_field" and end == UUID):
                 raise InputError(
                     f"{quoted(path)} is an array; add [0] for one element or [] for each"
@@ -43,7 +43,11 @@ def check_fields(sensor: Sensor, slots_of: SlotsOf) -> None:
                     f"{quoted(path)} is a whole {end.kind}; add one of its fields: {fields}"
                 )
         except InputError as error:
-            cause = f"{sensor.type} has no header stamp; remove it" if key == "max_age" else error
+            cause = (
+                f"{sensor.source.type} has no header stamp; remove it"
+                if key == "max_age"
+                else error
+            )
             raise InputError(f"sensors[{sensor.name}].{key}: {cause}") from None
 
 

@@ -18,7 +18,7 @@ from rmpis_ros.model.matrix_files import MatrixFiles
 from rmpis_ros.model.modes import read_modes
 from rmpis_ros.model.penalties import normalised, read_penalties
 from rmpis_ros.model.per_class import per_class
-from rmpis_ros.model.sensors import SensorReader
+from rmpis_ros.model.sensor_reader import SensorReader
 from rmpis_ros.model.shipped import locate
 from rmpis_ros.model.types import Model
 

@@ -5,6 +5,8 @@ import re
 from rmpis_ros.errors import InputError, quoted
 from rmpis_ros.files.scalars import Text
 
+NODE_NAME = "sensor_selector"
+
 _TOKEN = r"[A-Za-z_][A-Za-z0-9_]*"
 _TOPIC = re.compile(rf"(/|~/)?{_TOKEN}(/{_TOKEN})*")
 _TYPE = re.compile(r"([a-z][a-z0-9_]*)/(?:msg/)?([A-Z][A-Za-z0-9]*)")
@@ -20,6 +22,16 @@ def topic_name(value: object) -> str:
             "_ and /, with no digit first or after a /"
         )
     return text
+
+
+def spelled_out(topic: str) -> str:
+    """A model's topic as another node in the same namespace must name it: `~` is the selector."""
+    return topic.replace("~", NODE_NAME)
+
+
+def full_topic(topic: str, namespace: str = "/") -> str:
+    """A model's topic as a selector in this namespace resolves it."""
+    return topic if topic.startswith("/") else f"{namespace.rstrip('/')}/{spelled_out(topic)}"
 
 
 def message_type(value: object) -> str:

@@ -110,7 +110,10 @@ def _check_subject(item: Value, fields: Mapping[str, Any], model: Model) -> None
             raise item.error(f"`{key}` goes with `{needed}`; add that")
     if fields["near"] is not None and not model.has_positions:
         raise item.error("no sensor has a `position_field`, so no track has a place; use `track`")
-    if fields["sensor"] is not None and not model.sensors[model.index(fields["sensor"])].own_ids:
+    if (
+        fields["sensor"] is not None
+        and not model.sensors[model.index(fields["sensor"])].source.own_ids
+    ):
         raise item.error("that sensor has no `own_ids`; if its ids name the tracks, use `track`")
 
 

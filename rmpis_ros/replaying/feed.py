@@ -7,16 +7,17 @@ from dataclasses import dataclass
 from typing import Any
 
 from rmpis_ros.bags.bag import Bag
+from rmpis_ros.engine.engine import DISCOVERY, TICK, Engine
 from rmpis_ros.errors import InputError
-from rmpis_ros.model.types import DEFAULT_TRACK, Sensor
+from rmpis_ros.model.sensor import Sensor
+from rmpis_ros.model.types import DEFAULT_TRACK
 from rmpis_ros.replaying.history import BeliefSamples, History
 from rmpis_ros.replaying.inlets import open_inlets
 from rmpis_ros.replaying.matching import match_routes
-from rmpis_ros.runtime.engine import DISCOVERY, TICK, Engine
-from rmpis_ros.runtime.reading.readers import read_statuses
-from rmpis_ros.runtime.routes import Address, Route
 from rmpis_ros.simulation.messages import GROUND_TRUTH_TOPIC
 from rmpis_ros.simulation.truth import read_truth
+from rmpis_ros.sources.routes import Address, Route
+from rmpis_ros.sources.symbols import read_statuses
 
 _LONGEST_SILENCE = 600.0  # seconds of silence that are ticked through; the rest is one leap
 _TICKS_A_SECOND = round(1 / TICK)

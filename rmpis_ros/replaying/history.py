@@ -7,11 +7,11 @@ from typing import NamedTuple, TypeVar
 import numpy as np
 
 from rmpis_ros.arrays import FloatArray
+from rmpis_ros.engine.engine import TICK, Engine
+from rmpis_ros.engine.health.sensor import State
+from rmpis_ros.events import HealthChange, LabelChange, Output, SetChange
 from rmpis_ros.model.types import DEFAULT_TRACK, Model
 from rmpis_ros.replaying.steps import Steps, Trail
-from rmpis_ros.runtime.engine import TICK, Engine
-from rmpis_ros.runtime.events import HealthChange, LabelChange, Output, SetChange
-from rmpis_ros.runtime.health.sensor import State
 from rmpis_ros.simulation.truth import Truth, nearest_pairs
 
 T = TypeVar("T")

@@ -7,9 +7,9 @@ from rmpis_ros.bags.decoding import Decoder
 from rmpis_ros.bags.layouts import NO_DEFINITION, check_sensor
 from rmpis_ros.bags.records import Channel
 from rmpis_ros.errors import InputError, quoted
-from rmpis_ros.model.types import Sensor
-from rmpis_ros.runtime.reading.picker import FieldPicker
-from rmpis_ros.runtime.routes import DIAGNOSTIC_ARRAY, Route
+from rmpis_ros.model.sensor import Sensor
+from rmpis_ros.sources.field_picker import FieldPicker
+from rmpis_ros.sources.routes import DIAGNOSTIC_ARRAY, Route
 
 
 class Inlet(NamedTuple):
@@ -59,6 +59,6 @@ def _check_readable(sensor: Sensor, channel: Channel, decoder: Decoder) -> None:
         )
     if not decoder.layouts:
         raise InputError(
-            f"{owner}: the bag has no usable definition of {sensor.type}; {NO_DEFINITION}"
+            f"{owner}: the bag has no usable definition of {sensor.source.type}; {NO_DEFINITION}"
         )
     check_sensor(decoder.layouts, sensor)

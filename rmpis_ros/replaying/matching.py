@@ -1,17 +1,17 @@
 """Which of a bag's topics a selector would listen to, and for which sensors."""
 
 from rmpis_ros.bags.records import Channel
+from rmpis_ros.diagnostics.topics import Topics
 from rmpis_ros.errors import InputError
 from rmpis_ros.model.types import Model
-from rmpis_ros.runtime.audit.topics import Topics
-from rmpis_ros.runtime.routes import (
+from rmpis_ros.simulation.messages import GROUND_TRUTH_TOPIC
+from rmpis_ros.sources.routes import (
     DIAGNOSTIC_ARRAY,
     DIAGNOSTICS_TOPIC,
     Address,
     Route,
     plan_routes,
 )
-from rmpis_ros.simulation.messages import GROUND_TRUTH_TOPIC
 
 _MOST_NAMED = 50  # topics that the bag lacks; each takes a search for the nearest
 

@@ -6,7 +6,11 @@ from dataclasses import dataclass, field
 from pathlib import Path
 
 from rmpis_ros.bags.bag import open_bag
+from rmpis_ros.diagnostics.audit import mismatches
+from rmpis_ros.engine.engine import Engine
+from rmpis_ros.engine.health.sensor import State
 from rmpis_ros.errors import InputError, quoted, unknown
+from rmpis_ros.events import Classification, LabelChange, SetChange
 from rmpis_ros.files.notices import listed
 from rmpis_ros.model.reader import load_model
 from rmpis_ros.model.ros_names import topic_name
@@ -15,12 +19,8 @@ from rmpis_ros.replaying.expectations import read_expectations
 from rmpis_ros.replaying.feed import Feed, Observers
 from rmpis_ros.replaying.history import History
 from rmpis_ros.replaying.verdicts import difference, judge
-from rmpis_ros.runtime.audit.engine import mismatches
-from rmpis_ros.runtime.engine import Engine
-from rmpis_ros.runtime.events import Classification, LabelChange, SetChange
-from rmpis_ros.runtime.health.sensor import State
-from rmpis_ros.runtime.routes import DIAGNOSTICS_TOPIC, Address, namespace_name
 from rmpis_ros.simulation.messages import GROUND_TRUTH_TOPIC
+from rmpis_ros.sources.routes import DIAGNOSTICS_TOPIC, Address, namespace_name
 
 _MOST_NAMED = 5
 _DISMISSALS = {

@@ -7,14 +7,15 @@ from functools import partial
 from pathlib import Path
 
 from rmpis_ros.bags.bag import open_bag
+from rmpis_ros.diagnostics.mismatch import Mismatch
+from rmpis_ros.diagnostics.survey import Findings, Survey
 from rmpis_ros.errors import InputError
-from rmpis_ros.model.types import Model, Sensor
+from rmpis_ros.model.sensor import Sensor
+from rmpis_ros.model.types import Model
 from rmpis_ros.replaying.inlets import open_inlets
 from rmpis_ros.replaying.matching import find_routes
-from rmpis_ros.runtime.audit.mismatch import Mismatch
-from rmpis_ros.runtime.audit.survey import Findings, Survey
-from rmpis_ros.runtime.reading.readers import read_statuses
-from rmpis_ros.runtime.routes import Address
+from rmpis_ros.sources.routes import Address
+from rmpis_ros.sources.symbols import read_statuses
 
 
 def survey_bag(

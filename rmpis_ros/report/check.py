@@ -3,9 +3,9 @@
 from rich.console import Console
 from rich.text import Text
 
+from rmpis_ros.diagnostics.survey import Findings, SensorTraffic
 from rmpis_ros.errors import printable
 from rmpis_ros.report.tables import titled_table
-from rmpis_ros.runtime.audit.survey import Findings, SensorTraffic
 
 
 def show(findings: Findings, console: Console) -> None:

@@ -12,9 +12,9 @@ from rich.progress_bar import ProgressBar
 from rich.table import Table
 from rich.text import Text
 
+from rmpis_ros.engine.health.sensor import State
 from rmpis_ros.report.text_chart import text_chart
 from rmpis_ros.ros.demo.state import DemoState, Event
-from rmpis_ros.runtime.health.sensor import State
 
 _EVENT_STYLES = {"truth": "cyan", "label": "", "failure": "red", "recovery": "green", "set": "bold"}
 _HEALTH_STYLES = {State.OK: "green", State.RECOVERING: "yellow", State.UNREPORTED: "dim"}

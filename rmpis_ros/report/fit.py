@@ -6,7 +6,8 @@ from collections.abc import Mapping
 from rich.console import Console
 
 from rmpis_ros.errors import printable
-from rmpis_ros.model.types import Model, Sensor
+from rmpis_ros.model.sensor import Sensor
+from rmpis_ros.model.types import Model
 from rmpis_ros.report.tables import titled_table
 
 _MOST_NAMED = 6
@@ -16,22 +17,24 @@ def show_wiring(model: Model, left: Mapping[str, str], console: Console) -> None
     """A row for each topic that was taken, and a line for each reason to leave something."""
     topics: dict[str, list[Sensor]] = defaultdict(list)
     for sensor in model.sensors:
-        topics[sensor.topic].append(sensor)
+        topics[sensor.source.topic].append(sensor)
     table = titled_table(("taken", "fields", "health"), ("Hz", "timeout"))
     table.padding = (0, 1, 0, 0)
     table.columns[0].no_wrap = table.columns[1].no_wrap = True
     devices: dict[str | None, list[str]] = defaultdict(list)
     for topic, sensors in topics.items():
         first = sensors[0]
-        fields = _few([str(x.field) if x.tells_class else "its places" for x in sensors])
-        health = first.health[0] if first.health_is_given else "-"
+        fields = _few(
+            [str(x.source.field) if x.emission.tells_class else "its places" for x in sensors]
+        )
+        health = first.health.globs[0] if first.health.is_given else "-"
         devices[first.platform].append(topic)
         table.add_row(
             printable(topic),
             "\n".join(map(printable, fields)),
             printable(health),
-            f"{first.rate:g}",
-            f"{first.timeout:g}" if first.timeout else "-",
+            f"{first.source.rate:g}",
+            f"{first.health.timeout:g}" if first.health.timeout else "-",
         )
     console.print(table)
     for platform, members in devices.items():

@@ -6,7 +6,7 @@ from typing import Any
 from rclpy.clock import JumpThreshold
 from rclpy.duration import Duration
 
-from rmpis_ros.runtime.engine import TICK
+from rmpis_ros.engine.engine import TICK
 
 _STALL = 0.5  # seconds; the node ticks far more often than this unless it is not running
 

@@ -3,8 +3,8 @@
 from collections.abc import Sequence
 from typing import Any
 
-from rmpis_ros.runtime.audit.topics import Topics
-from rmpis_ros.runtime.routes import Route
+from rmpis_ros.diagnostics.topics import Topics
+from rmpis_ros.sources.routes import Route
 
 
 def is_published(node: Any, route: Route) -> bool:

@@ -8,7 +8,7 @@ from collections import deque
 from collections.abc import Callable, Sequence
 from typing import Any
 
-from rmpis_ros.model.types import Sensor
+from rmpis_ros.model.sensor import Sensor
 
 _REMEMBERED = 200  # messages, as deep as a subscription's history
 
@@ -48,6 +48,8 @@ class Twins:
 def only_of(sensors: Sequence[Sensor], on_statuses: Callable[[Any], None], message: Any) -> None:
     """Pass on the statuses of these sensors. One that comes twice does no harm."""
     message.status = [
-        each for each in message.status if any(sensor.answers_to(each.name) for sensor in sensors)
+        each
+        for each in message.status
+        if any(sensor.health.answers_to(each.name) for sensor in sensors)
     ]
     on_statuses(message)

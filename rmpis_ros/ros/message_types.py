@@ -11,7 +11,7 @@ from rosidl_parser.definition import AbstractNestedType, AbstractString, BasicTy
 from rmpis_ros.errors import InputError, quoted, unknown
 from rmpis_ros.model.field_check import Slot, check_fields
 from rmpis_ros.model.ros_names import message_type
-from rmpis_ros.model.types import Sensor
+from rmpis_ros.model.sensor import Sensor
 
 _MSG_SPELLINGS = {"boolean": "bool", "octet": "byte", "float": "float32", "double": "float64"}
 
@@ -37,7 +37,7 @@ def message_class(name: str) -> Any:
 def sensor_class(sensor: Sensor) -> Any:
     """The class of a sensor's messages, once its field paths are known to fit it."""
     try:
-        found = message_class(sensor.type)
+        found = message_class(sensor.source.type)
     except InputError as error:
         raise InputError(f"sensors[{sensor.name}].type: {error}") from None
     check_fields(sensor, slots_of)

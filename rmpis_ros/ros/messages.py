@@ -1,4 +1,4 @@
-"""Making a real message from the plain values of `simulation.messages`."""
+"""Making a real message from the plain values of `model.field_types`."""
 
 from collections.abc import Mapping
 from functools import cache
@@ -8,7 +8,7 @@ from typing import Any
 from rosidl_parser.definition import AbstractNestedType, Array, BasicType, NamespacedType
 
 from rmpis_ros.errors import InputError, unknown
-from rmpis_ros.simulation.field_types import cast, spread, uuid_bytes
+from rmpis_ros.model.field_types import cast, spread, uuid_bytes
 
 
 def build(message_class: Any, fields: Mapping[str, Any], stamp_ns: int | None = None) -> Any:

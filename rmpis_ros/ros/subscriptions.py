@@ -10,12 +10,13 @@ from rclpy.serialization import deserialize_message
 from rclpy.subscription import SubscriptionEventCallbacks
 
 from rmpis_ros.errors import InputError
-from rmpis_ros.model.types import Model, Sensor
+from rmpis_ros.model.sensor import Sensor
+from rmpis_ros.model.types import Model
 from rmpis_ros.ros import qos
 from rmpis_ros.ros.latched import Twins, only_of
 from rmpis_ros.ros.message_types import message_class, sensor_class, slots_of
-from rmpis_ros.runtime.reading.picker import FieldPicker
-from rmpis_ros.runtime.routes import TF_TOPIC, Route, plan_routes
+from rmpis_ros.sources.field_picker import FieldPicker
+from rmpis_ros.sources.routes import TF_TOPIC, Route, plan_routes
 
 OnReading = Callable[[Sequence[str], Callable[[bytes], Any], bytes], None]
 """Takes the names of a topic's sensors, its decoder, and a serialised message."""
@@ -50,12 +51,14 @@ class Subscriptions:
         """Why some transforms cannot be heard. Places that need none are still of use."""
         self._undo_latched = undo.enter_context(ExitStack())
         routes = plan_routes(model, diagnostics_topic, self._resolve)
-        classes = {sensor.type: sensor_class(sensor) for sensor in model.sensors}
+        classes = {sensor.source.type: sensor_class(sensor) for sensor in model.sensors}
         self._check_types(model, routes)
         # Each is given a name as the model spells it, or it would be remapped a second time.
         for route in routes:
             if route.diagnostics:
-                sensors = [s for s in model.sensors if s.diagnostics_topic in route.diagnostics]
+                sensors = [
+                    s for s in model.sensors if s.health.diagnostics_topic in route.diagnostics
+                ]
                 topic = route.diagnostics[0] or diagnostics_topic
                 self._to_statuses(undo, topic, sensors, partial(on_statuses, route.diagnostics))
             if route.sensors:
@@ -75,7 +78,9 @@ class Subscriptions:
         return str(self._node.resolve_topic_name(self._rename(topic)))
 
     def _check_types(self, model: Model, routes: Sequence[Route]) -> None:
-        switches = [sensor.enable_topic for sensor in model.sensors if sensor.enable_topic]
+        switches = [
+            sensor.health.enable_topic for sensor in model.sensors if sensor.health.enable_topic
+        ]
         types: dict[str, str] = {}
         for topic, kind in (
             *((route.topic, route.type) for route in routes),
@@ -91,7 +96,7 @@ class Subscriptions:
     ) -> None:
         listen = partial(self._listen, self.statuses, DiagnosticArray, topic)
         listen(deliver, qos.STATUSES, undo)
-        if latched := [sensor for sensor in sensors if sensor.latched]:
+        if latched := [sensor for sensor in sensors if sensor.source.latched]:
             self._latched.append(partial(listen, partial(only_of, latched, deliver), qos.BACKLOG))
 
     def _to_geometry(self, undo: ExitStack, route: Route, deliver: Callable[[Any], None]) -> None:
@@ -100,7 +105,7 @@ class Subscriptions:
         except InputError as error:
             self.lacks.add(f"/tf cannot be read: {error}")
             return
-        topic = route.transforms or str(route.cameras[0].camera_info_topic)
+        topic = route.transforms or str(route.cameras[0].geometry.camera_info_topic)
         listen = partial(self._listen, self.statuses, kind, topic, deliver)
         listen(qos.READINGS, undo)
         if route.transforms != TF_TOPIC:
@@ -111,11 +116,11 @@ class Subscriptions:
         picker = FieldPicker(route.type, route.paths, decode, slots_of)
 
         def feed(latched: bool) -> Callable[[bytes], None]:
-            names = [sensor.name for sensor in route.sensors if sensor.latched == latched]
+            names = [sensor.name for sensor in route.sensors if sensor.source.latched == latched]
             return partial(on_reading, names, picker.decode)
 
-        listen = partial(self._listen, self.readings, kind, route.sensors[0].topic)
-        if any(sensor.latched for sensor in route.sensors):
+        listen = partial(self._listen, self.readings, kind, route.sensors[0].source.topic)
+        if any(sensor.source.latched for sensor in route.sensors):
             self._twins.append(twins := Twins(feed(False), feed(True)))
             listen(twins.on_usual, qos.READINGS, undo)
             self._latched.append(partial(listen, twins.on_latched, qos.BACKLOG))

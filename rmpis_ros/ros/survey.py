@@ -9,16 +9,16 @@ from typing import Any
 
 import rclpy
 
+from rmpis_ros.diagnostics.mismatch import Mismatch
+from rmpis_ros.diagnostics.survey import Findings, Survey
 from rmpis_ros.errors import InputError
 from rmpis_ros.model.types import Model
 from rmpis_ros.ros.graph import published_topics
 from rmpis_ros.ros.message_types import sensor_class
 from rmpis_ros.ros.process import make_executor, ros_running
 from rmpis_ros.ros.subscriptions import Subscriptions
-from rmpis_ros.runtime.audit.mismatch import Mismatch
-from rmpis_ros.runtime.audit.survey import Findings, Survey
-from rmpis_ros.runtime.reading.readers import read_statuses
-from rmpis_ros.runtime.routes import Address, Route, plan_routes
+from rmpis_ros.sources.routes import Address, Route, plan_routes
+from rmpis_ros.sources.symbols import read_statuses
 
 _STEP = 0.1  # seconds
 

@@ -55,8 +55,10 @@ class Confusion:
         pairs = mode_pairs(model.modes)
         evidence = np.empty((len(model.sensors), len(pairs[0])))
         for row, sensor in zip(evidence, model.sensors, strict=True):
-            readings = model.horizon and min(sensor.weight * sensor.rate * model.horizon, 1e100)
-            row[:] = sensor_evidence(sensor.mode_likelihood, pairs, readings)
+            readings = model.horizon and min(
+                sensor.emission.weight * sensor.source.rate * model.horizon, 1e100
+            )
+            row[:] = sensor_evidence(sensor.emission.mode_likelihood, pairs, readings)
         costs = np.array([sensor.cost for sensor in model.sensors], float)
         platforms = np.array(model.platform_ids, np.intp)
         return cls.of_arrays(

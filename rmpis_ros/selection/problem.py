@@ -46,8 +46,8 @@ class Problem:
         """The model's own problem, with every sensor usable."""
         everything = frozenset(range(len(model.sensors)))
         sensors, anchors = model.sensors, frozenset[int]()
-        if any(sensor.only_joins or not sensor.tells_class for sensor in sensors):
-            anchors = frozenset(i for i in everything if sensors[i].position_field)
+        if any(sensor.only_joins or not sensor.emission.tells_class for sensor in sensors):
+            anchors = frozenset(i for i in everything if sensors[i].geometry.position_field)
         settings = model.budget, model.failures, model.objective
         return cls(Confusion.of(model), *settings, everything, anchors=anchors)
 

@@ -9,11 +9,13 @@ from typing import Any
 from rmpis_ros.errors import InputError
 from rmpis_ros.model.field_check import SlotsOf, slot_at
 from rmpis_ros.model.field_path import FieldPath, Step
-from rmpis_ros.model.types import Model, Sensor
-from rmpis_ros.runtime.reading.places.geodesy import geographic
+from rmpis_ros.model.field_types import Fields
+from rmpis_ros.model.sensor import Sensor
+from rmpis_ros.model.types import Model
 from rmpis_ros.simulation.draws import draws
-from rmpis_ros.simulation.messages import Fields, Reading
+from rmpis_ros.simulation.messages import Reading
 from rmpis_ros.simulation.scenario import Course, Mount, Position, Scenario, Target
+from rmpis_ros.sources.places.geodesy import geographic
 
 _WIDTH, _FOCAL = 1280, 640.0  # pixels, which gives a camera a right angle of view
 _CLUTTER_REACH = 500.0  # metres, for a sensor with no `reach`
@@ -39,12 +41,14 @@ class Detector:
         """Without `slots_of`, its type is taken to have a header, and x and y."""
         self.sensor, self._model = sensor, model
         self._mount = scenario.mounts.get(sensor.name, Mount())
-        self._key = scenario.seed, sensor.topic
+        self._key = scenario.seed, sensor.source.topic
         self._is_geographic, self._header = _dialect(sensor, slots_of)
         if self._is_geographic and model.origin is None:
             raise InputError(f"{sensor.name} gives latitudes, which need the model's `origin`")
         is_framed = model.frame and sensor.place_field and not self._is_geographic
-        self.frame = (sensor.frame or sensor.topic.strip("~/")) if is_framed else None
+        self.frame = (
+            (sensor.geometry.frame or sensor.source.topic.strip("~/")) if is_framed else None
+        )
         """Its own, if /tf is to place it. Otherwise it reports as if from the origin."""
         self.is_mounted = self.frame not in (None, model.frame)
 
@@ -87,12 +91,12 @@ class Detector:
             noise = cmath.rect(math.sqrt(-2 * math.log1p(-size)), math.tau * angle)
             if not (details := self._placed(sensor.place_field, (place - here) / turn, noise)):
                 return None
-        if sensor.score_field is not None:
-            details[sensor.score_field] = _score(sensor, confidence, is_real)
+        if sensor.source.score_field is not None:
+            details[sensor.source.score_field] = _score(sensor, confidence, is_real)
         if self.frame is not None and self._header is not None:
             details[self._header] = self.frame
         track = reading.track
-        if sensor.own_ids or not is_real:  # digits fit any field, even that of a UUID
+        if sensor.source.own_ids or not is_real:  # digits fit any field, even that of a UUID
             track = str(1 + int(draws(1, *self._key, track)[0] * 1e9))
         return Reading(reading.value, track, details)
 
@@ -108,22 +112,26 @@ class Detector:
             name = f"clutter {tick} {number}"
             value, far, angle = draws(3, *self._key, name)
             reach = (mount.reach or _CLUTTER_REACH) * math.sqrt(far)
-            view = 2 * math.atan(_WIDTH / 2 / _FOCAL) if self.sensor.camera_info_topic else math.tau
+            view = (
+                2 * math.atan(_WIDTH / 2 / _FOCAL)
+                if self.sensor.geometry.camera_info_topic
+                else math.tau
+            )
             yield name, value, here + cmath.rect(reach, mount.heading + view * (angle - 0.5))
 
     def _placed(
         self, path: FieldPath, place: complex, noise: complex
     ) -> dict[FieldPath, str | float]:
         sensor = self.sensor
-        if sensor.bearing_field is not None:
+        if sensor.geometry.bearing_field is not None:
             bearing = math.remainder(
-                cmath.phase(place) + sensor.bearing_error * noise.real, math.tau
+                cmath.phase(place) + sensor.geometry.bearing_error * noise.real, math.tau
             )
-            if sensor.camera_info_topic is None:
+            if sensor.geometry.camera_info_topic is None:
                 return {path: bearing}
             column = _WIDTH / 2 - _FOCAL * math.tan(bearing)
             return {path: column} if abs(bearing) < math.pi / 2 and 0 <= column <= _WIDTH else {}
-        place += sensor.position_error * noise
+        place += sensor.geometry.position_error * noise
         names, values = ("x", "y"), (place.real, place.imag)
         if self._is_geographic and self._model.origin is not None:
             names, values = ("latitude", "longitude"), geographic(*values, self._model.origin)
@@ -132,11 +140,11 @@ class Detector:
 
 def _score(sensor: Sensor, draw: float, is_real: bool) -> float:
     """High for a real object and low for clutter."""
-    if sensor.score_worth is None:
-        lowest = max(sensor.min_score or 0.0, 0.6)
+    if sensor.emission.score_worth is None:
+        lowest = max(sensor.emission.min_score or 0.0, 0.6)
         return round(lowest + draw * max(1 - lowest, 0) if is_real else 0.1 + 0.4 * draw, 3)
-    odds = list(accumulate(x if is_real else 1 - x for _, x in sensor.score_worth))
-    return sensor.score_worth[sum(each < draw * odds[-1] for each in odds[:-1])][0]
+    odds = list(accumulate(x if is_real else 1 - x for _, x in sensor.emission.score_worth))
+    return sensor.emission.score_worth[sum(each < draw * odds[-1] for each in odds[:-1])][0]
 
 
 def _dialect(sensor: Sensor, slots_of: SlotsOf | None) -> tuple[bool, FieldPath | None]:
@@ -146,7 +154,7 @@ def _dialect(sensor: Sensor, slots_of: SlotsOf | None) -> tuple[bool, FieldPath 
         return bool(place and place.text.endswith("latitude")), _path("header", "frame_id")
 
     def has(steps: tuple[Step, ...], name: str) -> bool:
-        kind = slot_at(sensor.type, _path(*steps), slots_of).kind
+        kind = slot_at(sensor.source.type, _path(*steps), slots_of).kind
         return "/" in kind and name in slots_of(kind)
 
     holders = [(), place.steps[: place.steps.index(None) + 1]] if place.is_array else [()]

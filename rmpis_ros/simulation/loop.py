@@ -4,8 +4,8 @@ import math
 from collections.abc import Iterable, Iterator
 
 from rmpis_ros.model.field_check import SlotsOf
+from rmpis_ros.model.field_types import Message
 from rmpis_ros.model.types import Model
-from rmpis_ros.simulation.messages import Message
 from rmpis_ros.simulation.scenario import Position, Scenario
 from rmpis_ros.simulation.simulation import Simulation
 

@@ -1,9 +1,4 @@
-"""Messages without ROS: plain values at the places that a model's field paths name.
-
-`fields` nests dicts (messages) and lists (arrays) of plain values. What it leaves out keeps the
-type's default. Whoever knows the real type passes each list through `field_types.spread` and each
-value through `field_types.cast`, as `ros.messages.build` does.
-"""
+"""Messages without ROS: plain values at the places that a model's field paths name."""
 
 import math
 from collections.abc import Iterable, Mapping, Sequence
@@ -12,23 +7,13 @@ from typing import Any, NamedTuple
 
 from rmpis_ros.errors import InputError, quoted
 from rmpis_ros.model.field_path import FieldPath
-from rmpis_ros.model.types import Sensor
+from rmpis_ros.model.field_types import Fields
+from rmpis_ros.model.sensor import Sensor
 
 GROUND_TRUTH_TOPIC = "ground_truth"
 
 BLANK = math.nan
 """The value of a sensor that has nothing to report."""
-
-Fields = dict[str, Any]
-
-
-class Message(NamedTuple):
-    """One message, at `time` seconds into the scenario. `topic` is spelt as in the model."""
-
-    time: float
-    topic: str
-    type: str
-    fields: Fields
 
 
 class Reading(NamedTuple):
@@ -55,7 +40,11 @@ def reading_fields(reports: Iterable[tuple[Sensor, Sequence[Reading]]]) -> list[
     for sensor, readings in reported:
         seen: dict[str, int] = {}
         for reading in readings:
-            track = reading.track if sensor.track_field and not sensor.track_field.is_array else ""
+            track = (
+                reading.track
+                if sensor.source.track_field and not sensor.source.track_field.is_array
+                else ""
+            )
             seen[track] = 0 if sensor.lists_objects else seen.get(track, -1) + 1
             batches.setdefault((track, seen[track]), {}).setdefault(sensor.name, []).append(reading)
     sensors = [sensor for sensor, _ in reported]
@@ -79,12 +68,14 @@ def _fields(sensors: list[Sensor], track: str, batch: dict[str, list[Reading]]) 
         readings, tracks = batch.get(sensor.name, []), [track or BLANK]
         if _has_rows(sensor):
             readings = [cells.get(sensor.name, {}).get(row, _NOTHING) for row in range(len(rows))]
-        if sensor.track_field:
-            is_array = sensor.track_field.is_array
-            _put(tree, sensor.track_field, [name for name, _ in rows] if is_array else tracks)
-        if sensor.tells_class or not readings:
+        if sensor.source.track_field:
+            is_array = sensor.source.track_field.is_array
+            _put(
+                tree, sensor.source.track_field, [name for name, _ in rows] if is_array else tracks
+            )
+        if sensor.emission.tells_class or not readings:
             values = [reading.value for reading in readings]
-            _put(tree, sensor.field, values if sensor.lists_objects else values or [BLANK])
+            _put(tree, sensor.source.field, values if sensor.lists_objects else values or [BLANK])
         for row, reading in enumerate(readings):
             for path, value in reading.details.items():
                 _put_one(tree, path, row, value)
@@ -112,7 +103,7 @@ def _put_one(tree: dict[Any, Any], path: FieldPath, position: int, value: str | 
 
 
 def _has_rows(sensor: Sensor) -> bool:
-    return any(path and path.is_array for path in (sensor.track_field, sensor.place_field))
+    return any(path and path.is_array for path in (sensor.source.track_field, sensor.place_field))
 
 
 def _branch(tree: dict[Any, Any], path: FieldPath, steps: Iterable[object]) -> dict[Any, Any]:

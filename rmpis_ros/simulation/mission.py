@@ -3,14 +3,14 @@
 import math
 from collections.abc import Iterator
 
+from rmpis_ros.engine.engine import DISCOVERY, TICK, Engine
+from rmpis_ros.events import Output, SetChange
 from rmpis_ros.model.field_check import SlotsOf
-from rmpis_ros.runtime.engine import DISCOVERY, TICK, Engine
-from rmpis_ros.runtime.events import Output, SetChange
-from rmpis_ros.runtime.reading.readers import read_statuses
-from rmpis_ros.runtime.routes import DIAGNOSTICS_TOPIC, Address, plan_routes, plan_switches
-from rmpis_ros.simulation.messages import Message
+from rmpis_ros.model.field_types import Message
 from rmpis_ros.simulation.scenario import Scenario
 from rmpis_ros.simulation.simulation import Simulation
+from rmpis_ros.sources.routes import DIAGNOSTICS_TOPIC, Address, plan_routes, plan_switches
+from rmpis_ros.sources.symbols import read_statuses
 
 
 class Mission:

@@ -142,7 +142,7 @@ class _Reader:
             if sensor.platform is not None:
                 self._platforms.setdefault(sensor.platform, []).append(sensor.name)
         self._has_tracks = any(sensor.has_tracks for sensor in model.sensors)
-        self._sensor_topics = {sensor.topic for sensor in model.sensors}
+        self._sensor_topics = {sensor.source.topic for sensor in model.sensors}
 
     def targets(self, value: Value) -> tuple[Target, ...]:
         tracks: dict[str, list[tuple[Target, Value]]] = {}

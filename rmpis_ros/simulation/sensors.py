@@ -12,7 +12,8 @@ import numpy as np
 from rmpis_ros.errors import quoted
 from rmpis_ros.files.notices import listed
 from rmpis_ros.model.field_check import SlotsOf
-from rmpis_ros.model.types import DEFAULT_TRACK, Model, Sensor
+from rmpis_ros.model.sensor import Sensor
+from rmpis_ros.model.types import DEFAULT_TRACK, Model
 from rmpis_ros.simulation.detectors import Detector, place_of
 from rmpis_ros.simulation.draws import draws
 from rmpis_ros.simulation.messages import Reading
@@ -36,7 +37,9 @@ class SyntheticSensor:
         self.detector = Detector(sensor, model, scenario, slots_of) if sensor.is_detector else None
         self.mount = scenario.mounts.get(sensor.name, Mount())
         self._key = f"{scenario.seed}\0{sensor.name}"
-        self._values = sensor.symbols if sensor.bins is None else bin_values(sensor.bins)
+        self._values = (
+            sensor.symbols if sensor.emission.bins is None else bin_values(sensor.emission.bins)
+        )
         self._mode_at = partial(mode_at, model, scenario.seed)
         self._cumulative: dict[int, list[float]] = {}
         self._last: int | None = None
@@ -87,7 +90,7 @@ class SyntheticSensor:
                 )
             mode = self._mode_at(target, time)
             if mode not in self._cumulative:
-                row = self.sensor.mode_likelihood[mode].tolist()
+                row = self.sensor.emission.mode_likelihood[mode].tolist()
                 self._cumulative[mode] = list(accumulate(row[:-1]))
             self._last = bisect_right(self._cumulative[mode], draw)
         return Reading(self._values[self._last], target.track)
@@ -99,7 +102,7 @@ class SyntheticSensor:
             *(Reading(value, track) for value in self._values for track in tracks[:1]),
             *(Reading(self._values[0], track) for track in tracks[1:]),
         ]
-        if self.sensor.own_ids:
+        if self.sensor.source.own_ids:
             return [reading._replace(track="999999999") for reading in readings]
         return readings
 

@@ -9,25 +9,22 @@ from itertools import count
 
 from rmpis_ros.errors import InputError, quoted
 from rmpis_ros.model.field_check import SlotsOf
+from rmpis_ros.model.field_types import Message
 from rmpis_ros.model.types import Model
-from rmpis_ros.runtime.routes import (
+from rmpis_ros.simulation.detectors import Detector, place_of
+from rmpis_ros.simulation.faults import Faults
+from rmpis_ros.simulation.messages import GROUND_TRUTH_TOPIC, reading_fields
+from rmpis_ros.simulation.scenario import Fault, Mount, Position, Scenario, Target
+from rmpis_ros.simulation.sensors import SyntheticSensor
+from rmpis_ros.simulation.statuses import Drivers
+from rmpis_ros.simulation.truth import Truth, truth_fields
+from rmpis_ros.sources.routes import (
     CAMERA_INFO,
     DIAGNOSTIC_ARRAY,
     DIAGNOSTICS_TOPIC,
     TF_MESSAGE,
     TF_TOPIC,
 )
-from rmpis_ros.simulation.detectors import Detector, place_of
-from rmpis_ros.simulation.faults import Faults
-from rmpis_ros.simulation.messages import (
-    GROUND_TRUTH_TOPIC,
-    Message,
-    reading_fields,
-)
-from rmpis_ros.simulation.scenario import Fault, Mount, Position, Scenario, Target
-from rmpis_ros.simulation.sensors import SyntheticSensor
-from rmpis_ros.simulation.statuses import Drivers
-from rmpis_ros.simulation.truth import Truth, truth_fields
 
 HIGHEST_RATE = 10_000.0
 """The most readings a second that one sensor can be simulated at."""
@@ -155,15 +152,15 @@ class Simulation:
             if self._scenario.mounts.get(sensor.name, Mount()).external:
                 continue
             synthetic = SyntheticSensor(sensor, model, self._scenario, slots_of)
-            if sensor.rate > HIGHEST_RATE:
+            if sensor.source.rate > HIGHEST_RATE:
                 raise InputError(
-                    f"the sensor {quoted(sensor.name)} cannot be simulated at {sensor.rate:g} Hz; "
+                    f"the sensor {quoted(sensor.name)} cannot be simulated at {sensor.source.rate:g} Hz; "
                     f"lower its `rate` to {HIGHEST_RATE:g} or less"
                 )
-            topics.setdefault(sensor.topic, []).append(synthetic)
-            self.topics[sensor.topic] = sensor.type
+            topics.setdefault(sensor.source.topic, []).append(synthetic)
+            self.topics[sensor.source.topic] = sensor.source.type
         for position, (topic, sensors) in enumerate(topics.items()):
-            interval = 1 / max(synthetic.sensor.rate for synthetic in sensors)
+            interval = 1 / max(synthetic.sensor.source.rate for synthetic in sensors)
             # Real sensors do not tick in step.
             start = min(interval, 1.0) * (position + 1) / (len(topics) + 1)
             self._schedule(_READING, partial(self._sense, topic, sensors), start, interval)
@@ -171,7 +168,9 @@ class Simulation:
         if mounted := {each.frame: each for each in detectors if each.is_mounted}:
             self.topics[TF_TOPIC] = TF_MESSAGE
             self._schedule(_STATUS, partial(self._locate, list(mounted.values())), 0.0, _TF_EVERY)
-        for topic in dict.fromkeys(filter(None, (x.sensor.camera_info_topic for x in detectors))):
+        for topic in dict.fromkeys(
+            filter(None, (x.sensor.geometry.camera_info_topic for x in detectors))
+        ):
             self.topics[topic] = CAMERA_INFO
             self._schedule(_STATUS, partial(self._calibrate, topic), 0.0, 1.0)
 
@@ -229,15 +228,15 @@ class Simulation:
         for synthetic in sensors:
             sensor = synthetic.sensor
             fault = self._faults.of(sensor.name)
-            on_since = self._on_since.get(sensor.enable_topic or "", -math.inf)
-            running = self.time >= on_since + sensor.warmup and not (
+            on_since = self._on_since.get(sensor.health.enable_topic or "", -math.inf)
+            running = self.time >= on_since + sensor.health.warmup and not (
                 fault and fault.kind in ("silence", "jam")
             )
             scene = self._present, tick, self.time, self._positions, fault
             readings = synthetic.scan(*scene) if running else []
             reports.append((sensor, readings))
             # With nothing in view, only a sensor that is expected to speak regularly does so.
-            is_regular = sensor.timeout is not None
+            is_regular = sensor.health.timeout is not None
             if sensor.place_field is not None:
                 is_regular = sensor.lists_objects and (is_regular or not sensor.shares_ids)
             speaks = speaks or bool(readings) or (running and is_regular)

@@ -5,11 +5,11 @@ import string
 from collections.abc import Callable, Iterator
 from fnmatch import fnmatchcase
 
+from rmpis_ros.events import ERROR, OK
+from rmpis_ros.model.field_types import Fields, Message
 from rmpis_ros.model.types import Model
-from rmpis_ros.runtime.events import ERROR, OK
-from rmpis_ros.runtime.routes import DIAGNOSTIC_ARRAY
-from rmpis_ros.simulation.messages import Fields, Message
 from rmpis_ros.simulation.scenario import UNREPORTED, Fault
+from rmpis_ros.sources.routes import DIAGNOSTIC_ARRAY
 
 _WILDCARD = re.compile(r"\[(?:!.|[^!])[^\]]*\]|\?|\*", re.DOTALL)
 
@@ -20,9 +20,9 @@ class Drivers:
     def __init__(self, model: Model, diagnostics_topic: str) -> None:
         self._identities = {
             sensor.name: (
-                sensor.diagnostics_topic or diagnostics_topic,
-                example(sensor.health[0], sensor.name),
-                example(sensor.hardware_id or "*", sensor.platform or sensor.name),
+                sensor.health.diagnostics_topic or diagnostics_topic,
+                example(sensor.health.globs[0], sensor.name),
+                example(sensor.health.hardware_id or "*", sensor.platform or sensor.name),
             )
             for sensor in model.sensors
         }

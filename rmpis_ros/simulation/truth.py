@@ -4,9 +4,9 @@ import cmath
 from collections.abc import Mapping
 from typing import Any, NamedTuple, TypeVar
 
+from rmpis_ros.model.field_types import Fields
 from rmpis_ros.model.types import DEFAULT_TRACK
-from rmpis_ros.runtime.reading.getters import member
-from rmpis_ros.simulation.messages import Fields
+from rmpis_ros.sources.fields import member
 
 K = TypeVar("K")
 L = TypeVar("L")

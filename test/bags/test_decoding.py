@@ -12,7 +12,7 @@ from support.bags import HUMBLE, KILTED, RANGE, distance
 from rmpis_ros.bags.decoding import Decoder
 from rmpis_ros.bags.layouts import field_names
 from rmpis_ros.model.field_path import FieldPath
-from rmpis_ros.runtime.reading.picker import FieldPicker
+from rmpis_ros.sources.field_picker import FieldPicker
 from support.models import reference_data
 
 OWN = "yard/msg/Sign"

@@ -7,9 +7,9 @@ from support.bags import RANGER
 # isort: split
 from rosbags.highlevel import AnyReader
 
+from rmpis_ros.engine.engine import Engine
+from rmpis_ros.events import SetChange
 from rmpis_ros.replaying.replay import replay
-from rmpis_ros.runtime.engine import Engine
-from rmpis_ros.runtime.events import SetChange
 from rmpis_ros.simulation.mission import Mission
 from rmpis_ros.simulation.reader import load_scenario
 from support.maritime import MARITIME

@@ -2,8 +2,8 @@ import numpy as np
 import pytest
 import yaml
 
+from rmpis_ros.engine.engine import Engine
 from rmpis_ros.model.reader import load_model
-from rmpis_ros.runtime.engine import Engine
 from support.tables import FORMS, noisy_rows, write_rows
 
 
@@ -31,7 +31,9 @@ def test_the_bare_command_gives_a_model_ready_for_select_and_the_node(fit, rmpis
         "total",
         (),
     )
-    assert {(s.type, s.field.text) for s in model.sensors} == {("std_msgs/msg/Float64", "data")}
+    assert {(s.source.type, s.source.field.text) for s in model.sensors} == {
+        ("std_msgs/msg/Float64", "data")
+    }
     chosen = rmpis("select", tmp_path / "fitted.yaml", "--budget", 2, "--failures", 0, "--json")
     assert chosen.json["selected"] == ["heat", "echo"]
     engine = Engine(model)
@@ -45,7 +47,7 @@ def test_likelihoods_worked_by_hand_where_blanks_are_no_evidence(fit):
     (sensor,) = result.model.sensors
     # Two pseudo-rows, shared as the pooled counts are: 3 fins to 3 masts.
     np.testing.assert_allclose(sensor.likelihood, [[2 / 6, 4 / 6], [3 / 4, 1 / 4]], atol=1e-4)
-    assert (sensor.symbols, sensor.type, sensor.rate) == (
+    assert (sensor.symbols, sensor.source.type, sensor.source.rate) == (
         ("fin", "mast"),
         "std_msgs/msg/String",
         0.6,
@@ -55,7 +57,9 @@ def test_likelihoods_worked_by_hand_where_blanks_are_no_evidence(fit):
 
 
 def test_copies_of_a_sensor_share_its_weight_and_belief_stays_honest(fit, rmpis, tmp_path):
-    weights = [sensor.weight for sensor in fit(noisy_rows(3000, 0, copies=4)).model.sensors]
+    weights = [
+        sensor.emission.weight for sensor in fit(noisy_rows(3000, 0, copies=4)).model.sensors
+    ]
     assert sum(weights[:4]) == pytest.approx(1, abs=0.35)
     assert weights[4] > 2 * max(weights[:4])
     test = write_rows(tmp_path / "test.csv", noisy_rows(3000, 1, copies=4))
@@ -65,7 +69,9 @@ def test_copies_of_a_sensor_share_its_weight_and_belief_stays_honest(fit, rmpis,
 
 def test_weights_do_not_shorten_the_horizon_of_selection(fit):
     model = fit(noisy_rows(900, 0, copies=4), "--rate", 10).model
-    readings = [sensor.weight * sensor.rate * model.horizon for sensor in model.sensors]
+    readings = [
+        sensor.emission.weight * sensor.source.rate * model.horizon for sensor in model.sensors
+    ]
     assert np.mean(readings) == pytest.approx(1.5, rel=0.02)
 
 
@@ -78,7 +84,7 @@ def test_a_column_that_only_names_the_group_loses_weight_when_groups_are_held_ou
     by_time = fit(table, "--ignore", "vessel").model.sensors
     by_group = fit(table, "--group", "vessel").model.sensors
     assert [sensor.name for sensor in by_group] == ["size", "heat", "echo", "noise"]
-    assert by_group[0].weight < by_time[0].weight / 2
+    assert by_group[0].emission.weight < by_time[0].emission.weight / 2
 
 
 def test_switch_rate_comes_from_the_order_of_the_labels_and_the_rate(fit):
@@ -95,7 +101,10 @@ def test_flags_wire_the_sensors_to_a_robot(fit):
     model = fit(noisy_rows(200, 0, copies=2), *flags, "--failures", 2, *platforms).model
     assert (model.budget, model.failures) == (3, 2)
     assert [sensor.platform for sensor in model.sensors] == ["HEAT", "HEAT", "keel", None]
-    wiring = {(sensor.type, sensor.field.text, sensor.rate) for sensor in model.sensors}
+    wiring = {
+        (sensor.source.type, sensor.source.field.text, sensor.source.rate)
+        for sensor in model.sensors
+    }
     assert wiring == {("sensor_msgs/msg/Range", "range", 9)}
 
 
@@ -103,7 +112,9 @@ def test_constant_columns_say_nothing(fit):
     header, *rows = noisy_rows(90, seed=0)
     table = [["stuck", "mode", *header], *([7, "on", *row] for row in rows)]
     result = fit(table)
-    assert not any(np.ptp(each.mode_likelihood, axis=0).any() for each in result.model.sensors[:2])
+    assert not any(
+        np.ptp(each.emission.mode_likelihood, axis=0).any() for each in result.model.sensors[:2]
+    )
     assert "never change: 'stuck', 'mode'" in result.err
 
 
@@ -165,7 +176,7 @@ def test_rates_are_measured_by_a_clock_in_any_unit(fit, time):
     table = one_to_a_row(noisy_rows(90, seed=0), "first", time)
     del table[3::8]  # echo speaks at half the rate
     sensors = fit(table, "--time", "__time", "--modes", 1).model.sensors
-    assert [sensor.rate for sensor in sensors] == pytest.approx([10, 5, 10], rel=0.03)
+    assert [sensor.source.rate for sensor in sensors] == pytest.approx([10, 5, 10], rel=0.03)
 
 
 def test_a_clock_that_may_be_in_milliseconds_is_read_so_by_its_name_or_told_of(fit):
@@ -173,7 +184,7 @@ def test_a_clock_that_may_be_in_milliseconds_is_read_so_by_its_name_or_told_of(f
         header, *rows = noisy_rows(90, seed=0)
         table = [[name, *header], *([100 * n, *row] for n, row in enumerate(rows))]
         result = fit(table, "--time", name, "--modes", 1)
-        return result.model.sensors[0].rate, "end its name with _ms" in result.err
+        return result.model.sensors[0].source.rate, "end its name with _ms" in result.err
 
     assert list(map(fitted, ("millis", "t_ms", "t"))) == [(10, False), (10, False), (0.01, True)]
 
@@ -190,7 +201,7 @@ def test_a_slow_but_telling_sensor_beats_a_fast_one_that_tells_less(fit, rmpis, 
         slow = round(random.normal(5 * kind), 1) if row % 10 == 0 else ""
         table.append([round(random.normal(2 * (kind == 0)), 1), slow, "abc"[kind]])
     model = fit(table, "--rate", 10, "--budget", 1, "--modes", 1).model
-    assert ([sensor.rate for sensor in model.sensors], model.horizon >= 1) == ([10, 1], True)
+    assert ([sensor.source.rate for sensor in model.sensors], model.horizon >= 1) == ([10, 1], True)
     assert rmpis("select", tmp_path / "fitted.yaml", "--json").json["selected"] == ["slow"]
 
 
@@ -238,11 +249,13 @@ def test_like_keeps_wiring_and_settings_and_what_the_log_lacks(fit, tmp_path):
         old.penalties.tolist(),
         [0.25, 0.25, 0.5],
     )
-    for key in ("name", "topic", "type", "field", "cost", "rate", "health", "timeout", "platform"):
+    for key in ("name", "source", "cost", "health", "platform"):
         assert [getattr(x, key) for x in new.sensors] == [getattr(x, key) for x in old.sensors], key
     echo, lookout = new.sensors
     assert echo.likelihood[0, -1] > 5 * echo.likelihood[1, -1]
-    assert lookout.likelihood[:, lookout.columns["whale"]] == pytest.approx([0.8, 0.2, 0.2])
+    assert lookout.likelihood[:, lookout.emission.columns["whale"]] == pytest.approx(
+        [0.8, 0.2, 0.2]
+    )
     assert "no reading of 'lookout', which stays as it was" in result.err
 
 
@@ -251,7 +264,7 @@ def test_awkward_names_get_topics_of_their_own(fit):
     _, *rows = noisy_rows(90, 0, copies=4)
     sensors = fit([[*names, "kind"], *rows]).model.sensors
     assert [sensor.name for sensor in sensors] == names
-    assert len({sensor.topic for sensor in sensors}) == len(names)
+    assert len({sensor.source.topic for sensor in sensors}) == len(names)
 
 
 def test_penalties_are_matched_by_name_and_may_cover_more_classes(fit, tmp_path):

@@ -4,13 +4,13 @@ from itertools import combinations
 import numpy as np
 import pytest
 
+from rmpis_ros.datasets.features import read_trial
+from rmpis_ros.datasets.tables.rows import read_rows
+from rmpis_ros.engine.engine import Engine
 from rmpis_ros.evaluation import scores
 from rmpis_ros.evaluation.comparison import evaluate, information
 from rmpis_ros.evaluation.reliability import Reliability
 from rmpis_ros.evaluation.scores import Scorer
-from rmpis_ros.evaluation.trial import read_trial
-from rmpis_ros.logs.table_readings import read_rows
-from rmpis_ros.runtime.engine import Engine
 from support.models import make_model
 from support.tables import write_rows
 

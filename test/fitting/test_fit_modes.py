@@ -5,16 +5,16 @@ import pytest
 import yaml
 
 from rmpis_ros import Engine, load_model
-from rmpis_ros.fitting.columns import Column
+from rmpis_ros.datasets.tables.categories import Categories
+from rmpis_ros.datasets.tables.reader import Labelled
+from rmpis_ros.fitting.cross_validation import HeldOut
 from rmpis_ros.fitting.fit import Options, fit
 from rmpis_ros.fitting.folds import time_folds
-from rmpis_ros.fitting.held_out import HeldOut
+from rmpis_ros.fitting.hyperparameters import Recipe
+from rmpis_ros.fitting.likelihood import Column
 from rmpis_ros.fitting.log import Log
-from rmpis_ros.fitting.recipe import Recipe
-from rmpis_ros.fitting.sequences import Pace, _Stretches
 from rmpis_ros.fitting.task import Task
-from rmpis_ros.logs.categories import Categories
-from rmpis_ros.logs.labelled import Labelled
+from rmpis_ros.fitting.transition_rates import Pace, _Stretches
 from support.models import make_model
 from support.tables import noisy_rows, write_rows
 
@@ -80,7 +80,7 @@ def test_a_lasting_mistake_is_not_counted_again_and_again(measure, flags):
     assert found["in_time"]["error"] < found["error"]
     assert found["in_time"]["calibration_error"] < 0.08
     # Modes explain it, readings count for less, or belief fades faster than classes change.
-    weight = min(sensor.weight for sensor in model.sensors)
+    weight = min(sensor.emission.weight for sensor in model.sensors)
     assert not model.modes.are_single or weight < 0.5 or model.switch_rate > 3 / 100
 
 

@@ -52,7 +52,7 @@ def test_the_bridge_gives_just_what_the_nodes_need():
     native = [sensor for sensor in MODEL.sensors if SCENARIO.mounts[sensor.name].external]
     assert {entry["ros_topic_name"]: entry["ros_type_name"] for entry in BRIDGE.values()} == {
         "/clock": "rosgraph_msgs/msg/Clock",
-        **{sensor.topic: sensor.type for sensor in native},
+        **{sensor.source.topic: sensor.source.type for sensor in native},
         **dict.fromkeys(SCENARIO.pose_topics, "geometry_msgs/msg/PoseStamped"),
     }
 

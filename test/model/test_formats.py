@@ -100,7 +100,9 @@ def test_an_empty_id(tmp_path, version, tracks):
 def test_maritime_follows_its_written_costs_at_their_old_size():
     old, new = load_model(ROOT / "test/stored/release_1/maritime.yaml"), load_model("maritime")
     assert (new.classes, new.decision, new.notices) == (old.classes, "minimax", ())
-    assert [(s.name, s.topic) for s in new.sensors] == [(s.name, s.topic) for s in old.sensors]
+    assert [(s.name, s.source.topic) for s in new.sensors] == [
+        (s.name, s.source.topic) for s in old.sensors
+    ]
     assert new.penalties.mean() == pytest.approx(old.penalties.mean(), rel=0.05)
     engine = Engine(new, require=["surface_radar", "ais_receiver"])
     engine.observe(0, "surface_radar", 90.0, "x")

@@ -107,10 +107,10 @@ def test_the_defaults_are_those_of_the_contract(tmp_path):
     np.testing.assert_allclose(model.prior, 1 / 3)
     np.testing.assert_allclose(model.penalties[0], [0, 0.45, 0.55])
     (sensor,) = model.sensors
-    assert (sensor.topic, sensor.type) == ("sensors/sonar_1", "std_msgs/msg/String")
-    assert (sensor.field.text, sensor.health) == ("data", ("sonar 1",))
-    assert (sensor.rate, sensor.weight, sensor.cost) == (1, 1, 1)
-    assert sensor.columns == {"warship": 0, "cargo": 0, "debris": 1}
+    assert (sensor.source.topic, sensor.source.type) == ("sensors/sonar_1", "std_msgs/msg/String")
+    assert (sensor.source.field.text, sensor.health.globs) == ("data", ("sonar 1",))
+    assert (sensor.source.rate, sensor.emission.weight, sensor.cost) == (1, 1, 1)
+    assert sensor.emission.columns == {"warship": 0, "cargo": 0, "debris": 1}
     np.testing.assert_allclose(sensor.likelihood, [[0.9, 0.1], [0.9, 0.1], [0.1, 0.9]])
 
 
@@ -147,7 +147,7 @@ def test_names_such_as_no_on_and_1_mean_what_was_typed(tmp_path):
     first, second = model.sensors
     assert model.classes == ("no", "on", "1", "1.0")
     assert (first.name, first.platform) == ("007", "off")
-    assert first.columns == {"no": 0, "1": 0, "on": 1, "1.0": 2}
+    assert first.emission.columns == {"no": 0, "1": 0, "on": 1, "1.0": 2}
     assert (second.name, second.symbols) == ("null", ("yes", "~"))
     np.testing.assert_allclose(second.likelihood[:, 0], [0.1, 0.2, 0.3, 0.4])
 

@@ -39,7 +39,7 @@ def test_names_and_edges_come_back_exactly_to_us_and_to_any_reader(names, edges)
 
     model, foreign = parse_model(text, Path("m.yaml")), yaml.safe_load(text)
     assert list(model.classes) == foreign["classes"] == names
-    assert list(model.sensors[0].bins) == foreign["sensors"][0]["bins"] == edges
+    assert list(model.sensors[0].emission.bins) == foreign["sensors"][0]["bins"] == edges
     assert (model.sensors[0].name, model.notices) == (names[0], ())
     written = np.array(list(foreign["sensors"][0]["likelihood"].values()))
     np.testing.assert_allclose(written.sum(axis=1), 1, atol=1e-12)

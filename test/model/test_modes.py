@@ -17,9 +17,9 @@ def test_a_row_for_each_mode_or_one_for_all(tmp_path):
     model = make_model(tmp_path, modes=modes, sensors=[sensor(), {"name": "g", "groups": []}])
     typed, grouped = model.sensors
     assert model.modes.weights.tolist() == [0.75, 0.25, 0.25, 0.25, 0.5, 1]
-    assert typed.mode_likelihood[:, 0] == pytest.approx([0.9, 0.1, 0.5, 0.5, 0.5, 0.2])
+    assert typed.emission.mode_likelihood[:, 0] == pytest.approx([0.9, 0.1, 0.5, 0.5, 0.5, 0.2])
     assert typed.likelihood[:, 0] == pytest.approx([0.7, 0.5, 0.2])
-    assert grouped.mode_likelihood.argmax(axis=1).tolist() == [0, 0, 1, 1, 1, 2]
+    assert grouped.emission.mode_likelihood.argmax(axis=1).tolist() == [0, 0, 1, 1, 1, 2]
 
 
 @pytest.mark.parametrize(

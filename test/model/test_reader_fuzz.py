@@ -8,8 +8,8 @@ import yaml
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
+from rmpis_ros.datasets.tables.reader import Layout, read_labelled
 from rmpis_ros.errors import InputError
-from rmpis_ros.logs.labelled import Layout, read_labelled
 from rmpis_ros.model.field_path import FieldPath
 from rmpis_ros.model.reader import load_model
 from support.models import model_keys

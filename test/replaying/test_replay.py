@@ -23,11 +23,11 @@ from support.bags import (
 # isort: split
 from rosbags.typesys import Stores, get_types_from_msg, get_typestore
 
+from rmpis_ros.engine.engine import Engine
 from rmpis_ros.errors import InputError
 from rmpis_ros.replaying.feed import Observers
 from rmpis_ros.replaying.replay import replay, run_replay
-from rmpis_ros.runtime.engine import Engine
-from rmpis_ros.runtime.routes import Address
+from rmpis_ros.sources.routes import Address
 from support.models import ROOT, make_model, reference_data, write_model
 
 # Near, then far twice: .2*.8*.8, .5*.5*.5 and .9*.1*.1.

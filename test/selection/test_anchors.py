@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 from rmpis_ros import select
-from rmpis_ros.runtime.events import ERROR, OK
+from rmpis_ros.events import ERROR, OK
 from rmpis_ros.selection.api import pose
 from rmpis_ros.selection.solvers import SOLVERS, assess
 from support.detectors import CAMERA, RADAR, detector_engine

@@ -8,7 +8,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from rmpis_ros.errors import InputError
-from rmpis_ros.simulation.field_types import cast, spread
+from rmpis_ros.model.field_types import cast, spread
 from rmpis_ros.simulation.messages import BLANK, Reading, reading_fields
 from rmpis_ros.simulation.sensors import bin_values
 from rmpis_ros.simulation.statuses import example

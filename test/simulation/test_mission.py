@@ -3,9 +3,9 @@ from statistics import median
 
 import pytest
 
-from rmpis_ros.runtime.engine import Engine
-from rmpis_ros.runtime.events import HealthChange, LabelChange, SetChange
-from rmpis_ros.simulation.messages import Message
+from rmpis_ros.engine.engine import Engine
+from rmpis_ros.events import HealthChange, LabelChange, SetChange
+from rmpis_ros.model.field_types import Message
 from rmpis_ros.simulation.mission import Mission
 from rmpis_ros.simulation.scenario import default_scenario
 from support.maritime import MARITIME, SCENARIO, total_penalty

@@ -2,7 +2,7 @@
 
 import math
 
-from rmpis_ros.runtime.engine import Engine
+from rmpis_ros.engine.engine import Engine
 from support.models import plain_model
 
 RADAR = {

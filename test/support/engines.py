@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from rmpis_ros.runtime.events import Status
+from rmpis_ros.events import Status
 from support.models import model_keys
 
 

@@ -68,5 +68,5 @@ class Harbour:
         """Nothing changes, for longer than the lidar's timeout."""
         self._ros.spin(0.6)
         before = self.selector.tracks, self.selector.sets
-        self._ros.spin(MODEL.sensors[0].timeout + 0.2)
+        self._ros.spin(MODEL.sensors[0].health.timeout + 0.2)
         assert (self.selector.tracks, self.selector.sets) == before

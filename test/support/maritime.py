@@ -16,5 +16,7 @@ def total_penalty(indices):
     for index in indices:
         sensor = MARITIME.sensors[index]
         roots = np.sqrt(sensor.likelihood)
-        confusion *= (roots @ roots.T) ** (sensor.weight * sensor.rate * MARITIME.horizon)
+        confusion *= (roots @ roots.T) ** (
+            sensor.emission.weight * sensor.source.rate * MARITIME.horizon
+        )
     return float((MARITIME.penalties * confusion).sum())

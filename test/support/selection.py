@@ -127,13 +127,13 @@ class Oracle:
         self._confusion = [self._confusion_of(sensor) for sensor in model.sensors]
 
     def _confusion_of(self, sensor):
-        rows, horizon = sensor.mode_likelihood.tolist(), self.model.horizon
+        rows, horizon = sensor.emission.mode_likelihood.tolist(), self.model.horizon
 
         def confusion(first, second):
             if first == second or horizon is None:
                 return float(first == second)
             rho = math.fsum(math.sqrt(a * b) for a, b in zip(first, second, strict=True))
-            return rho ** (sensor.weight * sensor.rate * horizon)
+            return rho ** (sensor.emission.weight * sensor.source.rate * horizon)
 
         return [[confusion(first, second) for second in rows] for first in rows]
 

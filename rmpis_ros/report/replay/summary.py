@@ -9,10 +9,10 @@ from rich import box
 from rich.table import Table
 
 from rmpis_ros.errors import printable
+from rmpis_ros.events import SetChange
 from rmpis_ros.replaying.history import TrackHistory
 from rmpis_ros.replaying.verdicts import Verdict
 from rmpis_ros.report.terminal import console
-from rmpis_ros.runtime.events import SetChange
 
 if TYPE_CHECKING:
     from rmpis_ros.replaying.replay import Replay

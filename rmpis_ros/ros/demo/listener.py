@@ -10,10 +10,10 @@ from rclpy.executors import SingleThreadedExecutor
 from rclpy.node import Node
 from rosgraph_msgs.msg import Clock
 
+from rmpis_ros.events import ERROR, OWN_HARDWARE_ID
 from rmpis_ros.ros import process, qos
 from rmpis_ros.ros.demo.processes import CLOCK_TOPIC, DIAGNOSTICS_TOPIC
 from rmpis_ros.ros.demo.state import DemoState, Track
-from rmpis_ros.runtime.events import ERROR, OWN_HARDWARE_ID
 from rmpis_ros.simulation.messages import GROUND_TRUTH_TOPIC
 
 _BELIEF = "belief/"

@@ -4,9 +4,9 @@ from collections import deque
 from collections.abc import Iterable, Mapping
 from typing import Literal, NamedTuple
 
+from rmpis_ros.engine.health.sensor import State
+from rmpis_ros.events import ADAPTING
 from rmpis_ros.model.types import Model
-from rmpis_ros.runtime.events import ADAPTING
-from rmpis_ros.runtime.health.sensor import State
 from rmpis_ros.simulation.score import Score
 
 _USABLE = (State.UNREPORTED, State.OK, State.WARN)
@@ -98,7 +98,7 @@ class DemoState:
     def see_fault(self, status_name: str, cause: str) -> None:
         """Take in why a driver reports an error."""
         for sensor in self.model.sensors:
-            if sensor.answers_to(status_name):
+            if sensor.health.answers_to(status_name):
                 self._causes[sensor.name] = cause
 
     def see_selection(self, values: Mapping[str, str]) -> None:

@@ -5,8 +5,8 @@ from collections.abc import Callable, Iterator, Mapping
 from rmpis_ros.bags.bag import Bag
 from rmpis_ros.bags.decoding import Decoder
 from rmpis_ros.bags.records import Channel
-from rmpis_ros.runtime.routes import Route
-from rmpis_ros.simulation.messages import Fields
+from rmpis_ros.model.field_types import Fields
+from rmpis_ros.sources.routes import Route
 
 
 class BagMessages:

@@ -10,11 +10,11 @@ from diagnostic_msgs.msg import DiagnosticArray
 from rosgraph_msgs.msg import Clock
 
 from rmpis_ros.errors import InputError
+from rmpis_ros.model.field_types import Fields
 from rmpis_ros.ros import qos, signals
 from rmpis_ros.ros.message_types import message_class, slots_of
 from rmpis_ros.ros.messages import build
 from rmpis_ros.ros.process import ros_running
-from rmpis_ros.simulation.messages import Fields
 
 Outgoing = tuple[int, str, bytes | Fields]
 """A time in nanoseconds, a topic, and a message that is serialised or yet to be built."""

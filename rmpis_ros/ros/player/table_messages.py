@@ -4,11 +4,12 @@ from collections.abc import Callable, Iterator, Sequence
 from pathlib import Path
 
 from rmpis_ros.bags.records import EPOCH
+from rmpis_ros.datasets.tables.rows import read_rows
 from rmpis_ros.errors import InputError
-from rmpis_ros.logs.table_readings import read_rows
+from rmpis_ros.model.field_types import Fields
 from rmpis_ros.model.types import DEFAULT_TRACK, Model
-from rmpis_ros.runtime.routes import Route
-from rmpis_ros.simulation.messages import Fields, Reading, reading_fields
+from rmpis_ros.simulation.messages import Reading, reading_fields
+from rmpis_ros.sources.routes import Route
 
 
 class TableMessages:
@@ -25,7 +26,7 @@ class TableMessages:
         """Reads the first row at once, so that a table that does not fit fails before any wait."""
         self._model, self._path, self._encoding = model, path, encoding
         self._routes = routes
-        self._rate = max(sensor.rate for sensor in model.sensors)
+        self._rate = max(sensor.source.rate for sensor in model.sensors)
         if not any(read_rows(model, path, encoding, notify)):
             raise InputError(f"{path}: no row has a reading; give a table with some")
 

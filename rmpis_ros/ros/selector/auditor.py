@@ -4,12 +4,12 @@ from collections.abc import Iterator, Sequence
 from functools import cache, partial
 from typing import Any
 
+from rmpis_ros.diagnostics.audit import expected_sensors, mismatches
+from rmpis_ros.diagnostics.mismatch import Mismatch
+from rmpis_ros.engine.engine import Engine
 from rmpis_ros.errors import printable, quoted
 from rmpis_ros.ros.graph import is_published, published_topics
-from rmpis_ros.runtime.audit.engine import expected_sensors, mismatches
-from rmpis_ros.runtime.audit.mismatch import Mismatch
-from rmpis_ros.runtime.engine import Engine
-from rmpis_ros.runtime.routes import Route, plan_routes, plan_switches
+from rmpis_ros.sources.routes import Route, plan_routes, plan_switches
 
 _PATIENCE = 4.0  # seconds for discovery, and then for a status, before silence means anything
 _GRAPH_EVERY = 4.0  # seconds

@@ -4,10 +4,10 @@ from collections.abc import Iterable
 from typing import Any
 
 from rmpis_ros.errors import InputError
+from rmpis_ros.events import Classification
+from rmpis_ros.model.field_types import Fields
 from rmpis_ros.ros.message_types import message_class
 from rmpis_ros.ros.messages import build
-from rmpis_ros.runtime.events import Classification
-from rmpis_ros.simulation.messages import Fields
 
 _HYPOTHESES = 3
 

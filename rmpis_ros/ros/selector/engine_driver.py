@@ -6,19 +6,19 @@ from typing import Any
 
 from rclpy.clock import Clock, ClockType
 
+from rmpis_ros.diagnostics.selector_status import NodeState
+from rmpis_ros.engine.engine import DISCOVERY, TICK, Engine
+from rmpis_ros.engine.planning.jobs import Answer, Job
+from rmpis_ros.engine.planning.solver_process import SolverProcess
+from rmpis_ros.events import HealthChange, LabelChange, Output, SetChange
 from rmpis_ros.ros.clock import EngineClock
 from rmpis_ros.ros.selector.auditor import Auditor
 from rmpis_ros.ros.selector.event_log import EventLog
 from rmpis_ros.ros.selector.overload import Overload
 from rmpis_ros.ros.selector.publishers import Publishers
 from rmpis_ros.ros.subscriptions import Subscriptions
-from rmpis_ros.runtime.engine import DISCOVERY, TICK, Engine
-from rmpis_ros.runtime.events import HealthChange, LabelChange, Output, SetChange
-from rmpis_ros.runtime.planning.jobs import Answer, Job
-from rmpis_ros.runtime.planning.solver_process import SolverProcess
-from rmpis_ros.runtime.reading.readers import read_statuses
-from rmpis_ros.runtime.routes import Route
-from rmpis_ros.runtime.self_report import NodeState
+from rmpis_ros.sources.routes import Route
+from rmpis_ros.sources.symbols import read_statuses
 
 _TICKS_TO_A_REPORT = 10
 _TICKS_TO_A_PICTURE = 5

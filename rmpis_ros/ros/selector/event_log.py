@@ -4,7 +4,7 @@ from collections import deque
 from typing import Any
 
 from rmpis_ros.errors import printable
-from rmpis_ros.runtime.events import HealthChange, SetChange
+from rmpis_ros.events import HealthChange, SetChange
 
 _BACKLOG = 50  # lines between two writes; the diagnostics have the state that any more told of
 

@@ -11,10 +11,10 @@ from geometry_msgs.msg import Point, Pose, Vector3
 from std_msgs.msg import ColorRGBA, Header
 from visualization_msgs.msg import Marker, MarkerArray
 
+from rmpis_ros.engine.engine import Engine
+from rmpis_ros.engine.health.sensor import SensorHealth, State
 from rmpis_ros.errors import printable
-from rmpis_ros.runtime.engine import Engine
-from rmpis_ros.runtime.events import Classification
-from rmpis_ros.runtime.health.sensor import SensorHealth, State
+from rmpis_ros.events import Classification
 
 _Colour = tuple[float, float, float]
 _ACTIVE, _STANDBY, _FAILED, _DOUBTFUL = (

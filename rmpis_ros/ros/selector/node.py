@@ -8,14 +8,14 @@ from typing import Any
 from rclpy.lifecycle import LifecycleNode, TransitionCallbackReturn
 from std_srvs.srv import Trigger
 
+from rmpis_ros.engine.engine import Engine
 from rmpis_ros.errors import InputError, printable
 from rmpis_ros.model.reader import load_model
+from rmpis_ros.model.ros_names import NODE_NAME
 from rmpis_ros.model.shipped import locate
 from rmpis_ros.ros import process
 from rmpis_ros.ros.selector.engine_driver import EngineDriver
 from rmpis_ros.ros.selector.parameters import Parameters
-from rmpis_ros.runtime.engine import Engine
-from rmpis_ros.runtime.routes import NODE_NAME
 
 
 class Selector(LifecycleNode):

@@ -6,13 +6,13 @@ from typing import Any
 from rcl_interfaces.msg import ParameterDescriptor, SetParametersResult
 from rclpy.parameter import Parameter
 
+from rmpis_ros.engine.settings import SETTING_KEYS, Settings, check_setting
 from rmpis_ros.errors import InputError, printable
 from rmpis_ros.files.document import Key
 from rmpis_ros.files.scalars import Flag, Text
 from rmpis_ros.model.ros_names import topic_name
 from rmpis_ros.ros.process import warn_of_misspelt
-from rmpis_ros.runtime.routes import DIAGNOSTICS_TOPIC
-from rmpis_ros.runtime.settings import SETTING_KEYS, Settings, check_setting
+from rmpis_ros.sources.routes import DIAGNOSTICS_TOPIC
 
 WIRING_KEYS = (
     Key("model", Text(), None, "The model file's path, or a shipped name such as `maritime`."),

@@ -9,13 +9,13 @@ from diagnostic_msgs.msg import DiagnosticArray, DiagnosticStatus, KeyValue
 from std_msgs.msg import Bool, String
 from visualization_msgs.msg import MarkerArray
 
+from rmpis_ros.diagnostics.selector_status import NodeState, figure, self_report
+from rmpis_ros.engine.engine import Engine
+from rmpis_ros.events import OK, OWN_HARDWARE_ID, STALE, Classification
 from rmpis_ros.ros import qos
 from rmpis_ros.ros.selector.detections import detections, detections_class
 from rmpis_ros.ros.selector.markers import draw
-from rmpis_ros.runtime.engine import Engine
-from rmpis_ros.runtime.events import OK, OWN_HARDWARE_ID, STALE, Classification
-from rmpis_ros.runtime.routes import plan_switches
-from rmpis_ros.runtime.self_report import NodeState, figure, self_report
+from rmpis_ros.sources.routes import plan_switches
 
 _BURST = 0.05  # seconds
 

@@ -15,19 +15,19 @@ from rmpis_ros.errors import InputError, printable
 from rmpis_ros.files.document import Key
 from rmpis_ros.files.scalars import COUNT, Text
 from rmpis_ros.model.reader import load_model
-from rmpis_ros.model.ros_names import topic_name
+from rmpis_ros.model.ros_names import spelled_out, topic_name
 from rmpis_ros.model.shipped import config_folder, locate
 from rmpis_ros.model.types import Model
 from rmpis_ros.ros import process, qos
 from rmpis_ros.ros.clock import EngineClock
 from rmpis_ros.ros.message_types import message_class, sensor_class, slots_of
 from rmpis_ros.ros.messages import build
-from rmpis_ros.runtime.routes import DIAGNOSTICS_TOPIC, spelled_out
 from rmpis_ros.simulation.loop import ScenarioLoop
 from rmpis_ros.simulation.messages import GROUND_TRUTH_TOPIC, reading_fields
 from rmpis_ros.simulation.reader import load_scenario
 from rmpis_ros.simulation.scenario import Scenario, default_scenario
 from rmpis_ros.simulation.sensors import SyntheticSensor, blind_spots
+from rmpis_ros.sources.routes import DIAGNOSTICS_TOPIC
 
 PARAMETER_KEYS = (
     Key(
@@ -80,7 +80,9 @@ class Simulator(Node):
     def _listen(self, model: Model, scenario: Scenario) -> None:
         active = spelled_out("~/active_sensors")
         self.create_subscription(DiagnosticArray, active, self._on_active, qos.LATCHED)
-        for topic in {sensor.enable_topic for sensor in model.sensors if sensor.enable_topic}:
+        for topic in {
+            sensor.health.enable_topic for sensor in model.sensors if sensor.health.enable_topic
+        }:
             on_enable = partial(self._on_enable, topic)
             self.create_subscription(Bool, spelled_out(topic), on_enable, qos.LATCHED)
         for topic in scenario.pose_topics:
@@ -134,7 +136,7 @@ def _check_sendable(model: Model, scenario: Scenario) -> None:
         kind = sensor_class(sensor)
         try:
             for reading in synthetic.samples(scenario.targets):
-                if sensor.tells_class or sensor.track_field:
+                if sensor.emission.tells_class or sensor.source.track_field:
                     build(kind, reading_fields([(sensor, [reading])])[0])
         except InputError as error:
             raise InputError(

@@ -10,7 +10,7 @@ import pytest
 
 pytest.importorskip("rclpy")
 
-from rmpis_ros.runtime.events import ERROR, OK
+from rmpis_ros.events import ERROR, OK
 from support.engines import sensors_with
 from support.hosts import Network
 from support.models import ROOT, write_model

@@ -10,7 +10,7 @@ from std_msgs.msg import Bool, String
 from std_srvs.srv import Trigger
 from visualization_msgs.msg import Marker, MarkerArray
 
-from rmpis_ros.runtime.events import ERROR, OK
+from rmpis_ros.events import ERROR, OK
 from support.engines import sensors_with
 from support.models import write_model
 from support.ros import LATCHED

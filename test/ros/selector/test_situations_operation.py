@@ -13,7 +13,7 @@ from diagnostic_msgs.msg import DiagnosticArray, DiagnosticStatus
 from std_msgs.msg import String
 from std_srvs.srv import Trigger
 
-from rmpis_ros.runtime.events import ERROR, OK
+from rmpis_ros.events import ERROR, OK
 from support.engines import hard_model_keys, sensors_with
 from support.models import ROOT, write_model
 from support.ros import SelectorView

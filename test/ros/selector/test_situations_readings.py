@@ -12,7 +12,7 @@ from rclpy.serialization import serialize_message
 from sensor_msgs.msg import LaserScan, Range
 from std_msgs.msg import String
 
-from rmpis_ros.runtime.events import ERROR, OK, WARN
+from rmpis_ros.events import ERROR, OK, WARN
 from support.engines import sensors_with
 from support.models import write_model
 from support.ros import SelectorView

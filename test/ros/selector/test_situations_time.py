@@ -8,7 +8,7 @@ pytest.importorskip("rclpy")
 
 from std_msgs.msg import String
 
-from rmpis_ros.runtime.events import ERROR, OK, WARN
+from rmpis_ros.events import ERROR, OK, WARN
 from support.engines import sensors_with
 from support.models import write_model
 

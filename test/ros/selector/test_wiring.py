@@ -11,7 +11,7 @@ from support.ros import LATCHED
 from std_msgs.msg import Int32, String
 from std_srvs.srv import Trigger
 
-from rmpis_ros.runtime.events import OK, STALE, WARN
+from rmpis_ros.events import OK, STALE, WARN
 
 
 def test_a_label_is_told_from_a_guess(ros, tmp_path):

@@ -1,0 +1,42 @@
+"""What one reading tells about the modes."""
+
+import numpy as np
+
+from rmpis_ros.arrays import FloatArray
+from rmpis_ros.classification.belief import Factor
+from rmpis_ros.model.sensor import Sensor
+
+_STEPS = 100  # in a worth, so that factors can be kept
+_MOST_KEPT = 10_000
+
+
+class Evidence(dict[int, Factor]):
+    """A sensor's weighted likelihood of each symbol, worked out when the symbol first comes."""
+
+    def __init__(self, index: int, sensor: Sensor) -> None:
+        self._index, self._sensor = index, sensor
+        self._lesser: dict[tuple[int, int], Factor] = {}
+
+    def __missing__(self, symbol: int) -> Factor:
+        return self.setdefault(symbol, self._factor(symbol, 1.0))
+
+    def worth(self, symbol: int, worth: float) -> Factor:
+        """That of a reading which counts for only so much:  l(o|a)^(weight * worth)."""
+        key = symbol, max(round(worth * _STEPS), 1)
+        if key not in self._lesser:
+            if len(self._lesser) >= _MOST_KEPT:
+                self._lesser.clear()
+            self._lesser[key] = self._factor(symbol, key[1] / _STEPS)
+        return self._lesser[key]
+
+    def of_classes(self, symbol: int) -> FloatArray:
+        """The weighted log likelihood of each class."""
+        return np.asarray(self._sensor.emission.weight * np.log(self._sensor.likelihood[:, symbol]))
+
+    def _factor(self, symbol: int, worth: float) -> Factor:
+        logs = (
+            self._sensor.emission.weight
+            * worth
+            * np.log(self._sensor.emission.mode_likelihood[:, symbol])
+        )
+        return Factor.of_logs(logs)._replace(sensor=self._index)

@@ -1,0 +1,245 @@
+"""From a trip, a labelled log and all the wiring of its sensors."""
+
+from collections import Counter
+from collections.abc import Callable, Mapping
+from dataclasses import replace
+from typing import NamedTuple
+
+import numpy as np
+
+from rmpis_ros.arrays import FloatArray
+from rmpis_ros.datasets.bags.attribution import DOUBTFUL
+from rmpis_ros.datasets.bags.detector_fields import shape_of
+from rmpis_ros.datasets.bags.reader import Trip, wiring_model
+from rmpis_ros.datasets.bags.recorder import Recording, Trace
+from rmpis_ros.datasets.discovery import measures
+from rmpis_ros.datasets.discovery.candidates import Keys, Proposal, Wishes, propose, sensor_name
+from rmpis_ros.datasets.discovery.devices import Status, health_of, platforms_of
+from rmpis_ros.datasets.discovery.geometry import fixed_frame, origin_of
+from rmpis_ros.datasets.discovery.pruning import (
+    fit_traces,
+    leave,
+    one_to_a_detector,
+    read_empties,
+    require_any,
+    without_drift,
+)
+from rmpis_ros.datasets.tables.reader import Labelled, picked
+from rmpis_ros.fitting.config import Given
+from rmpis_ros.model.types import Model
+from rmpis_ros.model.writer import DraftSensor, Entry
+from rmpis_ros.sources.places.frames import frame_and_stamp
+from rmpis_ros.sources.routes import Address
+
+_STATUS_EVERY = 4.0  # seconds at most, or it would go stale
+_SHARED = 0.9  # of a sensor's readings have the truth's own names for ids
+_ERROR_MARGIN = 1.3  # real errors have long tails
+_COMMENTS = {
+    "frame": "the fixed frame, into which /tf moves places",
+    "origin": "the latitude and longitude of its zero",
+    "acceleration": "m/s by which a speed may change in a second",
+    "top_speed": "m/s",
+    "track_timeout": "seconds with no position after which a track ends",
+}
+
+
+class WiredLog(NamedTuple):
+    """All that a fit needs of a trip."""
+
+    table: Labelled
+    given: Given
+    left: dict[str, str]
+    """The topics and fields that are no sensors, and why."""
+
+
+def known_log(
+    trip: Trip, given: Given, model: Model, address: Address, progress: Callable[[float], None]
+) -> WiredLog:
+    """The log of an earlier model's sensors."""
+    table, scores, traces = trip.rows_of(model, address, progress)
+    table, worths = _by_worth(trip, table, scores, traces)
+    sensors = dict(given.sensors)
+    for name in table.columns:
+        keys = dict(sensors[name].keys)
+        keys.setdefault("rate", traces[name].rate)
+        if name in worths:
+            keys["score_worth"] = worths[name]
+        sensors[name] = replace(sensors[name], keys=keys)
+    return WiredLog(table, replace(given, sensors=sensors), {})
+
+
+def found_log(
+    trip: Trip,
+    wishes: Wishes,
+    origin: tuple[float, float] | None,
+    address: Address,
+    progress: Callable[[float], None],
+) -> WiredLog:
+    """The log of every field that could be a sensor."""
+    proposal = propose(
+        trip.topics, wishes, trip.label.topic.name if trip.label else None, trip.is_scene
+    )
+    settings = _geometry(trip, proposal, origin)
+    require_any(trip, proposal)
+    recording = trip.record(wiring_model(proposal.sensors, settings), Address(), progress)
+    read_empties(recording.traces, proposal)
+    traces = fit_traces(trip, recording, proposal)
+    require_any(trip, proposal)
+    table, scores = trip.rows(
+        {n: x for n, x in traces.items() if "field" in proposal.sensors[n]}, proposal.categorical
+    )
+    table = one_to_a_detector(table, traces, proposal)
+    table = without_drift(table, traces, proposal)
+    require_any(trip, proposal)
+    table, worths = _by_worth(trip, table, scores, traces)
+    wiring = _wiring(trip, recording, proposal, worths, address)
+    settings |= _motion(trip, {name: traces[name] for name in wiring})
+    names = _names(proposal)
+    given = Given(
+        {names[x]: DraftSensor({"name": names[x]} | keys, None) for x, keys in wiring.items()},
+        {key: (tuple(x) if key == "origin" else x, _COMMENTS[key]) for key, x in settings.items()},
+    )
+    return WiredLog(_renamed(table, names), given, proposal.left)
+
+
+def _motion(trip: Trip, traces: Mapping[str, Trace]) -> Keys:
+    """The tracker's settings, as far as the trip shows them."""
+    placed = [
+        (trace, trip.attributions[name].subjects)
+        for name, trace in traces.items()
+        if trace.sensor.geometry.position_field
+    ]
+    settings: Keys = {}
+    if placed and trip.truth.is_complete:
+        settings |= measures.motion_of(trip.truth.subjects)
+    if timeout := measures.track_timeout_of(placed):
+        settings["track_timeout"] = timeout
+    return settings
+
+
+def _renamed(table: Labelled, names: Mapping[str, str]) -> Labelled:
+    timing = replace(
+        table.timing,
+        rates={names[x]: rate for x, rate in table.timing.rates.items() if x in names},
+        repeats={names[x]: n for x, n in table.timing.repeats.items() if x in names},
+    )
+    columns = {names[name]: values for name, values in table.columns.items()}
+    return replace(table, columns=columns, timing=timing)
+
+
+def _geometry(trip: Trip, proposal: Proposal, origin: tuple[float, float] | None) -> Keys:
+    """The model's `frame` and `origin`. Latitudes that cannot be placed are left out."""
+    used, geographic = [], []
+    placed = {
+        n: x for n, x in proposal.sensors.items() if x.keys() & {"position_field", "bearing_field"}
+    }
+    for name, keys in placed.items():
+        topic = trip.topics[keys["topic"]]
+        shape = topic.decoder and shape_of(topic.type, topic.decoder.slots_of)
+        if shape and shape.is_geographic:
+            geographic.append(name)
+        else:
+            reader = Trace(wiring_model({name: keys}, {}).sensors[0]).reader
+            used += [frame_and_stamp(x)[0] for x in map(reader.headers, topic.samples) if x]
+    frame = fixed_frame(used, trip.frames)
+    settings: Keys = {"frame": frame} if frame else {}
+    if geographic and (origin := origin or origin_of(frame, trip.topics)):
+        return settings | {"origin": list(origin)}
+    for name in geographic:
+        leave(proposal, name, "its latitudes cannot be placed; give --origin LATITUDE LONGITUDE")
+    return settings
+
+
+def _by_worth(
+    trip: Trip, table: Labelled, scores: Mapping[str, FloatArray], traces: Mapping[str, Trace]
+) -> tuple[Labelled, dict[str, dict[float, float]]]:
+    """What scores are worth; and the log with each reading kept as often as it is worth."""
+    columns, worths = dict(table.columns), {}
+    for name in filter(columns.__contains__, scores):
+        subjects, trace = trip.attributions[name].subjects, traces[name]
+        is_known = subjects != DOUBTFUL
+        is_real = (
+            (subjects >= 0)[is_known]
+            if trip.truth.is_complete and trace.sensor.place_field
+            else None
+        )
+        worths[name] = measures.score_worth(
+            columns[name], scores[name], table.labels.indices, trace.scores[is_known], is_real
+        )
+        sensor = trace.sensor.with_emission(score_worth=tuple(worths[name].items()))
+        worth = np.array(
+            [sensor.emission.worth(each) for each in np.nan_to_num(scores[name]).tolist()]
+        )
+        is_kept = np.diff(np.floor(worth.cumsum() + 0.5), prepend=0) > 0
+        columns[name] = picked(columns[name], np.where(is_kept, np.arange(len(worth)), -1))
+    return replace(table, columns=columns), worths
+
+
+def _wiring(
+    trip: Trip,
+    recording: Recording,
+    proposal: Proposal,
+    worths: Mapping[str, Entry],
+    address: Address,
+) -> dict[str, Keys]:
+    topics = list(dict.fromkeys(keys["topic"] for keys in proposal.sensors.values()))
+    regular = [
+        Status(*key)
+        for key, times in recording.statuses.items()
+        if len(times) > 1
+        and np.median(np.diff(times)) < _STATUS_EVERY
+        and not key[0].endswith("_agg")
+    ]
+    health = health_of(topics, regular)
+    platforms = platforms_of([trip.topics[each] for each in topics], health)
+    wiring = {}
+    for name, proposed in proposal.sensors.items():
+        trace, topic = recording.traces[name], proposed["topic"]
+        keys = wiring[name] = {"platform": platforms[topic]} | proposed
+        keys |= _tracking(trip, name, trace) | {"rate": trace.rate}
+        if name in worths:
+            keys["score_worth"] = worths[name]
+        elif "field" not in keys:
+            keys.pop("score_field", None)
+        if timeout := measures.timeout_of(trace, trip.legs):
+            keys["timeout"] = timeout
+        if topic in health:
+            where, keys["health"] = health[topic]
+            if where != address.resolve(address.diagnostics_topic):
+                keys["diagnostics_topic"] = where
+        for key in keys.keys() & {"topic", "camera_info_topic", "diagnostics_topic"}:
+            if address.namespace != "/":
+                keys[key] = keys[key].removeprefix(f"{address.namespace}/")
+    return wiring
+
+
+def _tracking(trip: Trip, name: str, trace: Trace) -> Keys:
+    """The error of a sensor's places, and whether its ids are its own."""
+    keys: Keys = {}
+    subjects, error = trip.attributions[name]
+    if error is not None:
+        key = "position_error" if trace.sensor.geometry.position_field else "bearing_error"
+        keys[key] = measures.rounded(
+            min(error * _ERROR_MARGIN, 1e5 if trace.sensor.geometry.position_field else 1)
+        )
+    if trace.sensor.source.track_field and trace.sensor.place_field:
+        names = [trace.id_numbers.get(each.name, -2) for each in trip.truth.subjects]
+        is_shared = (np.array(names)[subjects] == trace.ids)[subjects >= 0].mean() > _SHARED
+        # Only a sensor with no places has need of the others' ids.
+        has_need = any(
+            x.error is None and (x.subjects >= 0).any() for x in trip.attributions.values()
+        )
+        if not (is_shared and has_need):
+            keys["own_ids"] = True
+    return keys
+
+
+def _names(proposal: Proposal) -> dict[str, str]:
+    """A sensor is called by its topic, and by its field too if the topic has others."""
+    counts = Counter(keys["topic"] for keys in proposal.sensors.values())
+    names = {
+        name: sensor_name(keys["topic"], keys["field"] if counts[keys["topic"]] > 1 else "")
+        for name, keys in proposal.sensors.items()
+    }
+    taken = Counter(names.values())
+    return {full: name if taken[name] == 1 else full for full, name in names.items()}

@@ -1,0 +1,1 @@
+"""A CSV table as a dataset."""

@@ -1,0 +1,109 @@
+"""Scores, places and frames that cannot be what was meant."""
+
+import re
+from collections.abc import Iterator
+
+from rmpis_ros.diagnostics.mismatch import Mismatch
+from rmpis_ros.errors import quoted
+from rmpis_ros.files.notices import listed
+from rmpis_ros.model.types import Model
+from rmpis_ros.sources.counts import Counts
+from rmpis_ros.sources.fields import Drop
+from rmpis_ros.sources.places.locator import Locator
+from rmpis_ros.tracking.contacts import Contacts
+
+_ENOUGH = 50  # readings, before anything is concluded from what became of them
+_ENOUGH_HITS = 20  # fewer, as AIS is slow
+_SELDOM = 0.05
+_FIXED = re.compile("map|odom|world|earth|utm|enu|local", re.IGNORECASE)
+_MANY_LEAPS = 0.2
+_REMEDIES = {
+    Drop.UNMATCHED: (
+        0.5,
+        "most of its readings joined no track, and the rest may be on wrong ones; unless they are "
+        "clutter, check that a sensor which places these objects is active, that bearings run "
+        "anticlockwise in its frame, and that its image has the size that its CameraInfo gives",
+    ),
+    Drop.UNCONFIRMED: (
+        0.95,
+        "nearly all its detections came to no confirmed track; unless they are clutter, check its "
+        "`rate` and `position_error`, and the model's `acceleration` and `top_speed`",
+    ),
+}
+
+
+def odd_detections(model: Model, counts: Counts) -> Iterator[Mismatch]:
+    """What is wrong with each sensor's scores and values, or with what became of its readings."""
+    for index, sensor in enumerate(model.sensors):
+        name, sensible = sensor.name, counts.sensible[index]
+        if index in counts.odd_scores:
+            text = (
+                f"a score of {counts.odd_scores[index]:.3g} is no probability; say what its scores "
+                "are worth with `score_worth`"
+            )
+            yield Mismatch.about(name, "scores", text)
+        if counts.passed_over[index, Drop.LOW_SCORE] >= _ENOUGH and not sensible:
+            text = "every score so far was too low to count; check `score_field` and `min_score`"
+            yield Mismatch.about(name, "low_score", text, grave=False)
+        if sensible < _ENOUGH:
+            continue
+        unlisted, example = counts.unlisted.get(index, (0, None))
+        if unlisted >= sensible:
+            text = (
+                f"every value so far counted as `other`, the last being {quoted(example)}; its "
+                f"symbols are {listed(sensor.emission.columns)}"
+            )
+            yield Mismatch.about(name, "other", text, grave=False)
+        for cause, (share, text) in _REMEDIES.items():
+            if counts.passed_over[index, cause] > share * sensible:
+                yield Mismatch.about(name, cause.value, text, grave=False)
+
+
+def odd_tracks(contacts: Contacts, since: float) -> Iterator[Mismatch]:
+    """Sensors that do not meet on the tracks as they should. A conflict counts from `since`."""
+    for name, (track, time) in contacts.conflicts.items():
+        if time >= since:
+            text = (
+                f"on {quoted(track)} it reads another class than the sensors with positions do, so "
+                "the label is left in doubt; it may see something else on that bearing"
+            )
+            yield Mismatch.about(name, "conflict", text, grave=False)
+    sources = contacts.tracker.sources.values() if contacts.tracker else ()
+    busy = [each for each in sources if each.gives_positions and each.hits >= _ENOUGH_HITS]
+    for source in busy:
+        if source.leaps > _MANY_LEAPS * source.hits:
+            text = (
+                "its ids keep turning up far from where they were, so objects are being mixed up; "
+                "set `own_ids: true` if they are its own, or check `position_error`"
+            )
+            yield Mismatch.about(source.sensor.name, "leaps", text)
+        elif len(busy) > 1 and source.shared_hits < _SELDOM * source.hits:
+            text = (
+                "its positions hardly ever meet another sensor's; if they see the same objects, "
+                "each now has two tracks, so check `frame`, `origin` and `position_error`"
+            )
+            yield Mismatch.about(source.sensor.name, "apart", text, grave=False)
+
+
+def odd_frames(model: Model, locator: Locator) -> Iterator[Mismatch]:
+    """Transforms that were unfit, and places in several frames that are taken for one."""
+    if locator.frames.refused:
+        refusal = (
+            f"transforms refused: {locator.frames.refused:,}, the last being "
+            f"{locator.frames.last_refusal}; correct its publisher"
+        )
+        yield Mismatch("", "bad_transforms", False, lambda: refusal)
+    frames = sorted(set(locator.sensor_frames.values()))
+    if model.frame is None and len(frames) > 1:
+        text = (
+            f"places come in the frames {listed(frames)}, and are all taken to be in one; give the "
+            "model a `frame`, into which /tf moves them"
+        )
+        yield Mismatch("", "frames", True, lambda: text)
+    own = locator.frame or "map"
+    if model.origin and not _FIXED.search(own) and (not model.frame or locator.frames.moves(own)):
+        advice = (
+            f"latitudes are placed from `origin`, but the other places are in {quoted(own)}, "
+            "which seems to move with the robot; set `frame` to one that stands still"
+        )
+        yield Mismatch("", "origin", True, lambda: advice)

@@ -1,0 +1,226 @@
+"""A look at all of a model's traffic, whichever sensors are active: what `rmpis check` reports."""
+
+import math
+from collections import Counter, deque
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from dataclasses import dataclass
+from functools import partial
+from typing import Any
+
+import numpy as np
+
+from rmpis_ros import limits
+from rmpis_ros.diagnostics.detections import odd_detections, odd_frames
+from rmpis_ros.diagnostics.mismatch import Mismatch
+from rmpis_ros.diagnostics.readings import odd_ids, senseless_readings
+from rmpis_ros.diagnostics.statuses import unmatched_statuses
+from rmpis_ros.diagnostics.topics import Topics
+from rmpis_ros.engine.health.matcher import StatusMatcher
+from rmpis_ros.events import Output, Status
+from rmpis_ros.model.sensor import Sensor
+from rmpis_ros.model.types import Model
+from rmpis_ros.sources.intake import Intake
+from rmpis_ros.sources.measurements import Sighter
+from rmpis_ros.sources.rates import usual_rate
+from rmpis_ros.sources.routes import Route
+from rmpis_ros.sources.symbols import track_name
+
+_RATE_FACTOR = 2.0  # a rate may be this much above or below the declared one
+_MISSED_READINGS = 10
+_MOST_INTERVALS = 10_000
+
+
+@dataclass(frozen=True)
+class SensorTraffic:
+    """What came for one sensor."""
+
+    name: str
+    topic: str
+    messages: int
+    rate: float | None
+    """Messages a second about one track, while they came at all."""
+    declared_rate: float
+    sensible: float | None
+    """The share of its readings that made sense; None if it had none."""
+    symbols: dict[str, int]
+    """How often it read each symbol, the commonest first."""
+    statuses: tuple[str, ...]
+    ok: bool
+
+
+@dataclass(frozen=True)
+class Findings:
+    """The result of a survey."""
+
+    sensors: tuple[SensorTraffic, ...]
+    mismatches: tuple[str, ...]
+    notes: tuple[str, ...]
+    """What is odd, but need not be wrong."""
+
+
+class _Pace:
+    """The intervals between one sensor's messages about one track."""
+
+    def __init__(self) -> None:
+        self._last: dict[str | None, float] = {}
+        self._intervals: deque[float] = deque(maxlen=_MOST_INTERVALS)
+        self.latest = -math.inf
+
+    def note(self, time: float, track: str | None) -> None:
+        if track in self._last:
+            self._intervals.append(time - self._last[track])
+        elif len(self._last) >= limits.TRACKS:
+            self._last.clear()
+        self._last[track] = self.latest = time
+
+    @property
+    def rate(self) -> float | None:
+        return usual_rate(np.array(self._intervals))
+
+
+class Survey:
+    """Feed it as an engine is fed, and then ask for its `findings`."""
+
+    def __init__(self, model: Model) -> None:
+        self._model = model
+        self._intake, self._matcher = Intake(model), StatusMatcher(model)
+        self._sighter = Sighter(model, self._intake)
+        self._paces = [_Pace() for _ in model.sensors]
+        self._symbols: list[Counter[int]] = [Counter() for _ in model.sensors]
+        self._start, self._end = math.inf, -math.inf
+
+    def message(self, time: float, sensor: str, raw: bytes, decode: Callable[[bytes], Any]) -> None:
+        """Take in a message from a sensor's topic."""
+        index = self._model.index(sensor)
+        self._start, self._end = min(self._start, time), max(self._end, time)
+        self._intake.counts.received[index] += 1
+        tracks = self._read(time, index, raw, decode)
+        path = self._model.sensors[index].source.track_field
+        is_about_one = path is not None and not path.is_array and len(tracks) > 0
+        self._paces[index].note(time, tracks[0] if is_about_one else None)
+
+    def _read(
+        self, time: float, index: int, raw: bytes, decode: Callable[[bytes], Any]
+    ) -> list[str | None]:
+        """Count a message's symbols, and return its ids."""
+        if index in self._sighter.detectors:
+            seen = self._sighter.see(time, index, raw, decode).sightings
+            self._symbols[index].update(each.symbol for each in seen if each.symbol is not None)
+            return [each.track or each.own_id for each in seen]
+        readings = self._intake.open(time, index, raw, decode)
+        for track, value in readings:
+            if reading := self._intake.read(index, track, value):
+                self._symbols[index][reading[1]] += 1
+        return [track_name(track) for track, _ in readings[:1]]
+
+    def transforms(self, time: float, message: Any, static: bool = False) -> list[Output]:
+        """Take in a TFMessage."""
+        self._sighter.locator.frames.hear(time, message, static)
+        return []
+
+    def camera_info(self, time: float, sensor: str, message: Any) -> list[Output]:
+        """Take in a CameraInfo."""
+        self._sighter.locator.hear_camera(self._model.index(sensor), message)
+        return []
+
+    def report(self, statuses: Iterable[Status], topic: str | None) -> None:
+        """Take in diagnostics."""
+        for status in statuses:
+            self._matcher.hear(topic, status)
+
+    def findings(
+        self, routes: Sequence[Route], topics: Topics, misfits: Sequence[Mismatch]
+    ) -> Findings:
+        """Judge what has come. `misfits` are those that kept a sensor from being read at all."""
+        model, received = self._model, self._intake.counts.received
+        unfit = {each.sensor for each in misfits}
+        on = [
+            i for i, each in enumerate(model.sensors) if received[i] or not each.health.enable_topic
+        ]
+        found = [
+            *(each for route in routes for each in self._on_route(route, topics)),
+            *senseless_readings(model, self._intake),
+            *odd_detections(model, self._intake.counts),
+            *odd_frames(model, self._sighter.locator),
+            *odd_ids(model, self._intake, settled=True),
+            *unmatched_statuses(model, self._matcher, on),
+        ]
+        found = [*misfits, *(each for each in found if each.sensor not in unfit)]
+        if not any(self._intake.counts.sensible):
+            found.append(Mismatch("", "nothing", True, lambda: "no usable reading came at all"))
+        failing = {each.sensor for each in found if each.grave}
+        where = {sensor.name: route.topic for route in routes for sensor in route.sensors}
+        return Findings(
+            tuple(
+                self._traffic(index, where[sensor.name], sensor.name not in failing)
+                for index, sensor in enumerate(model.sensors)
+            ),
+            tuple(dict.fromkeys(each.explain() for each in found if each.grave)),
+            tuple(each.explain() for each in found if not each.grave),
+        )
+
+    def _on_route(self, route: Route, topics: Topics) -> Iterator[Mismatch]:
+        if (any(route.diagnostics) or route.cameras) and not topics.has(route):
+            yield Mismatch("", "topic", True, partial(topics.lacking, route))
+        elif route.diagnostics == [None] and not self._matcher.has_heard:
+            yield from topics.statuses_elsewhere(route)
+        for sensor in route.sensors:
+            index = self._model.index(sensor.name)
+            if not self._intake.counts.received[index] and not topics.has(route):
+                yield Mismatch(sensor.name, "topic", True, partial(topics.lacking, route))
+            elif trouble := self._pace_trouble(index, sensor, route.topic):
+                grave, text = trouble
+                yield Mismatch.about(sensor.name, "rate", text, grave)
+
+    def _pace_trouble(self, index: int, sensor: Sensor, topic: str) -> tuple[bool, str] | None:
+        rate = self._paces[index].rate
+        if not self._intake.counts.received[index]:
+            if sensor.health.enable_topic is not None:
+                return False, f"no message came on {topic}; it may be switched off"
+            return True, f"the topic {topic} is there, but no message came; check its driver"
+        quiet = self._end - self._paces[index].latest
+        sees_nothing = sensor.has_tracks and not (sensor.place_field and sensor.lists_objects)
+        may_pause = (
+            sensor.health.enable_topic
+            or sensor.source.latched
+            or (sees_nothing and not sensor.health.timeout)
+        )
+        if (
+            quiet > max(self._end - self._start, _MISSED_READINGS / sensor.source.rate) / 2
+            and not may_pause
+        ):
+            return False, f"it stopped {quiet:.0f} s before the other sensors; check its driver"
+        if rate is None:
+            return None
+        if sensor.health.timeout is not None and sensor.health.timeout * rate < 1:
+            return (
+                True,
+                f"at {rate:.3g} Hz it outlasts its `timeout`; raise that above {1 / rate:.2g}",
+            )
+        if not 1 / _RATE_FACTOR < rate / sensor.source.rate < _RATE_FACTOR:
+            # Selection counts on the rate only if there is a horizon, and 1 is the default.
+            grave = self._model.horizon is not None or sensor.source.rate != 1
+            grave &= (
+                sensor.lists_objects or not sensor.source.own_ids
+            )  # each vessel has its own pace
+            return (
+                grave,
+                f"it comes at {rate:.3g} Hz, not {sensor.source.rate:g}; set `rate: {rate:.3g}`",
+            )
+        return None
+
+    def _traffic(self, index: int, topic: str, ok: bool) -> SensorTraffic:
+        sensor, counts = self._model.sensors[index], self._intake.counts
+        bad = sum(count for (owner, _), count in counts.senseless.items() if owner == index)
+        readings = counts.sensible[index] + bad
+        return SensorTraffic(
+            name=sensor.name,
+            topic=topic,
+            messages=counts.received[index],
+            rate=self._paces[index].rate,
+            declared_rate=sensor.source.rate,
+            sensible=counts.sensible[index] / readings if readings else None,
+            symbols={sensor.symbols[s]: count for s, count in self._symbols[index].most_common()},
+            statuses=tuple(self._matcher.matched.get(index, ())),
+            ok=ok,
+        )

@@ -1,0 +1,47 @@
+"""An account of every reading: used, or dropped for a named cause."""
+
+from collections import Counter
+
+from rmpis_ros.sources.fields import Drop, PastEnd
+
+
+class Counts:
+    """Totals since the engine was made.
+
+    Each element of an array is a reading. A message that is not opened, because its sensor is
+    not active, counts as one.
+    """
+
+    def __init__(self, sensors: int) -> None:
+        self.received = [0] * sensors
+        """Messages from each sensor, active or not."""
+        self.sensible = [0] * sensors
+        """Each sensor's readings that had a symbol and a track."""
+        self.used = 0
+        self.dropped = dict.fromkeys(Drop, 0)
+        self.senseless: Counter[tuple[int, Drop]] = Counter()
+        """By sensor and cause, the readings that were wanted and should have made sense."""
+        self.examples: dict[tuple[int, Drop], object] = {}
+        """The latest value of each of those."""
+        self.passed_over: Counter[tuple[int, Drop]] = Counter()
+        """By sensor and cause, the readings of a detector that were sound but of no use."""
+        self.unlisted: dict[int, tuple[int, object]] = {}
+        """For each sensor, how many values counted as `other`, and the latest."""
+        self.odd_scores: dict[int, float] = {}
+        """For each sensor with no `score_worth`, its latest score that is no probability."""
+
+    def pass_over(self, sensor: int, cause: Drop, count: int = 1) -> None:
+        """Count readings that were of no use, which is no fault."""
+        self.dropped[cause] += count
+        self.passed_over[sensor, cause] += count
+
+    def excuse(self, sensor: int, cause: Drop) -> None:
+        """Take the drops so far for a cause as part of starting up."""
+        self.senseless.pop((sensor, cause), None)
+
+    def drop(self, sensor: int, cause: Drop, value: object) -> None:
+        """Count a reading that was wanted but is no evidence. To see nothing is no fault."""
+        self.dropped[cause] += 1
+        if cause is not Drop.EMPTY or isinstance(value, PastEnd):
+            self.senseless[sensor, cause] += 1
+            self.examples[sensor, cause] = None if isinstance(value, Drop) else value
