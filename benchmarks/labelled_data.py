@@ -10,6 +10,11 @@ from typing import Any
 from common import reference_file
 
 from rmpis_ros.cli.main import main
+from rmpis_ros.datasets.dataset import Dataset
+from rmpis_ros.datasets.features import Feature
+from rmpis_ros.datasets.tables.reader import Layout, read_table
+from rmpis_ros.evaluation.rows import rows_for
+from rmpis_ros.model.types import Model
 
 NAMES = "sonar_ring", "body_worn", "gas", "terrain"
 
@@ -17,6 +22,13 @@ NAMES = "sonar_ring", "body_worn", "gas", "terrain"
 def reference_table(name: str) -> Path:
     """A table of the reference data."""
     return reference_file(f"tables/{name}.csv")
+
+
+def held_out_rows(model: Model, name: str) -> Dataset[Feature]:
+    """A data set's test file, in a model's symbols."""
+    return rows_for(
+        model, read_table(reference_table(f"{name}_test"), Layout("label", model=model))
+    )
 
 
 def rmpis(*words: object) -> dict[str, Any]:

@@ -18,11 +18,12 @@ from typing import Any
 import numpy as np
 import pandas as pd
 from common import print_table
-from labelled_data import NAMES, fit, reference_table, rmpis
+from labelled_data import NAMES, fit, held_out_rows, reference_table, rmpis
 from sklearn.ensemble import RandomForestClassifier
 from sklearn.metrics import balanced_accuracy_score
 
-from rmpis_ros.datasets.features import Trial, read_trial
+from rmpis_ros.datasets.dataset import Dataset
+from rmpis_ros.datasets.features import Feature
 from rmpis_ros.evaluation.scores import Scorer
 from rmpis_ros.model.reader import load_model
 from rmpis_ros.model.types import Model
@@ -141,18 +142,18 @@ def rules(folder: Path) -> Rows:
             pd.DataFrame(matrix, classes, classes).to_csv(folder / "penalties.csv")
             flags = "--penalties", folder / "penalties.csv", "--failures", 2
             model = load_model(fit(folder, name, *flags))
-            trial = read_trial(model, reference_table(f"{name}_test"), "label")
+            rows = held_out_rows(model, name)
             selected = solve(Problem.of(model), work_limit=2).selected
-            figures.append([_costs(replace(model, decision=r), trial, selected) for r in RULES])
+            figures.append([_costs(replace(model, decision=r), rows, selected) for r in RULES])
         measures = "penalty", "worst penalty", "grave mistakes"
         for title, means in zip(measures, np.mean(figures, axis=0).T, strict=True):
             changes = [f"{mean:.4f} ({mean / means[0] - 1:+.0%})" for mean in means[1:]]
             yield [name, title, f"{means[0]:.4f}", *changes]
 
 
-def _costs(model: Model, trial: Trial, selected: tuple[int, ...]) -> list[float]:
+def _costs(model: Model, rows: Dataset[Feature], selected: tuple[int, ...]) -> list[float]:
     """The penalties, and the share of rows whose mistake is in the costliest quarter."""
-    scorer = Scorer(model, trial)
+    scorer = Scorer(model, rows)
     score, counts = scorer.score(selected, model.failures), scorer.confusion(selected)
     grave = model.penalties >= np.quantile(model.penalties[model.penalties > 0], 0.75)
     shares = counts / counts.sum(axis=1, keepdims=True)

@@ -15,9 +15,8 @@ from statistics import fmean
 from typing import Any
 
 from common import print_table
-from labelled_data import fit, reference_table, rmpis
+from labelled_data import fit, held_out_rows, reference_table, rmpis
 
-from rmpis_ros.datasets.features import read_trial
 from rmpis_ros.evaluation.in_time import first_set, run_in_time
 from rmpis_ros.evaluation.tampering import spoofed, stuck
 from rmpis_ros.model.reader import load_model
@@ -49,15 +48,15 @@ def adapting(folder: Path) -> Rows:
 def checking(folder: Path, name: str, budget: int, failures: int) -> Rows:
     """Each active sensor in turn is at fault from the first row to the last."""
     fitted = load_model(fit(folder, name, "--budget", budget, "--failures", failures))
-    trial = read_trial(fitted, reference_table(f"{name}_test"), "label")
+    rows = held_out_rows(fitted, name)
     plain, checked = (replace(fitted, cross_check=on, adapt=None) for on in (False, True))
     active = first_set(plain, _SOLVE_LIMIT)
     run = partial(run_in_time, solve_time_limit=_SOLVE_LIMIT)
-    clean, guarded = (run(model, trial).error for model in (plain, checked))
+    clean, guarded = (run(model, rows).error for model in (plain, checked))
     for fault in (stuck, spoofed):
-        trials = [fault(trial, sensor) for sensor in active]
-        before = [run(plain, each, active).error for each in trials]
-        runs = [run(checked, each) for each in trials]
+        faulty = [fault(rows, sensor) for sensor in fitted.names(active)]
+        before = [run(plain, each, active).error for each in faulty]
+        runs = [run(checked, each) for each in faulty]
         after = [each.error for each in runs]
         accused = [next(iter(each.suspects), None) for each in runs]
         named = sum(a == b for a, b in zip(accused, fitted.names(active), strict=True))

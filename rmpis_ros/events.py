@@ -6,6 +6,9 @@ from typing import NamedTuple
 OK, WARN, ERROR, STALE = range(4)
 """The levels of a diagnostic status."""
 
+STARTED, REWOUND = "start", "time went back"
+"""The reasons for the first set, after which the engine knows nothing of what came before."""
+
 ADAPTING = "adapting: "
 """How the reason begins, for a change of set that followed the beliefs."""
 

@@ -33,7 +33,7 @@ def test_the_values_of_the_selectors_status(tmp_path):
     engine.start(0)
     keys = {
         re.sub("health/.*", "health/<sensor>", key)
-        for key in self_report(engine, NodeState()).values
+        for key in self_report(engine.snapshot(), NodeState()).values
     }
     table = page("node.md").partition("| value | meaning |")[2].partition("\n\n")[0]
     assert keys == {

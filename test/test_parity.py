@@ -9,6 +9,9 @@ import numpy as np
 import pytest
 
 from rmpis_ros import Engine, load_model
+from rmpis_ros.datasets.features import encode
+from rmpis_ros.datasets.tables.reader import Layout, read_table
+from rmpis_ros.sources.routes import Address
 from support.parity import CLASSES, PENALTIES, RATE, ROWS, SENSORS, Draw, labels
 
 
@@ -69,7 +72,6 @@ def source(draw, form):
     return draw.table(), "--label", "label", "--time", "time"
 
 
-@pytest.mark.xfail(strict=True, reason="evaluate has rules of its own")
 @pytest.mark.parametrize("form", ["table", "bag"])
 def test_an_evaluation(draw, rmpis, form):
     result = rmpis("evaluate", draw.model, *source(draw, form), "--sensors", *SENSORS, "--json")
@@ -78,3 +80,33 @@ def test_an_evaluation(draw, rmpis, form):
         assert found["error"] == pytest.approx(np.mean(labels(beliefs) != draw.truth))
         assert found["penalty"] == pytest.approx(PENALTIES[draw.truth, labels(beliefs)].mean())
         assert found["calibration_error"] == pytest.approx(calibration_error(beliefs, draw.truth))
+
+
+@pytest.mark.parametrize("form", ["table", "bag"])
+def test_a_dataset_has_the_symbols(draw, form):
+    model = load_model(draw.model)
+    if form == "table":
+        dataset = read_table(draw.table(), Layout("label", model=model))
+    else:
+        from rmpis_ros.datasets.bags.reader import LabelledBags, Labels
+        from rmpis_ros.datasets.bags.timeline import open_legs
+
+        with open_legs([draw.bag()]) as legs:
+            bags = LabelledBags(legs, Labels(None, [draw.logbook()]), print)
+            dataset, _ = bags.read(model, Address(), float)
+    found = {
+        (row, name): symbol
+        for name, feature in encode(dataset, model).columns.items()
+        for row, symbol in enumerate(feature.symbols.tolist())
+        if symbol < feature.size
+    }
+    assert found == {(each.row, each.sensor): each.symbol for each in draw.used}
+
+
+def test_late_readings_are_told_of(draw, rmpis):
+    late = sum(each.is_late for each in draw.readings if each.sensor == "ranger")
+    like = "--like", draw.model, "-o", draw.folder / "again.yaml", "--modes", 1
+    bag = source(draw, "bag")
+    for words in (("evaluate", draw.model), ("fit", *like)):
+        result = rmpis(*words, *bag)
+        assert f"ranger: {late} readings are left out: they came late" in result.err

@@ -28,6 +28,12 @@ class Channel(NamedTuple):
     serialization: str
     definition: str
 
+    @property
+    def key(self) -> tuple[str, str]:
+        """Its topic and type. Some writers leave out a leading slash, or the `msg` in a type."""
+        kind = self.type.replace("/", "/msg/") if self.type.count("/") == 1 else self.type
+        return f"/{self.topic.removeprefix('/')}", kind
+
 
 class Storage(Protocol):
     """One file of a bag."""

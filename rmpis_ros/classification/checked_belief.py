@@ -3,18 +3,17 @@
 import numpy as np
 
 from rmpis_ros.arrays import FloatArray
-from rmpis_ros.classification.belief import Factor, relaxed
 from rmpis_ros.classification.cross_check import CrossCheck
-from rmpis_ros.model.types import Model
+from rmpis_ros.classification.evidence import Factor
 
 
 class CheckedBelief:
     """As `Belief`, with each sensor counted as far as the cross-check trusts it."""
 
-    __slots__ = ("_bank", "_check", "_model", "readings", "updated")
+    __slots__ = ("_bank", "_check", "readings", "updated")
 
-    def __init__(self, model: Model, check: CrossCheck, time: float) -> None:
-        self._model, self._check, self._bank = model, check, check.new_bank()
+    def __init__(self, check: CrossCheck, time: float) -> None:
+        self._check, self._bank = check, check.new_bank()
         self.updated = time
         self.readings = 0
 
@@ -29,9 +28,9 @@ class CheckedBelief:
 
     def at(self, time: float) -> list[float]:
         """The belief in each class, at a time since the last update."""
-        model = self._model
-        classes = np.add.reduceat(self.modes, model.modes.starts).tolist()
-        return relaxed(classes, model.prior.tolist(), model.switch_rate * (time - self.updated))
+        transition = self._check.transition
+        classes = np.add.reduceat(self.modes, transition.modes.starts).tolist()
+        return transition.predict_classes(classes, time - self.updated)
 
     def update(self, time: float, evidence: Factor) -> list[float]:
         """Take in one reading, and return the new belief in each class."""

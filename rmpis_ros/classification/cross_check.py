@@ -20,8 +20,9 @@ from itertools import combinations
 import numpy as np
 
 from rmpis_ros.arrays import BoolArray, FloatArray
-from rmpis_ros.classification.belief import Factor
+from rmpis_ros.classification.evidence import Factor
 from rmpis_ros.classification.probation import Probation
+from rmpis_ros.classification.transition import Transition
 from rmpis_ros.model.types import Model
 from rmpis_ros.selection.matmul import dot
 
@@ -44,8 +45,8 @@ class CrossCheck:
     """
 
     def __init__(self, model: Model) -> None:
-        self._model = model
-        self._prior = np.exp(model.log_prior)
+        self._model, self.transition = model, Transition.of(model)
+        self._prior = self.transition.prior.array
         self._record: dict[int, float] = {}  # the scores of sensors that are out
         self._probations: dict[int, Probation] = {}
         self._pose(())
@@ -114,12 +115,7 @@ class CrossCheck:
 
     def update(self, bank: FloatArray, time: float, seconds: float, reading: Factor) -> FloatArray:
         """Score a reading that came `seconds` after the track's last, and return its new bank."""
-        if seconds:
-            model = self._model
-            stays = math.exp(-model.switch_rate * seconds)
-            kept = stays * math.exp(-model.mode_rate * seconds)
-            fresh = (stays - kept) * dot(bank, model.modes.members) + (1 - stays) * model.prior
-            bank = kept * bank + dot(fresh, model.modes.shares)
+        bank = self.transition.predict(bank, seconds)
         chances = np.maximum(reading.array, 1e-100)
         if reading.sensor not in self._hearers:  # it waited for its track, and the set changed
             rows = bank[: len(self._hypotheses)]

@@ -1,13 +1,36 @@
 """What one reading tells about the modes."""
 
+from typing import NamedTuple
+
 import numpy as np
 
 from rmpis_ros.arrays import FloatArray
-from rmpis_ros.classification.belief import Factor
 from rmpis_ros.model.sensor import Sensor
 
 _STEPS = 100  # in a worth, so that factors can be kept
 _MOST_KEPT = 10_000
+
+
+class Factor(NamedTuple):
+    """A positive number for each class or mode: the prior, or one reading's weighted likelihood."""
+
+    logs: FloatArray
+    values: list[float]
+    """The same numbers, scaled to sum to 1."""
+    array: FloatArray
+    """Those again. A list is quicker for a few numbers, and an array for many."""
+    least: float
+    sensor: int = -1
+    """Whose reading it is, if it is one."""
+
+    @classmethod
+    def of_logs(cls, logs: FloatArray) -> "Factor":
+        """The factor that is proportional to exp(logs)."""
+        logs = logs - logs[logs.argmax()]  # first, or huge logs would swallow the small correction
+        logs -= np.logaddexp.reduce(logs)
+        array = np.exp(logs)
+        values = array.tolist()
+        return cls(logs, values, array, min(values))
 
 
 class Evidence(dict[int, Factor]):

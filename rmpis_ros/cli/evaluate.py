@@ -11,10 +11,13 @@ from pathlib import Path
 
 from rmpis_ros.cli.address import address_of
 from rmpis_ros.cli.common import add_json, add_model, checked, open_model, print_json, warn
-from rmpis_ros.cli.logs import add_log, open_trip, table_of
-from rmpis_ros.datasets.features import Trial, read_trial, trial_of
+from rmpis_ros.cli.datasets import add_dataset, open_bags, table_of
+from rmpis_ros.datasets.dataset import Dataset
+from rmpis_ros.datasets.features import Feature
+from rmpis_ros.datasets.tables.reader import Layout, read_table
 from rmpis_ros.errors import InputError
 from rmpis_ros.evaluation.comparison import evaluate
+from rmpis_ros.evaluation.rows import rows_for
 from rmpis_ros.files.scalars import COUNT, POSITIVE
 from rmpis_ros.model.keys import DECISION
 from rmpis_ros.model.types import Model
@@ -29,7 +32,7 @@ _MUCH_WORSE = 1.25
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     """Declare the flags."""
     add_model(parser)
-    add_log(parser)
+    add_dataset(parser)
     add = parser.add_argument
     add("--budget", metavar="K", type=checked(POSITIVE), help="in place of the model's")
     add("--failures", metavar="A", type=checked(COUNT), help="in place of the model's")
@@ -62,9 +65,9 @@ def run(arguments: argparse.Namespace) -> int:
         model = replace(model, budget=cost)
     given = {name: getattr(arguments, name) for name in ("budget", "failures", "decision")}
     model = replace(model, **{name: value for name, value in given.items() if value is not None})
-    trial = _read(arguments, model, selected)
+    dataset = _read(arguments, model, selected)
     with progress("evaluating") as report:
-        evaluation = evaluate(model, trial, selected, report)
+        evaluation = evaluate(model, dataset, selected, report)
     if evaluation.failures < model.failures:
         warn(
             f"no set within the budget outlasts the loss of {model.failures}, "
@@ -84,21 +87,16 @@ def run(arguments: argparse.Namespace) -> int:
     return 0
 
 
-def _read(arguments: argparse.Namespace, model: Model, selected: list[int] | None) -> Trial:
+def _read(
+    arguments: argparse.Namespace, model: Model, selected: list[int] | None
+) -> Dataset[Feature]:
     table = table_of(arguments)
+    needed = model.names(range(len(model.sensors)) if selected is None else selected)
     with progress("reading") as report:
         if table is not None:
-            return read_trial(
-                model,
-                table,
-                arguments.label,
-                needed=selected,
-                time=arguments.time,
-                encoding=arguments.encoding,
-                notify=warn,
-                progress=report,
-            )
-        with open_trip(arguments) as trip:
-            return trial_of(
-                model, *trip.rows_of(model, address_of(arguments, model), report)[:2], warn
-            )
+            layout = Layout(arguments.label, time=arguments.time, model=model, required=needed)
+            dataset = read_table(table, layout, arguments.encoding, warn, report)
+        else:
+            with open_bags(arguments) as bags:
+                dataset, _ = bags.read(model, address_of(arguments, model), report)
+    return rows_for(model, dataset, needed, warn)

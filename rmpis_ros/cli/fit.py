@@ -16,16 +16,18 @@ from typing import TYPE_CHECKING
 from rmpis_ros.arrays import FloatArray
 from rmpis_ros.cli.address import address_of
 from rmpis_ros.cli.common import add_json, checked, open_model, print_json, warn
-from rmpis_ros.cli.logs import add_log, open_trip, table_of
+from rmpis_ros.cli.datasets import add_dataset, open_bags, table_of
+from rmpis_ros.datasets.dataset import Dataset
+from rmpis_ros.datasets.features import Feature, encode
 from rmpis_ros.datasets.patterns import Patterns
-from rmpis_ros.datasets.tables.reader import Labelled, Layout, read_labelled
+from rmpis_ros.datasets.tables.reader import Layout, read_table
 from rmpis_ros.errors import InputError, printable
 from rmpis_ros.files.atomic import write_text
 from rmpis_ros.files.matrix.reader import read_matrix
 from rmpis_ros.files.notices import listed
 from rmpis_ros.files.scalars import COUNT, NON_NEGATIVE, POSITIVE, Choice, Number
-from rmpis_ros.fitting.config import NUMBER_TYPE, Given, Wiring
-from rmpis_ros.fitting.like import in_terms_of, kept_of
+from rmpis_ros.fitting.config import NUMBER_TYPE, FitConfig
+from rmpis_ros.fitting.like import in_terms_of, like
 from rmpis_ros.model import penalties
 from rmpis_ros.model.field_path import FieldPath
 from rmpis_ros.model.ros_names import message_type
@@ -36,15 +38,14 @@ from rmpis_ros.report.terminal import console, progress
 from rmpis_ros.sources.routes import Address
 
 if TYPE_CHECKING:
-    from rmpis_ros.fitting.fit import Options
-    from rmpis_ros.fitting.log import Log
+    from rmpis_ros.datasets.discovery.wiring import Wired
 
 EXAMPLE = "rmpis fit trip_bag --logbook logbook.csv --budget 4 --failures 1 -o robot.yaml"
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     """Declare the flags."""
-    add_log(parser)
+    add_dataset(parser)
     add = parser.add_argument
     add("-o", "--output", metavar="MODEL", type=Path, required=True, help="the file to write")
     for flag, metavar, text in (
@@ -108,14 +109,11 @@ def run(arguments: argparse.Namespace) -> int:
             and (output.samefile(source) or output.parent.samefile(source))
         ):
             raise InputError(f"{output}: this is an input; choose another path for the model")
-    wiring = Wiring(
-        arguments.platform, arguments.type or NUMBER_TYPE, arguments.field and arguments.field.text
-    )
-    log, given, left = _read(arguments)
+    dataset, config, left = _read(arguments)
     with progress("fitting") as report:
-        fitted = fit(log, _options(arguments, log, wiring, given), warn, report)
+        fitted = fit(dataset, _with_flags(config, arguments, dataset), warn, report)
     write_text(output, fitted.text)
-    model, rows = fitted.model, len(log.labels.indices)
+    model, rows = fitted.model, len(dataset)
     for notice in fitted.model.notices if left is not None else ():
         warn(notice)
     if arguments.json:
@@ -134,16 +132,16 @@ def run(arguments: argparse.Namespace) -> int:
         return 0
     if left is not None:
         show_wiring(model, left, console())
-    _summarise(model, output, log, is_new=given.like is None)
+    _summarise(model, output, dataset, is_new=config.like is None)
     return 0
 
 
-def _summarise(model: Model, output: Path, log: Log, is_new: bool) -> None:
+def _summarise(model: Model, output: Path, dataset: Dataset[Feature], is_new: bool) -> None:
     modes = "" if model.modes.are_single else f" in {len(model.modes)} modes"
-    rate = f" at {log.timing.rate:.3g} Hz" if log.timing.rate else ""
+    rate = f" at {dataset.timing.rate:.3g} Hz" if dataset.timing.rate else ""
     print(
         f"Wrote {printable(str(output))}: {len(model.sensors)} sensors and "
-        f"{len(model.classes)} classes{modes} from {len(log.labels.indices):,} rows{rate}, "
+        f"{len(model.classes)} classes{modes} from {len(dataset):,} rows{rate}, "
         f"with budget {model.budget:g} and failures {model.failures}."
     )
     if is_new and model.adapt is not None:
@@ -152,89 +150,68 @@ def _summarise(model: Model, output: Path, log: Log, is_new: bool) -> None:
         print("`cross_check` caught false readings in held-out rows, so it is on.")
 
 
-def _read(arguments: argparse.Namespace) -> tuple[Log, Given, dict[str, str] | None]:
-    """The log, what is to be written as it is, and if it is a bag, what was left out of it."""
-    from rmpis_ros.fitting.log import Log
-
-    path, given, left = table_of(arguments, "group", "rate", "type", "field"), Given(), None
+def _read(
+    arguments: argparse.Namespace,
+) -> tuple[Dataset[Feature], FitConfig, dict[str, str] | None]:
+    """The dataset, what is to be written as it is, and if it is a bag, what was left out of it."""
+    config = FitConfig(
+        budget=arguments.budget,
+        failures=arguments.failures,
+        switch_rate=arguments.switch_rate,
+        modes=arguments.modes,
+        platforms=arguments.platform,
+        type=arguments.type or NUMBER_TYPE,
+        field=arguments.field and arguments.field.text,
+    )
+    path, left = table_of(arguments, "group", "rate", "type", "field"), None
     if arguments.like is not None:
         for flag in ("sensors", "ignore", "categorical", "type", "field", "origin"):
             if getattr(arguments, flag) and (flag, bool(path)) != ("ignore", True):
                 raise InputError(
                     f"--like keeps the model's sensors; edit that, and remove --{flag}"
                 )
-        given = kept_of(arguments.like, open_model(arguments.like))
+        config = like(config, arguments.like, open_model(arguments.like))
     with progress("reading") as report:
         if path is None:
-            table, given, left = _read_bags(arguments, given, report)
+            dataset, sensors, settings, left = _read_bags(arguments, config, report)
+            config = replace(config, sensors=sensors, settings={**config.settings, **settings})
         else:
-            known = (
-                None
-                if given.like is None
-                else {
-                    x.name: x.emission.bins is None
-                    for x in given.like.sensors
-                    if x.emission.tells_class
-                }
-            )
             flags = ("label", "group", "ignore", "categorical", "time", "sensors")
-            layout = Layout(**{flag: getattr(arguments, flag) for flag in flags}, known=known)
-            table = read_labelled(path, layout, arguments.encoding, warn, report)
-    if given.like is not None:
-        table = in_terms_of(given.like, table, warn)
-    return Log.of(table, warn), given, left
+            layout = Layout(**{x: getattr(arguments, x) for x in flags}, model=config.like)
+            dataset = read_table(path, layout, arguments.encoding, warn, report)
+    if config.like is not None:
+        dataset = in_terms_of(config.like, dataset, warn)
+    return encode(dataset), config, left
 
 
 def _read_bags(
-    arguments: argparse.Namespace, given: Given, report: Callable[[float], None]
-) -> tuple[Labelled, Given, dict[str, str]]:
-    with open_trip(arguments) as trip:
-        from rmpis_ros.datasets.discovery.candidates import Wishes
-        from rmpis_ros.datasets.discovery.wiring import found_log, known_log
+    arguments: argparse.Namespace, config: FitConfig, report: Callable[[float], None]
+) -> Wired:
+    with open_bags(arguments) as bags:
+        from rmpis_ros.datasets.discovery.candidates import FieldFilter
+        from rmpis_ros.datasets.discovery.wiring import discover, measure_again
 
-        if given.like is not None:
-            return known_log(trip, given, given.like, address_of(arguments, given.like), report)
+        if (model := config.like) is not None:
+            return measure_again(bags, model, config.sensors, address_of(arguments, model), report)
         if arguments.remap:
             raise InputError("--remap goes with --like; a new model names the bag's own topics")
-        wishes = Wishes(
-            *(
-                Patterns(f"--{x}", getattr(arguments, x))
-                for x in ("sensors", "ignore", "categorical")
-            )
-        )
+        flags = "sensors", "ignore", "categorical"
+        wanted = FieldFilter(*(Patterns(f"--{x}", getattr(arguments, x)) for x in flags))
         address = Address(arguments.namespace, arguments.diagnostics_topic)
-        return found_log(trip, wishes, arguments.origin, address, report)
+        return discover(bags, wanted, arguments.origin, address, report)
 
 
-def _options(arguments: argparse.Namespace, log: Log, wiring: Wiring, given: Given) -> Options:
-    from rmpis_ros.fitting.fit import Options
-
-    flags = ("budget", "failures", "switch_rate", "horizon")
-    chosen = {key: (x, "as given") for key in flags if (x := getattr(arguments, key)) is not None}
-    if given.like is None:
-        chosen = {key: each for key, each in chosen.items() if key == "horizon"}
-    penalties = _read_penalties(arguments, log.labels.names)
-    given = replace(
-        given,
-        settings={**given.settings, **chosen},
-        penalties=given.penalties if penalties is None else penalties,
-    )
-    rate = (
-        arguments.rate
-        or log.timing.rate
-        or (max(x.source.rate for x in given.like.sensors) if given.like else 1.0)
-    )
-    options = Options(
-        penalties,
-        arguments.budget,
-        arguments.failures,
-        rate,
-        arguments.switch_rate,
-        arguments.modes,
-        wiring,
-        given,
-    )
-    return options if given.like is None else options.like(given.like)
+def _with_flags(
+    config: FitConfig, arguments: argparse.Namespace, dataset: Dataset[Feature]
+) -> FitConfig:
+    """With those that can be understood only once the dataset has been read."""
+    flags = ("budget", "failures", "switch_rate", "horizon") if config.like else ("horizon",)
+    given = {key: (x, "as given") for key in flags if (x := getattr(arguments, key)) is not None}
+    if (penalties := _read_penalties(arguments, dataset.classes)) is not None:
+        config = replace(config, penalties=penalties, written_penalties=penalties)
+    usual = max(x.source.rate for x in config.like.sensors) if config.like else 1.0
+    rate = arguments.rate or dataset.timing.rate or usual
+    return replace(config, settings={**config.settings, **given}, rate=rate)
 
 
 def _read_penalties(arguments: argparse.Namespace, classes: tuple[str, ...]) -> FloatArray | None:

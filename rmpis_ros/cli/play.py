@@ -6,10 +6,10 @@ A table's columns match sensors by name, and its rows come at the fastest sensor
 
 import argparse
 import sys
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import ExitStack
 from pathlib import Path
-from typing import NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
 from rmpis_ros.bags.folder import is_bag
 from rmpis_ros.bags.records import EPOCH
@@ -17,11 +17,12 @@ from rmpis_ros.cli.address import add_address, address_of
 from rmpis_ros.cli.common import add_model, checked, open_model, warn
 from rmpis_ros.errors import InputError
 from rmpis_ros.files.scalars import NON_NEGATIVE, POSITIVE
-from rmpis_ros.model.field_types import Fields
 from rmpis_ros.model.types import Model
-from rmpis_ros.replaying.matching import match_routes
 from rmpis_ros.ros.player.table_messages import TableMessages
 from rmpis_ros.sources.routes import Address, Route, plan_routes
+
+if TYPE_CHECKING:
+    from rmpis_ros.ros.player.node import Outgoing
 
 EXAMPLE = "rmpis play maritime mission_bag --speed 2"
 
@@ -29,7 +30,8 @@ EXAMPLE = "rmpis play maritime mission_bag --speed 2"
 class _Source(NamedTuple):
     routes: list[Route]
     start: int
-    messages: Iterable[tuple[int, str, bytes | Fields]]
+    messages: Callable[[], Iterable["Outgoing"]]
+    """Gives them afresh for each loop."""
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -74,7 +76,7 @@ def run(arguments: argparse.Namespace) -> int:
                 _check_heard(unheard, topics, arguments.wait)
         while not player.stopped:
             _say(f"playing at {arguments.speed:g} times real time")
-            player.play(source.start, source.messages)
+            player.play(source.start, source.messages())
             if not arguments.loop:
                 break
     print(f"published {player.published:,} messages")
@@ -83,12 +85,12 @@ def run(arguments: argparse.Namespace) -> int:
 
 def _open_bag(model: Model, path: Path, address: Address, stack: ExitStack) -> _Source:
     from rmpis_ros.bags.bag import open_bag
-    from rmpis_ros.ros.player.bag_messages import BagMessages
+    from rmpis_ros.replaying.feed import Feed
     from rmpis_ros.ros.player.node import local_fields
 
     bag = stack.enter_context(open_bag(path))
-    routes, lacks = match_routes(model, address, bag.channels)
-    told = [*bag.warnings, *lacks]
+    feed = Feed(model, bag, address)
+    told = [*bag.warnings, *feed.lacks()]
     for warning in told:
         warn(warning)
 
@@ -98,7 +100,18 @@ def _open_bag(model: Model, path: Path, address: Address, stack: ExitStack) -> _
             if warning not in told:
                 warn(warning)
 
-    return _Source(list(routes.values()), bag.start, BagMessages(bag, routes, local_fields))
+    routes = [inlet.route for inlet in feed.inlets.values()]
+    local = {route.type: local_fields(route.type) for route in routes}
+
+    def messages() -> Iterator["Outgoing"]:
+        for time, (route, decoder, *_), raw in feed:
+            yield (
+                bag.start + round(time * 1e9),
+                route.topic,
+                decoder.translate(raw, local[route.type]),
+            )
+
+    return _Source(routes, bag.start, messages)
 
 
 def _open_table(model: Model, path: Path, address: Address, encoding: str | None) -> _Source:
@@ -108,7 +121,7 @@ def _open_table(model: Model, path: Path, address: Address, encoding: str | None
         sensor_class(sensor)  # raises if a field path does not fit its type
     planned = plan_routes(model, address.diagnostics_topic, address.resolve)
     routes = [route for route in planned if route.sensors]
-    return _Source(routes, EPOCH, TableMessages(model, path, routes, encoding, warn))
+    return _Source(routes, EPOCH, TableMessages(model, path, routes, encoding, warn).__iter__)
 
 
 def _check_heard(unheard: list[str], topics: list[str], waited: float) -> None:

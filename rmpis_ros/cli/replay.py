@@ -43,8 +43,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def run(arguments: argparse.Namespace) -> int:
     """Replay, then tell and check what came of it."""
-    from rmpis_ros.replaying.feed import Observers
     from rmpis_ros.replaying.replay import run_replay
+    from rmpis_ros.replaying.run import Observers
 
     report: Path | None = arguments.report
     if report is not None and report.suffix.lower() not in (".html", ".htm"):

@@ -1,33 +1,27 @@
-"""Choosing the edges that turn numbers into symbols, and applying them."""
+"""Choosing the edges that turn numbers into symbols."""
 
-from collections.abc import Sequence
-from typing import Any, NamedTuple, TypeAlias
+from typing import NamedTuple
 
 import numpy as np
-import numpy.typing as npt
 
 from rmpis_ros.arrays import FloatArray, IntArray
-
-Symbols: TypeAlias = "npt.NDArray[np.unsignedinteger[Any]]"  # numpy 1.21 cannot evaluate this
-"""The index of each row's symbol; the number of symbols where there is no reading."""
 
 BINS = 64
 """The most bins that a column gets. Fitting may merge them."""
 
 _MOST_CODES = 16
 _SAMPLE = 20_000  # rows that are enough to place the edges
-_IN_CACHE = 2**19  # comparisons
 
 
-class Bins(NamedTuple):
-    """The edges for one column."""
+class Edges(NamedTuple):
+    """Those of one column's bins."""
 
-    edges: tuple[float, ...]
+    values: tuple[float, ...]
     continuous: bool
     """False if there are only a few values, which may be codes or flags."""
 
 
-def choose_bins(values: FloatArray) -> Bins:
+def choose_edges(values: FloatArray) -> Edges:
     """Up to `BINS` bins that hold equal shares of the values. There is at least one edge."""
     finite = values[np.isfinite(values)]
     if len(finite) > _SAMPLE:
@@ -36,10 +30,10 @@ def choose_bins(values: FloatArray) -> Bins:
         finite = np.append(finite[drawn], [finite.min(), finite.max()])
     distinct, counts = np.unique(finite, return_counts=True)
     if len(distinct) < 2:
-        return Bins((float(distinct[0]) if len(distinct) else 0.0,), continuous=False)
+        return Edges((float(distinct[0]) if len(distinct) else 0.0,), continuous=False)
     gaps = even_gaps(counts, BINS)
     pairs = zip(distinct[gaps].tolist(), distinct[gaps + 1].tolist(), strict=True)
-    return Bins(tuple(_between(low, high) for low, high in pairs), len(distinct) > _MOST_CODES)
+    return Edges(tuple(_between(low, high) for low, high in pairs), len(distinct) > _MOST_CODES)
 
 
 def even_gaps(counts: IntArray, parts: int) -> IntArray:
@@ -49,18 +43,6 @@ def even_gaps(counts: IntArray, parts: int) -> IntArray:
     below = counts.cumsum()[:-1]
     shares = np.arange(1, parts) * counts.sum() / parts
     return np.unique(np.searchsorted((below[:-1] + below[1:]) / 2, shares))  # the nearest
-
-
-def to_symbols(values: FloatArray, edges: Sequence[float]) -> Symbols:
-    """The bin of each value. As in the node, an edge belongs to the bin above."""
-    symbols = np.zeros(len(values), np.min_scalar_type(len(edges) + 1))
-    # For a few edges, counting those below is several times as fast as a binary search.
-    column, step = np.reshape(edges, (-1, 1)), _IN_CACHE // (len(edges) + 1)
-    for start in range(0, len(values), step):
-        part = slice(start, start + step)
-        symbols[part] = (values[part] >= column).view(np.uint8).sum(axis=0, dtype=np.uint16)
-    symbols[np.isnan(values)] = len(edges) + 1
-    return symbols
 
 
 def _between(low: float, high: float) -> float:

@@ -5,12 +5,12 @@ readings. A slower one leaves it blank, and its last reading is *held* where sen
 """
 
 from collections.abc import Callable, Iterable, Mapping, Sequence
-from dataclasses import dataclass, field
 from typing import NamedTuple
 
 import numpy as np
 
-from rmpis_ros.arrays import BoolArray, FloatArray, IntArray
+from rmpis_ros.arrays import FloatArray, IntArray
+from rmpis_ros.datasets.timing import SLOW, Timing
 from rmpis_ros.sources.rates import usual_rate
 
 _FASTEST = 50.0  # rows a second
@@ -18,8 +18,6 @@ _FEW_READINGS = 50  # too few for a sensor to set the pace of the rows
 _PHASES = 128
 _SAMPLE = 2000  # of a sensor's times
 _BREAK_ROWS, _BREAK_SECONDS = 5, 5.0  # with no row; after both, a new run begins
-_SLOW = 1.2  # rows between readings, from which they are held
-_HOLD = 1.5  # times those rows
 
 
 class Series(NamedTuple):
@@ -31,39 +29,6 @@ class Series(NamedTuple):
     """Messages a second about one object."""
     subjects: IntArray | None = None
     """The object that each reading is about, if there are several."""
-
-
-@dataclass(frozen=True)
-class Timing:
-    """How a log's rows lie in time, as far as that is known."""
-
-    rate: float | None = None
-    """Rows a second."""
-    runs: IntArray | None = None
-    """A number for each row, which changes wherever time breaks or another object begins."""
-    rates: Mapping[str, float] = field(default_factory=dict)
-    repeats: Mapping[str, float] = field(default_factory=dict)
-    """For a sensor that is faster than the rows, how many readings each of its rows stands for."""
-    is_one_subject: bool = False
-    """Whether it is known that all rows are about the same thing, such as the scene."""
-
-    def held(self, name: str, is_read: BoolArray, *breaks: IntArray | None) -> IntArray | None:
-        """For each row, that of the reading which still holds; None if the sensor is not slow.
-
-        A reading does not outlast its run, nor a change in any of `breaks`.
-        """
-        if is_read.all():
-            return None
-        known = self.rate and name in self.rates and self.rate / self.rates[name]
-        period = known or _regular_period(is_read)
-        if period < _SLOW:
-            return None
-        rows, begins = np.arange(len(is_read)), is_read.copy()
-        for each in (self.runs, *breaks):
-            if each is not None:
-                begins[1:] |= each[1:] != each[:-1]
-        latest = np.maximum.accumulate(rows * begins)
-        return np.asarray(np.where(rows - latest < _HOLD * period, latest, rows))
 
 
 class Joined(NamedTuple):
@@ -96,12 +61,12 @@ def join(series: Mapping[str, Series], labeller: Labeller, told: Series) -> Join
         is_read = picks[name] >= 0
         sums[is_read] += times[picks[name][is_read]]
         counts += is_read
-        if len(places) > _SLOW * is_read.sum():
+        if len(places) > SLOW * is_read.sum():
             repeats[name] = max(len(places) / int(is_read.sum()), rate / cycle.rate)
     subjects, cells = np.divmod(rows, cycle.cells)
     times = sums / counts
     # A label that comes with every cycle belongs to it, even if it comes last.
-    labels = labeller(subjects, cycle.ends(cells) if told.rate * _SLOW > cycle.rate else times)
+    labels = labeller(subjects, cycle.ends(cells) if told.rate * SLOW > cycle.rate else times)
     kept = labels >= 0
     gaps = np.diff(cells[kept], prepend=0) > max(_BREAK_ROWS, _BREAK_SECONDS * cycle.rate)
     runs = (gaps | (np.diff(subjects[kept], prepend=0) != 0)).cumsum()
@@ -131,6 +96,8 @@ class _Cycle:
         else:
             anchors = anchors[np.diff(anchors, prepend=-np.inf) * self.rate >= 0.5]
         counts = np.append(0, np.rint(np.diff(anchors) * self.rate).clip(min=1).cumsum())
+        if counts[-1]:  # lost messages lower the sensor's rate, but their cycles still pass
+            self.rate = float(f"{counts[-1] / np.ptp(anchors):.3g}")
         before = np.ceil((anchors[0] - min(x.times[0] for x in series)) * self.rate) + 2
         after = np.ceil((max(x.times[-1] for x in series) - anchors[-1]) * self.rate) + 2
         self._times = np.r_[
@@ -139,7 +106,7 @@ class _Cycle:
         self._counts = np.r_[0, before + counts, before + counts[-1] + after]
         self.cells = int(self._counts[-1]) + 1
         self._phase = self._quietest(
-            [*topics, told] if told.rate * _SLOW > self.rate else topics, told
+            [*topics, told] if told.rate * SLOW > self.rate else topics, told
         )
 
     def keys(self, series: Series) -> IntArray:
@@ -164,19 +131,10 @@ class _Cycle:
             return np.asarray(np.exp(-apart / width).sum(axis=1) / max(len(sample), 1))
 
         # A faster sensor speaks all through the cycle, and so says nothing of where it begins.
-        steady = [x for x in series if x.rate < _SLOW * self.rate] or [told]
+        steady = [x for x in series if x.rate < SLOW * self.rate] or [told]
         noise = np.mean(
             [nearness(x.times, 0.02) + nearness(x.times, 0.2) / 50 for x in steady], axis=0
         )
         # Labels that come in every cycle may come at any point of it.
-        trust = 1e-4 if told.rate * _SLOW > self.rate else 0.05
+        trust = 1e-4 if told.rate * SLOW > self.rate else 0.05
         return float(phases[np.argmin(noise - trust * nearness(told.times, 0.1, 0.03))])
-
-
-def _regular_period(is_read: BoolArray) -> float:
-    """The rows between a sensor's readings if they come by the clock, and not by chance; else 1."""
-    gaps = np.diff(np.flatnonzero(is_read))
-    if len(gaps) < 5:
-        return 1.0
-    short, usual = np.quantile(gaps, [0.1, 0.5])
-    return float(usual) if short >= max(2, 0.6 * usual) else 1.0

@@ -3,7 +3,7 @@
 import numpy as np
 
 from rmpis_ros.arrays import FloatArray, IntArray
-from rmpis_ros.fitting.likelihood import Column
+from rmpis_ros.datasets.features import Feature
 
 _BLOCKS, _FEWEST_BLOCKS = 24, 4  # of the log, and of one stretch of it
 _FEWEST_STEPS = 12
@@ -19,9 +19,9 @@ def counts_of(symbols: IntArray, size: int, labels: IntArray) -> FloatArray:
     return counts.reshape(-1, size + 1).astype(float)
 
 
-def drifts(column: Column, labels: IntArray, groups: IntArray | None) -> bool:
+def drifts(column: Feature, labels: IntArray, groups: IntArray | None) -> bool:
     """Whether it creeps one way through each group's rows, as a battery's voltage does."""
-    if column.bins is None:
+    if column.edges is None:
         return False
     parts = np.zeros(len(labels), np.intp) if groups is None else groups
     # Where no class returns, a sound sensor may rise from each to the next; so look within each.
@@ -42,12 +42,12 @@ def drifts(column: Column, labels: IntArray, groups: IntArray | None) -> bool:
     return is_one_way and abs(sum(steps)) >= _NET * sum(map(abs, steps))
 
 
-def echoes_labels(column: Column, labels: IntArray, runs: IntArray | None) -> bool:
+def echoes_labels(column: Feature, labels: IntArray, runs: IntArray | None) -> bool:
     """Whether it changes only when the class does, as a note or a command would.
 
     `runs` changes wherever time breaks.
     """
-    if column.is_constant or (column.bins is not None and column.bins.continuous):
+    if column.is_constant or (column.edges is not None and column.edges.continuous):
         return False
     rows = np.flatnonzero(column.fresh < column.size)
     begins = np.diff(labels, prepend=labels[0]) != 0

@@ -1,26 +1,65 @@
-"""Telling clocks and counters from sensors. In a log they predict the class, and later nothing."""
+"""The one list of reasons why a column or a field is no sensor, and the tests for them."""
 
 import re
 from collections.abc import Sequence
 
 import numpy as np
 
+from rmpis_ros import limits
 from rmpis_ros.arrays import FloatArray
-from rmpis_ros.datasets.times import read_moment
-from rmpis_ros.files.cells import fold
+from rmpis_ros.datasets.dataset import Column
+from rmpis_ros.datasets.times import read_moment, without_unit
 
-_NAME = re.compile(
+UNWANTED = "not asked for"
+NO_READING = "no reading"
+CONSTANT = "never changes"
+MANY_TEXTS = "too many different texts"
+BULK = "bulk data"
+# These predict the class where they were recorded, and later nothing.
+CLOCK = "a clock or a counter"
+DRIFT = "it drifts one way"
+PLACE = "a place"
+
+_CLOCK_NAME = re.compile(
     r"(^|[/.:])[_%]*((date_?)?time|time_?stamp\w*|stamp|date|seq|sequence|n?secs?|nanosec|counter"
-    r"|millis|micros)"
-    r"([ _]?[\[(]?[mnu]?s[\])]?)?$"
+    r"|millis|micros)([mnu]?s)?$"
 )
+_FIELD_NAMES = {
+    r"\w*(co)?variance\w*": "a covariance",
+    r"(?!class_id)(\w+_)?(id|uuid|serial(_number)?)|(child_)?frame_id|ns": "an identifier",
+    r"(\w+_)?(seq|sequence|counter|stamp|uptime|itow|tow)(_\w+)?|time_\w+": CLOCK,
+    r"latitude|longitude": PLACE,
+}
+_FEW_TEXTS = 20
 _FEWEST_STEPS = 8
 _RISING, _TICKING = 0.98, 0.85  # of its steps; the others are where it wraps or starts again
 
 
+def unfit_name(name: str) -> str:
+    """Why a field of this name is no sensor; empty if it may be one."""
+    reasons = (why for pattern, why in _FIELD_NAMES.items() if re.fullmatch(pattern, name))
+    return CLOCK if has_clock_name(name) else next(reasons, "")
+
+
+def unfit_values(column: Column, is_asked: bool, has_order: bool = True) -> str:
+    """Why a column is no sensor; empty if it may be one. A user's word overrules a guess.
+
+    Readings of several objects, one after another, have no order.
+    """
+    readings = int(column.is_read.sum())
+    if not readings:
+        return NO_READING
+    if column.names is None:
+        return CLOCK if has_order and not is_asked and is_clock(column.values) else ""
+    if not is_asked and are_times(column.names):
+        return CLOCK
+    most = limits.SYMBOLS if is_asked else min(max(readings // 2, _FEW_TEXTS), limits.SYMBOLS)
+    return MANY_TEXTS if len(column.names) > most else ""
+
+
 def has_clock_name(name: str) -> bool:
     """Whether a column or field is called as only clocks and counters are."""
-    return _NAME.search(fold(name)) is not None
+    return _CLOCK_NAME.search(without_unit(name)) is not None
 
 
 def is_clock(values: FloatArray) -> bool:

@@ -1,4 +1,4 @@
-"""Times as people and programs write them."""
+"""The one reader of times, as people and programs write them in tables and logbooks."""
 
 import re
 from contextlib import suppress
@@ -9,6 +9,15 @@ from rmpis_ros.files.cells import fold, read_number
 
 _MONTHS = ("jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec")
 _UNITS = {"h": 3600.0, "m": 60.0, "s": 1.0}
+_HEADING_UNITS = {
+    "ns(ec)?|nanos(econds)?": 1e-9,
+    "[uμ]s(ec)?|micros(econds)?": 1e-6,
+    "ms(ec)?|millis(econds)?": 1e-3,
+    "s(ecs?|econds)?": 1.0,
+    "min(s|utes)?": 60.0,
+    "h(rs?|ours)?": 3600.0,
+}
+_LAST_WORD = re.compile(r"(?:^|[ _.\[(-]+)([a-zμ]+)[\])]?$")
 _AMOUNT = re.compile(
     r"(\d+(?:[.,]\d+)?) ?(h(?:ours?|rs?)?|m(?:in(?:ute)?s?)?|s(?:ec(?:ond)?s?)?)(?![a-z]) ?"
 )
@@ -35,7 +44,7 @@ class Moment(NamedTuple):
     """A time, as far as its text says."""
 
     seconds: float
-    """Since whatever it counts from: 1970, the start of its day, or the start of a recording."""
+    """Since whatever it counts from: 1970, the start of its day, or the start of a recorder."""
     is_unix: bool = False
     days: tuple[date, ...] = ()
     """Its day. With the day first and then the month first, if it could be either."""
@@ -46,17 +55,36 @@ class Moment(NamedTuple):
     is_of_day: bool = False
     """Whether it can only be a time of day."""
 
+    @property
+    def elapsed(self) -> float:
+        """Seconds on some one clock, by which moments that are written alike can be compared."""
+        day = (self.days[0] - date(1970, 1, 1)).days if self.days else 0
+        return 86400 * day + self.seconds - (self.offset or 0)
+
+
+def unit_of(heading: str) -> float | None:
+    """The seconds in the unit that ends a heading, as in `start (min)` or `time_ms`."""
+    word = _LAST_WORD.search(fold(re.sub("(?<=[a-z])(?=[A-Z])", " ", heading)))
+    units = (x for each, x in _HEADING_UNITS.items() if word and re.fullmatch(each, word[1]))
+    return next(units, None)
+
+
+def without_unit(heading: str) -> str:
+    """What a heading says besides."""
+    return (unit_of(heading) and _LAST_WORD.sub("", fold(heading))) or fold(heading)
+
 
 def unix_scale(number: float) -> float | None:
     """If a number is so large that it counts from 1970, how many of its units make a second."""
     return next((scale for least, scale in _UNIX if number >= least), None)
 
 
-def read_moment(text: str, mark: str = ".") -> Moment | None:
-    """What a text says; None if it is no time."""
+def read_moment(text: str, mark: str = ".", unit: float | None = None) -> Moment | None:
+    """What a text says; None if it is no time. `unit` is that of a bare number."""
     text = fold(text).replace("\N{MINUS SIGN}", "-")
     number = read_number(text, mark)
     if number is not None:
+        number *= unit or 1
         if not abs(number) < 1e20:
             return None
         scale = unix_scale(number)

@@ -1,1 +1,1 @@
-"""Where a model meets nothing in the real traffic: one account for the node, replay and check."""
+"""What the selector says of itself, and where its model does not fit the traffic."""

@@ -4,13 +4,12 @@ import re
 from collections.abc import Iterator
 
 from rmpis_ros.diagnostics.mismatch import Mismatch
+from rmpis_ros.engine.snapshot import Snapshot
 from rmpis_ros.errors import quoted
 from rmpis_ros.files.notices import listed
 from rmpis_ros.model.types import Model
-from rmpis_ros.sources.counts import Counts
-from rmpis_ros.sources.fields import Drop
+from rmpis_ros.sources.counts import Counts, Drop
 from rmpis_ros.sources.places.locator import Locator
-from rmpis_ros.tracking.contacts import Contacts
 
 _ENOUGH = 50  # readings, before anything is concluded from what became of them
 _ENOUGH_HITS = 20  # fewer, as AIS is slow
@@ -59,35 +58,34 @@ def odd_detections(model: Model, counts: Counts) -> Iterator[Mismatch]:
                 yield Mismatch.about(name, cause.value, text, grave=False)
 
 
-def odd_tracks(contacts: Contacts, since: float) -> Iterator[Mismatch]:
+def odd_tracks(state: Snapshot, since: float) -> Iterator[Mismatch]:
     """Sensors that do not meet on the tracks as they should. A conflict counts from `since`."""
-    for name, (track, time) in contacts.conflicts.items():
+    for name, (track, time) in state.conflicts.items():
         if time >= since:
             text = (
                 f"on {quoted(track)} it reads another class than the sensors with positions do, so "
                 "the label is left in doubt; it may see something else on that bearing"
             )
             yield Mismatch.about(name, "conflict", text, grave=False)
-    sources = contacts.tracker.sources.values() if contacts.tracker else ()
-    busy = [each for each in sources if each.gives_positions and each.hits >= _ENOUGH_HITS]
-    for source in busy:
-        if source.leaps > _MANY_LEAPS * source.hits:
+    busy = [each for each in state.scanners if each.gives_positions and each.hits >= _ENOUGH_HITS]
+    for scanner in busy:
+        if scanner.leaps > _MANY_LEAPS * scanner.hits:
             text = (
                 "its ids keep turning up far from where they were, so objects are being mixed up; "
                 "set `own_ids: true` if they are its own, or check `position_error`"
             )
-            yield Mismatch.about(source.sensor.name, "leaps", text)
-        elif len(busy) > 1 and source.shared_hits < _SELDOM * source.hits:
+            yield Mismatch.about(scanner.sensor.name, "leaps", text)
+        elif len(busy) > 1 and scanner.shared_hits < _SELDOM * scanner.hits:
             text = (
                 "its positions hardly ever meet another sensor's; if they see the same objects, "
                 "each now has two tracks, so check `frame`, `origin` and `position_error`"
             )
-            yield Mismatch.about(source.sensor.name, "apart", text, grave=False)
+            yield Mismatch.about(scanner.sensor.name, "apart", text, grave=False)
 
 
 def odd_frames(model: Model, locator: Locator) -> Iterator[Mismatch]:
     """Transforms that were unfit, and places in several frames that are taken for one."""
-    if locator.frames.refused:
+    if locator.frames.last_refusal:
         refusal = (
             f"transforms refused: {locator.frames.refused:,}, the last being "
             f"{locator.frames.last_refusal}; correct its publisher"

@@ -9,9 +9,9 @@ from rmpis_ros.errors import nearest, quoted
 from rmpis_ros.files.notices import listed
 from rmpis_ros.model.sensor import Sensor
 from rmpis_ros.model.types import Model
-from rmpis_ros.sources.fields import Drop, PastEnd
+from rmpis_ros.sources.counts import Drop, PastEnd
+from rmpis_ros.sources.ids import track_name
 from rmpis_ros.sources.intake import Intake
-from rmpis_ros.sources.symbols import track_name
 
 _TOLERATED = 0.05  # of a sensor's readings
 _TOLERATED_NAN = 0.5  # many drivers say NaN for "no return"
@@ -84,7 +84,8 @@ def _remedy(sensor: Sensor, cause: Drop, value: object) -> str:
         return _symbol_remedy(sensor, value)
     if cause is Drop.BAD_TRACK:
         fault = "is no fit id" if track_name(value) is None else "is empty"
-        return f"the id in {quoted(sensor.source.track_field or 'track')} {fault}; correct `track_field`"
+        path = quoted(sensor.source.track_field or "track")
+        return f"the id in {path} {fault}; correct `track_field`"
     if isinstance(value, PastEnd):
         return (
             f"{quoted(sensor.source.field)} asks for element {value.wanted} of an array of "

@@ -2,10 +2,12 @@
 
 from typing import NamedTuple
 
-from rmpis_ros.engine.engine import Engine
 from rmpis_ros.engine.planning.adapter import most_weighty
+from rmpis_ros.engine.planning.planner import PlanState
+from rmpis_ros.engine.snapshot import Snapshot
 from rmpis_ros.events import ERROR, OK, WARN
 from rmpis_ros.files.notices import listed
+from rmpis_ros.model.types import Model
 
 _PAIRS_SHOWN = 5
 
@@ -32,88 +34,83 @@ def figure(number: float) -> str:
     return repr(float(f"{number:.7g}")) if isinstance(number, float) else str(number)
 
 
-def self_report(engine: Engine, node: NodeState) -> SelfReport:
+def self_report(state: Snapshot, node: NodeState) -> SelfReport:
     """Describe the selection, the readings and each sensor. `docs/node.md` lists the keys."""
-    model, planner, counts = engine.model, engine.planner, engine.counts
-    sensors = list(zip(model.sensors, engine.health.sensors, counts.received, strict=True))
-    check = engine.tracks.check
-    unheard = dict.fromkeys(sensor.source.topic for sensor, _, received in sensors if not received)
+    plan, sensors = state.plan, state.sensors
+    unheard = dict.fromkeys(each.sensor.source.topic for each in sensors if not each.received)
     values = {
-        "active": ",".join(engine.active),
-        "reason": engine.reason,
-        **_selection(engine),
-        "solves": str(planner.solves),
-        "planning": str(planner.next_job() is not None).lower(),
-        "plans_ready": str(planner.plans_ready),
+        "active": ",".join(state.active),
+        "reason": state.reason,
+        **_selection(state.model, plan),
+        "solves": str(plan.solves),
+        "planning": str(plan.planning).lower(),
+        "plans_ready": str(plan.plans_ready),
         "solver_restarts": str(node.solver_restarts),
-        "received": str(sum(counts.received)),
-        "used": str(counts.used),
-        **{f"dropped/{cause.value}": str(count) for cause, count in counts.dropped.items()},
-        "bad_transforms": str(engine.sighter.locator.frames.refused),
-        "tracks_evicted": str(engine.tracks.evicted),
+        "received": str(sum(each.received for each in sensors)),
+        "used": str(state.used),
+        **{f"dropped/{cause}": str(count) for cause, count in state.dropped.items()},
+        "bad_transforms": str(state.intake.locator.frames.refused),
+        "tracks_evicted": str(state.tracks_evicted),
         "never_heard": ",".join(unheard),
-        "discounted": ",".join(model.names(check.discounted if check else ())),
+        "discounted": ",".join(each.sensor.name for each in sensors if each.discounted),
         "mismatches": ",".join(node.mismatches),
-        **{f"health/{sensor.name}": health.state.value for sensor, health, _ in sensors},
+        **{f"health/{each.sensor.name}": each.state.value for each in sensors},
     }
-    concerns = _concerns(engine, node)
-    level = ERROR if not engine.active else WARN if concerns else OK
-    summary = f"{len(engine.active)} of {len(engine.health.usable)} usable sensors active"
+    concerns = _concerns(state, node)
+    level = ERROR if not state.active else WARN if concerns else OK
+    summary = f"{len(state.active)} of {sum(each.usable for each in sensors)} usable sensors active"
     return SelfReport(level, "; ".join(concerns) or summary, values)
 
 
-def _selection(engine: Engine) -> dict[str, str]:
+def _selection(model: Model, plan: PlanState) -> dict[str, str]:
     """The set's figures, which are empty for the moment between a repair and its solve."""
-    solution, settled = engine.planner.solution, engine.planner.settled
-    figures = ("worst_penalty", "nominal_penalty", "lower_bound", "failures")
+    solution, figures = (
+        plan.solution,
+        ("worst_penalty", "nominal_penalty", "lower_bound", "failures"),
+    )
     return {
         **{name: figure(getattr(solution, name)) if solution else "" for name in figures},
-        "worst_attack": ",".join(engine.model.names(solution.worst_attack)) if solution else "",
-        "optimal": str(settled and solution is not None and solution.optimal).lower(),
-        "weights": _weights(engine),
-        "solving": str(not settled).lower(),
+        "worst_attack": ",".join(model.names(solution.worst_attack)) if solution else "",
+        "optimal": str(plan.settled and solution is not None and solution.optimal).lower(),
+        "weights": _weights(model, plan),
+        "solving": str(not plan.settled).lower(),
     }
 
 
-def _weights(engine: Engine) -> str:
+def _weights(model: Model, plan: PlanState) -> str:
     """Which weights on the pairs of classes the set's figures are for."""
-    factors = engine.planner.emphasis
-    if factors is None:
+    if plan.emphasis is None:
         return "prior"
-    pairs = most_weighty(engine.model, factors, _PAIRS_SHOWN)
+    pairs = most_weighty(model, plan.emphasis, _PAIRS_SHOWN)
     return "beliefs: " + ",".join(f"{p}/{q} x{factor:.3g}" for p, q, factor in pairs)
 
 
-def _concerns(engine: Engine, node: NodeState) -> list[str]:
-    planner, solution = engine.planner, engine.planner.solution
+def _concerns(state: Snapshot, node: NodeState) -> list[str]:
+    plan, solution, active = state.plan, state.plan.solution, state.active
     concerns = []
-    if not engine.active:
+    if not active:
         concerns.append("no sensor is active: none is both usable and within the budget")
-    elif planner.survivable < planner.failures:
-        concerns.append(
-            f"degraded: can survive {planner.survivable} of {planner.failures} failures"
-        )
-    if engine.active and not planner.keeps_positions:
-        is_gone = not any(
-            engine.model.sensors[index].geometry.position_field for index in planner.active
-        )
-        state = "no active sensor gives" if is_gone else "a loss could leave no sensor with"
-        concerns.append(f"{state} positions, and bearings begin no track")
+    elif plan.survivable < plan.failures:
+        concerns.append(f"degraded: can survive {plan.survivable} of {plan.failures} failures")
+    if active and not plan.keeps_positions:
+        is_gone = not any(x.active and x.sensor.geometry.position_field for x in state.sensors)
+        lack = "no active sensor gives" if is_gone else "a loss could leave no sensor with"
+        concerns.append(f"{lack} positions, and bearings begin no track")
     if node.mismatches:
         concerns.append(
             f"the model does not fit the traffic (see the log): {listed(node.mismatches)}"
         )
     if node.waiting_for_clock:
         concerns.append("waiting for /clock")
-    elif engine.active and not any(engine.counts.received):
+    elif active and not any(each.received for each in state.sensors):
         concerns.append("no sensor has been heard")
     if node.overloaded:
         concerns.append("overloaded: messages come faster than they can be read")
-    if planner.refusal:
-        concerns.append(f"the solver refused: {planner.refusal}")
+    if plan.refusal:
+        concerns.append(f"the solver refused: {plan.refusal}")
     if solution is not None and not solution.attack_exact:
         concerns.append("the worst attack is an estimate")
-    for name in planner.settings.require:
-        if name not in engine.active:
+    for name in plan.settings.require:
+        if name not in active:
             concerns.append(f"the required sensor {name} is not usable")
     return concerns

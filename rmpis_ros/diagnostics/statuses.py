@@ -64,7 +64,8 @@ def _unmatched(model: Model, matcher: StatusMatcher, index: int) -> str:
     if index in matcher.other_hardware:
         name, found = map(quoted, matcher.other_hardware[index])
         return (
-            f"{owner}: no status matches `hardware_id` {quoted(sensor.health.hardware_id)}, {harm}; "
+            f"{owner}: no status matches `hardware_id` {quoted(sensor.health.hardware_id)}, "
+            f"{harm}; "
             f"{name} has the id {found}, so correct or remove that key"
         )
     lack = f"{owner}: no status matches `health` {quoted(sensor.health.globs[0])}, {harm}"

@@ -2,7 +2,7 @@
 
 import math
 from collections import Counter, deque
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from functools import partial
 from typing import Any
@@ -10,23 +10,21 @@ from typing import Any
 import numpy as np
 
 from rmpis_ros import limits
-from rmpis_ros.diagnostics.detections import odd_detections, odd_frames
+from rmpis_ros.diagnostics.audit import MISSED_READINGS, in_traffic
 from rmpis_ros.diagnostics.mismatch import Mismatch
-from rmpis_ros.diagnostics.readings import odd_ids, senseless_readings
-from rmpis_ros.diagnostics.statuses import unmatched_statuses
 from rmpis_ros.diagnostics.topics import Topics
 from rmpis_ros.engine.health.matcher import StatusMatcher
+from rmpis_ros.errors import InputError
 from rmpis_ros.events import Output, Status
 from rmpis_ros.model.sensor import Sensor
 from rmpis_ros.model.types import Model
-from rmpis_ros.sources.intake import Intake
-from rmpis_ros.sources.measurements import Sighter
+from rmpis_ros.sources.ids import track_name
+from rmpis_ros.sources.intake import Decode
+from rmpis_ros.sources.listener import Listener
 from rmpis_ros.sources.rates import usual_rate
 from rmpis_ros.sources.routes import Route
-from rmpis_ros.sources.symbols import track_name
 
 _RATE_FACTOR = 2.0  # a rate may be this much above or below the declared one
-_MISSED_READINGS = 10
 _MOST_INTERVALS = 10_000
 
 
@@ -78,75 +76,56 @@ class _Pace:
         return usual_rate(np.array(self._intervals))
 
 
-class Survey:
+class Survey(Listener):
     """Feed it as an engine is fed, and then ask for its `findings`."""
 
     def __init__(self, model: Model) -> None:
-        self._model = model
-        self._intake, self._matcher = Intake(model), StatusMatcher(model)
-        self._sighter = Sighter(model, self._intake)
+        super().__init__(model)
+        self._matcher = StatusMatcher(model)
         self._paces = [_Pace() for _ in model.sensors]
         self._symbols: list[Counter[int]] = [Counter() for _ in model.sensors]
         self._start, self._end = math.inf, -math.inf
 
-    def message(self, time: float, sensor: str, raw: bytes, decode: Callable[[bytes], Any]) -> None:
-        """Take in a message from a sensor's topic."""
-        index = self._model.index(sensor)
+    def message(
+        self, time: float, sensor: str, message: Any, decode: Decode | None = None
+    ) -> list[Output]:
+        """Count a message and its symbols."""
+        index, intake = self.model.index(sensor), self.intake
         self._start, self._end = min(self._start, time), max(self._end, time)
-        self._intake.counts.received[index] += 1
-        tracks = self._read(time, index, raw, decode)
-        path = self._model.sensors[index].source.track_field
-        is_about_one = path is not None and not path.is_array and len(tracks) > 0
-        self._paces[index].note(time, tracks[0] if is_about_one else None)
-
-    def _read(
-        self, time: float, index: int, raw: bytes, decode: Callable[[bytes], Any]
-    ) -> list[str | None]:
-        """Count a message's symbols, and return its ids."""
-        if index in self._sighter.detectors:
-            seen = self._sighter.see(time, index, raw, decode).sightings
-            self._symbols[index].update(each.symbol for each in seen if each.symbol is not None)
-            return [each.track or each.own_id for each in seen]
-        readings = self._intake.open(time, index, raw, decode)
-        for track, value in readings:
-            if reading := self._intake.read(index, track, value):
-                self._symbols[index][reading[1]] += 1
-        return [track_name(track) for track, _ in readings[:1]]
-
-    def transforms(self, time: float, message: Any, static: bool = False) -> list[Output]:
-        """Take in a TFMessage."""
-        self._sighter.locator.frames.hear(time, message, static)
+        intake.counts.received[index] += 1
+        scan, path = (
+            intake.open(time, index, message, decode),
+            self.model.sensors[index].source.track_field,
+        )
+        is_about_one = path is not None and not path.is_array and len(scan.measurements) > 0
+        self._paces[index].note(time, track_name(scan.measurements[0].id) if is_about_one else None)
+        found = intake.interpret(scan).measurements
+        self._symbols[index].update(each.symbol for each in found if each.symbol is not None)
         return []
 
-    def camera_info(self, time: float, sensor: str, message: Any) -> list[Output]:
-        """Take in a CameraInfo."""
-        self._sighter.locator.hear_camera(self._model.index(sensor), message)
-        return []
-
-    def report(self, statuses: Iterable[Status], topic: str | None) -> None:
-        """Take in diagnostics."""
+    def report(
+        self, time: float, statuses: Iterable[Status], topic: str | None = None
+    ) -> list[Output]:
+        """Note whose each status is."""
         for status in statuses:
             self._matcher.hear(topic, status)
+        return []
 
     def findings(
-        self, routes: Sequence[Route], topics: Topics, misfits: Sequence[Mismatch]
+        self, routes: Sequence[Route], topics: Topics, misfits: Mapping[str, InputError]
     ) -> Findings:
-        """Judge what has come. `misfits` are those that kept a sensor from being read at all."""
-        model, received = self._model, self._intake.counts.received
-        unfit = {each.sensor for each in misfits}
+        """Judge what has come. `misfits` say why some sensors could not be read at all."""
+        model, received = self.model, self.intake.counts.received
+        unfit = [Mismatch(name, "field", True, partial(str, why)) for name, why in misfits.items()]
         on = [
             i for i, each in enumerate(model.sensors) if received[i] or not each.health.enable_topic
         ]
         found = [
             *(each for route in routes for each in self._on_route(route, topics)),
-            *senseless_readings(model, self._intake),
-            *odd_detections(model, self._intake.counts),
-            *odd_frames(model, self._sighter.locator),
-            *odd_ids(model, self._intake, settled=True),
-            *unmatched_statuses(model, self._matcher, on),
+            *in_traffic(model, self.intake, self._matcher, on, settled=True),
         ]
-        found = [*misfits, *(each for each in found if each.sensor not in unfit)]
-        if not any(self._intake.counts.sensible):
+        found = [*unfit, *(each for each in found if each.sensor not in misfits)]
+        if not any(self.intake.counts.sensible):
             found.append(Mismatch("", "nothing", True, lambda: "no usable reading came at all"))
         failing = {each.sensor for each in found if each.grave}
         where = {sensor.name: route.topic for route in routes for sensor in route.sensors}
@@ -165,8 +144,8 @@ class Survey:
         elif route.diagnostics == [None] and not self._matcher.has_heard:
             yield from topics.statuses_elsewhere(route)
         for sensor in route.sensors:
-            index = self._model.index(sensor.name)
-            if not self._intake.counts.received[index] and not topics.has(route):
+            index = self.model.index(sensor.name)
+            if not self.intake.counts.received[index] and not topics.has(route):
                 yield Mismatch(sensor.name, "topic", True, partial(topics.lacking, route))
             elif trouble := self._pace_trouble(index, sensor, route.topic):
                 grave, text = trouble
@@ -174,7 +153,7 @@ class Survey:
 
     def _pace_trouble(self, index: int, sensor: Sensor, topic: str) -> tuple[bool, str] | None:
         rate = self._paces[index].rate
-        if not self._intake.counts.received[index]:
+        if not self.intake.counts.received[index]:
             if sensor.health.enable_topic is not None:
                 return False, f"no message came on {topic}; it may be switched off"
             return True, f"the topic {topic} is there, but no message came; check its driver"
@@ -186,7 +165,7 @@ class Survey:
             or (sees_nothing and not sensor.health.timeout)
         )
         if (
-            quiet > max(self._end - self._start, _MISSED_READINGS / sensor.source.rate) / 2
+            quiet > max(self._end - self._start, MISSED_READINGS / sensor.source.rate) / 2
             and not may_pause
         ):
             return False, f"it stopped {quiet:.0f} s before the other sensors; check its driver"
@@ -199,7 +178,7 @@ class Survey:
             )
         if not 1 / _RATE_FACTOR < rate / sensor.source.rate < _RATE_FACTOR:
             # Selection counts on the rate only if there is a horizon, and 1 is the default.
-            grave = self._model.horizon is not None or sensor.source.rate != 1
+            grave = self.model.horizon is not None or sensor.source.rate != 1
             grave &= (
                 sensor.lists_objects or not sensor.source.own_ids
             )  # each vessel has its own pace
@@ -210,7 +189,7 @@ class Survey:
         return None
 
     def _traffic(self, index: int, topic: str, ok: bool) -> SensorTraffic:
-        sensor, counts = self._model.sensors[index], self._intake.counts
+        sensor, counts = self.model.sensors[index], self.intake.counts
         bad = sum(count for (owner, _), count in counts.senseless.items() if owner == index)
         readings = counts.sensible[index] + bad
         return SensorTraffic(

@@ -1,20 +1,22 @@
 """The engine behind the node, replay and simulation: events in, outputs out."""
 
 import math
-from collections.abc import Callable, Iterable
+from collections.abc import Iterable
 from typing import Any
 
-from rmpis_ros.classification.cross_check import CrossCheck
-from rmpis_ros.classification.evidence import Evidence
+from rmpis_ros.classification.classifier import Classifier
 from rmpis_ros.engine.health.monitor import Health
 from rmpis_ros.engine.health.sensor import SLACK, State
 from rmpis_ros.engine.planning.adapter import Adapter, most_weighty
 from rmpis_ros.engine.planning.jobs import Answer, Job
 from rmpis_ros.engine.planning.planner import Planner
 from rmpis_ros.engine.settings import Settings
+from rmpis_ros.engine.snapshot import SensorState, Snapshot
 from rmpis_ros.errors import InputError, quoted
 from rmpis_ros.events import (
     ADAPTING,
+    REWOUND,
+    STARTED,
     Classification,
     HealthChange,
     Output,
@@ -22,11 +24,11 @@ from rmpis_ros.events import (
     Status,
 )
 from rmpis_ros.model.types import DEFAULT_TRACK, Model
-from rmpis_ros.sources.fields import Drop
-from rmpis_ros.sources.intake import Intake
-from rmpis_ros.sources.measurements import Sighter
-from rmpis_ros.tracking.contacts import Contacts
-from rmpis_ros.tracking.manager import Tracks
+from rmpis_ros.sources.counts import Drop
+from rmpis_ros.sources.intake import Decode
+from rmpis_ros.sources.listener import Listener
+from rmpis_ros.sources.measurements import Measurement, Scan
+from rmpis_ros.tracking.manager import TrackManager
 
 TICK = 0.1
 """Seconds between the calls of `Engine.tick` that the node makes."""
@@ -39,7 +41,7 @@ _MOST_CATCH_UP = 500  # changes replayed at their own times within one gap betwe
 _NAMED_CAUSES = 8
 
 
-class Engine:
+class Engine(Listener):
     """Keeps health, beliefs and the active set. It has no clock and no thread of its own.
 
     Each event comes with its time in seconds, and returns the outputs that it caused, in order.
@@ -50,24 +52,17 @@ class Engine:
 
     def __init__(self, model: Model, *, background: bool = False, **overrides: object) -> None:
         """With `background`, the caller runs `planner.next_job()` and passes it to `answer`."""
-        self.model = model
-        self._overrides = overrides
-        self._background = background
-        self.intake = Intake(model)
-        self._evidence = [Evidence(*each) for each in enumerate(model.sensors)]
-        self.planner = Planner(model, Settings.of(model, overrides), lazy=not background)
-        self.health = Health(model)
-        self.tracks = Tracks(model, self.planner.settings.decision)
+        super().__init__(model)
+        self._overrides, self._background = overrides, background
         self.counts = self.intake.counts
-        self.sighter = Sighter(model, self.intake)
-        self.contacts = Contacts(model, self.tracks, self._evidence, self.counts)
-        self.reason = ""
-        """Why the active set last changed."""
+        self.planner = Planner(model, Settings.of(model, overrides), lazy=not background)
+        self._health = Health(model)
+        self._classifier = Classifier(model, self.planner.settings.decision)
+        self.tracks = TrackManager(self._classifier, self.counts)
         self._adapter = Adapter(model)
-        self.disputes: dict[tuple[int, ...], float] = {}
-        """Sensors that contradicted each other with no telling which was wrong, and when last."""
-        self.wanted: set[int] = set()
-        """The sensors that have ever been active."""
+        self._disputes: dict[tuple[int, ...], float] = {}
+        self._wanted: set[int] = set()
+        self._reason = ""
         self._cause = ""
         self._grace = 0.0
         self._active: frozenset[int] = frozenset()
@@ -81,7 +76,8 @@ class Engine:
     @property
     def label(self) -> str:
         """The label of the track `target`; empty while there is no evidence for one."""
-        return self.tracks.label(DEFAULT_TRACK, self._now)
+        track = self.tracks.roster.tracks.get(DEFAULT_TRACK)
+        return track.estimate.label(self._now) if track and track.estimate else ""
 
     @property
     def now(self) -> float:
@@ -90,13 +86,47 @@ class Engine:
 
     def classifications(self) -> list[Classification]:
         """Every track, as of the latest event."""
-        return self.contacts.classifications(self._now)
+        return self.tracks.classifications(self._now)
+
+    def snapshot(self) -> Snapshot:
+        """All else that it holds, as of the latest event."""
+        check, tracker, roster = self._classifier.check, self.tracks.tracker, self.tracks.roster
+        discounted = check.discounted if check else ()
+        sensors = zip(self.model.sensors, self._health.sensors, self.counts.received, strict=True)
+        return Snapshot(
+            model=self.model,
+            sensors=tuple(
+                SensorState(
+                    sensor,
+                    health.state,
+                    health.usable,
+                    active=index in self._active,
+                    wanted=index in self._wanted,
+                    discounted=index in discounted,
+                    received=received,
+                    quiet_for=health.quiet_for(self._now),
+                )
+                for index, (sensor, health, received) in enumerate(sensors)
+            ),
+            reason=self._reason,
+            plan=self.planner.state(),
+            used=self.counts.used,
+            dropped={cause.value: count for cause, count in self.counts.dropped.items()},
+            frame=self.intake.locator.frame,
+            tracks_evicted=roster.evicted,
+            crowded_at=roster.crowded_at,
+            disputes={self.model.names(each): time for each, time in self._disputes.items()},
+            conflicts=dict(self.tracks.conflicts),
+            scanners=tuple(tracker.scanners.values()) if tracker else (),
+            intake=self.intake,
+            matcher=self._health.matcher,
+        )
 
     def start(self, time: float, grace: float = 0.0) -> list[Output]:
         """Start afresh. No sensor times out for `grace` seconds unless it has been heard."""
         outputs: list[Output] = []
         self._grace = grace
-        self._start(_finite(time), "start", outputs)
+        self._start(_finite(time), STARTED, outputs)
         return outputs
 
     def observe(
@@ -110,52 +140,43 @@ class Engine:
         """Take in one reading: a symbol's name, or a number for a sensor with `bins`."""
         index, outputs = self.model.index(sensor), self._advance(time)
         if self._admit(index, outputs):
-            worth = self.sighter.worth(index, score)
-            self._take(index, [(track, value)] if worth else [], outputs, worth)
+            scan = Scan(index, [Measurement(track, value, score)])
+            self._take(self.intake.interpret(scan, by_name=True), outputs)
         return outputs
 
     def message(
-        self, time: float, sensor: str, message: Any, decode: Callable[[Any], Any] | None = None
+        self, time: float, sensor: str, message: Any, decode: Decode | None = None
     ) -> list[Output]:
         """Take in a message from a sensor's topic.
 
         With `decode`, the message is still serialised, and is decoded only if it is wanted.
         """
         index, outputs = self.model.index(sensor), self._advance(time)
-        if not self._admit(index, outputs):
-            return outputs
-        if index in self.sighter.detectors:
-            sight = self.sighter.see(self._now, index, message, decode)
-            self.contacts.take(self._now, index, sight, outputs)
-            self._judge(index, bool(sight.sightings), outputs)
-        else:
-            self._take(index, self.intake.open(self._now, index, message, decode), outputs)
+        if self._admit(index, outputs):
+            scan = self.intake.open(self._now, index, message, decode)
+            self._take(self.intake.interpret(scan), outputs)
         return outputs
 
     def transforms(self, time: float, message: Any, static: bool = False) -> list[Output]:
         """Take in a TFMessage, from `/tf` or if `static` from `/tf_static`."""
-        outputs = self._advance(time)
-        self.sighter.locator.frames.hear(self._now, message, static)
-        return outputs
+        return self._advance(time) + super().transforms(self._now, message, static)
 
     def camera_info(self, time: float, sensor: str, message: Any) -> list[Output]:
         """Take in a message from a sensor's `camera_info_topic`."""
-        self.sighter.locator.hear_camera(self.model.index(sensor), message)
-        return self._advance(time)
+        return super().camera_info(time, sensor, message) + self._advance(time)
 
     def report(
         self, time: float, statuses: Iterable[Status], topic: str | None = None
     ) -> list[Output]:
         """Take in diagnostics. `topic` is a sensor's `diagnostics_topic`, as the model has it."""
         outputs = self._advance(time)
-        self._on_health(self.health.report(self._now, statuses, topic), outputs)
+        self._on_health(self._health.report(self._now, statuses, topic), outputs)
         return outputs
 
     def tick(self, time: float) -> list[Output]:
         """Let time pass: run the timers, let beliefs relax, and let the set follow them."""
         outputs = self._advance(time)
-        self.contacts.expire(self._now, outputs)
-        self.tracks.decide_again(self._now, outputs)
+        self.tracks.tick(self._now, outputs)
         self._adapt(outputs)
         return outputs
 
@@ -163,7 +184,6 @@ class Engine:
         """Clear the beliefs."""
         outputs = self._advance(time)
         self.tracks.clear(self._now, outputs)
-        self.contacts.clear()
         return outputs
 
     def resolve(self, time: float) -> list[Output]:
@@ -178,14 +198,14 @@ class Engine:
         settings = Settings.of(self.model, self._overrides | overrides)
         self.planner.configure(settings)
         self._overrides = self._overrides | overrides
-        self.tracks.set_rule(settings.decision)
-        if settings.cross_check != (self.tracks.check is not None):
+        self._classifier.set_rule(settings.decision)
+        if settings.cross_check != (self._classifier.check is not None):
             self._set_check()
         if "adapt" in overrides:
             self._adapter.forget_weights()
         outputs: list[Output] = []
         if self._now > -math.inf:
-            self.tracks.decide_again(self._now, outputs)
+            self.tracks.roster.decide_again(self._now, outputs)
             self._on_plan(f"{', '.join(overrides)} changed", outputs)
         return outputs
 
@@ -198,17 +218,16 @@ class Engine:
     def _start(self, time: float, reason: str, outputs: list[Output]) -> None:
         if self._now > -math.inf:
             self.planner.restart()
-        outputs += self.health.restart(time, self._grace)
+        outputs += self._health.restart(time, self._grace)
         self._now = self._deadline = time
         self._active = frozenset()
         self._adapter = Adapter(self.model)
         self.intake.restart()
-        self.sighter.locator.restart()
+        self._disputes, self._wanted = {}, set()
         self._set_check()
         self._announce(reason, outputs)
         self._on_plan(reason, outputs)
-        self.tracks.clear(time, outputs)
-        self.contacts.clear()
+        self.tracks.restart(time, outputs)
 
     def _advance(self, time: float) -> list[Output]:
         """Move to `time`, running each timer on the way at its own time."""
@@ -216,15 +235,15 @@ class Engine:
         if self._now <= time < self._deadline:
             self._now = time
         elif self._now == -math.inf:
-            self._start(_finite(time), "start", outputs)
+            self._start(_finite(time), STARTED, outputs)
         elif _finite(time) < self._now - _JITTER:
-            self._start(time, "time went back", outputs)
+            self._start(time, REWOUND, outputs)
         elif time > self._now:
-            while (due := min(self.health.deadline, self.tracks.deadline)) + SLACK < time:
+            while (due := min(self._health.deadline, self.tracks.roster.deadline)) + SLACK < time:
                 # Retries go on for ever, so a gap of years must not be walked through.
                 self._now = max(self._now, due) if len(outputs) < _MOST_CATCH_UP else time
-                self.tracks.expire(self._now, outputs)
-                self._on_health(self.health.expire(self._now), outputs)
+                self.tracks.roster.expire(self._now, outputs)
+                self._on_health(self._health.expire(self._now), outputs)
             self._now = time
             # No track that begins from now on can end sooner than this.
             self._deadline = min(due, time + self.model.track_timeout)
@@ -233,67 +252,51 @@ class Engine:
     def _admit(self, index: int, outputs: list[Output]) -> bool:
         """Count a message, and say whether its readings are wanted."""
         self.counts.received[index] += 1
-        health = self.health.sensors[index]
+        health = self._health.sensors[index]
         if health.awaited:
             health.hear_reading(self._now)
-            self._on_health(self.health.review(self._now, [index]), outputs)
+            self._on_health(self._health.review(self._now, [index]), outputs)
         health.last_reading = self._now
         if index in self._active:
             return True
         self.counts.dropped[Drop.INACTIVE if health.usable else Drop.UNHEALTHY] += 1
         return False
 
-    def _take(
-        self,
-        index: int,
-        readings: Iterable[tuple[Any, Any]],
-        outputs: list[Output],
-        worth: float = 1.0,
-    ) -> None:
-        """Use the readings of one message, and then judge the sensors by them."""
-        is_usable, evidence = False, self._evidence[index]
-        for track, value in readings:
-            if (reading := self.intake.read(index, track, value)) is None:
-                continue
-            is_usable, (name, symbol) = True, reading
-            factor = evidence[symbol] if worth == 1 else evidence.worth(symbol, worth)
-            if self.tracks.update(self._now, name, factor, outputs):
-                self.counts.used += 1
-            else:
-                self.counts.dropped[Drop.TOO_MANY] += 1
-        self._judge(index, is_usable, outputs)
-
-    def _judge(self, index: int, is_usable: bool, outputs: list[Output]) -> None:
-        if self.model.sensors[index].health.blind_after and self.health.sensors[index].goes_blind(
-            self._now, is_usable
-        ):
-            self._on_health(self.health.dismiss(self._now, [index], State.BLIND), outputs)
-        check = self.tracks.check
+    def _take(self, scan: Scan, outputs: list[Output]) -> None:
+        """Use the measurements of one message, and then judge the sensors by them."""
+        now, index, health = self._now, scan.sensor, self._health
+        self.tracks.take(now, scan, outputs)
+        can_go_blind = self.model.sensors[index].health.blind_after
+        if can_go_blind and health.sensors[index].goes_blind(now, bool(scan.measurements)):
+            self._on_health(health.dismiss(now, [index], State.BLIND), outputs)
+        check = self._classifier.check
         if check is not None and not check.is_calm:
             if convicted := check.convicted:
-                self._on_health(self.health.dismiss(self._now, convicted, State.SUSPECT), outputs)
+                self._on_health(health.dismiss(now, convicted, State.SUSPECT), outputs)
             elif disputed := check.disputed:
-                self.disputes[tuple(disputed)] = self._now
+                self._disputes[tuple(disputed)] = now
 
     def _set_check(self) -> None:
         """Begin to cross-check afresh, or cease, as the settings say."""
-        check = CrossCheck(self.model) if self.planner.settings.cross_check else None
-        if check is not None or self.tracks.check is not None:
-            self.tracks.set_check(check)
-            self.tracks.set_active(self._active)
+        estimates = self.tracks.roster.estimates
+        self._classifier.set_check(self.planner.settings.cross_check, estimates)
+        self._classifier.set_active(self._active, estimates)
+
+    def _beliefs(self, now: float) -> list[list[float]]:
+        return [x.belief.at(now) for x in self.tracks.roster.estimates if x.has_evidence(now)]
 
     def _adapt(self, outputs: list[Output]) -> None:
         adapt = self.planner.settings.adapt
         if adapt is not None and self.planner.settled:
-            factors = self._adapter.look(self._now, adapt, self.tracks.beliefs)
+            factors = self._adapter.look(self._now, adapt, self._beliefs)
             if factors is not None:
                 self.planner.emphasise(factors)
                 self._on_plan(self._cause, outputs)
 
     def _on_health(self, changes: list[HealthChange], outputs: list[Output]) -> None:
         outputs += changes
-        self._deadline = min(self._deadline, self.health.deadline)
-        before, healthy = self.planner.healthy, self.health.usable
+        self._deadline = min(self._deadline, self._health.deadline)
+        before, healthy = self.planner.healthy, self._health.usable
         if healthy is before or healthy == before:
             return
         causes = [
@@ -325,12 +328,12 @@ class Engine:
                 self._announce(f"better set found after: {self._cause}", outputs)
 
     def _announce(self, reason: str, outputs: list[Output]) -> None:
-        before, self._active, self.reason = self._active, self.planner.active, reason
-        self.wanted |= self._active
-        self.tracks.set_active(self._active)
+        before, self._active, self._reason = self._active, self.planner.active, reason
+        self._wanted |= self._active
+        self._classifier.set_active(self._active, self.tracks.roster.estimates)
         self._adapter.note_change(self._now, self._active - before)
         outputs.append(SetChange(self._now, self.active, reason))
-        self._on_health(self.health.set_active(self._now, before, self._active), outputs)
+        self._on_health(self._health.set_active(self._now, before, self._active), outputs)
 
 
 def _finite(time: float) -> float:

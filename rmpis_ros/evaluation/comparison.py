@@ -1,6 +1,6 @@
 """A selection measured on labelled rows, beside the simpler ways to choose."""
 
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import cache
 from statistics import fmean
@@ -8,9 +8,10 @@ from statistics import fmean
 import numpy as np
 
 from rmpis_ros.arrays import FloatArray, IntArray
-from rmpis_ros.datasets.features import Trial
+from rmpis_ros.datasets.dataset import Dataset
+from rmpis_ros.datasets.features import Feature
 from rmpis_ros.evaluation.in_time import InTime, run_in_time
-from rmpis_ros.evaluation.reliability import Reliability
+from rmpis_ros.evaluation.metrics import Reliability
 from rmpis_ros.evaluation.scores import Score, Scorer
 from rmpis_ros.model.types import Model
 from rmpis_ros.selection.problem import Problem, indices
@@ -42,25 +43,25 @@ class Evaluation:
 
 def evaluate(
     model: Model,
-    trial: Trial,
+    dataset: Dataset[Feature],
     selected: Sequence[int] | None = None,
     progress: Callable[[float], None] = lambda fraction: None,
 ) -> Evaluation:
     """Measure `selected`, or else the solver's choice. The solver sees only the model."""
-    model, held = trial.by_row(model), trial.with_held(model)
-    problem = replace(Problem.of(model), usable=frozenset(trial.symbols))
+    model = _by_row(model, dataset.timing.repeats)
+    problem = replace(Problem.of(model), usable=frozenset(map(model.index, dataset.columns)))
     pinned = selected
     if selected is None:
         selected = solve(problem, work_limit=_WORK_LIMIT).selected
         pinned = None if model.adapt is not None or model.cross_check else selected
     sets = {name: solve(problem, name, work_limit=_WORK_LIMIT).selected for name in _PAPER_SOLVERS}
-    frequencies = np.bincount(trial.labels, minlength=len(model.classes)) / len(trial.labels)
+    frequencies = np.bincount(dataset.labels, minlength=len(model.classes)) / len(dataset)
     ranked = np.argsort(-information(model, frequencies), kind="stable")
     sets["mutual-information"] = _fill(problem, ranked)
     shuffle = np.random.default_rng(0).permutation
     drawn = [_fill(problem, shuffle(len(model.sensors))) for _ in range(RANDOM_SETS)]
 
-    scorer = Scorer(model, held)
+    scorer = Scorer(model, dataset)
     score = cache(lambda sensors: scorer.score(sensors, problem.survivable))
     everything = [tuple(selected), *sets.values(), *drawn]
     for done, sensors in enumerate(everything, 1):
@@ -70,14 +71,14 @@ def evaluate(
     limit = _WORK_LIMIT if model.adapt is None else _ADAPTING_LIMIT
     return Evaluation(
         model=model,
-        rows=len(trial.labels),
+        rows=len(dataset),
         failures=problem.survivable,
         score=score(tuple(selected)),
         baselines=baselines | {"random": _mean([score(sensors) for sensors in drawn])},
         confusion=scorer.confusion(selected),
         reliability=scorer.reliability(selected),
-        unweighted=Scorer(without_weights(model), held).reliability(selected),
-        in_time=run_in_time(model, trial, pinned, lambda done: progress((1 + done) / 2), limit),
+        unweighted=Scorer(without_weights(model), dataset).reliability(selected),
+        in_time=run_in_time(model, dataset, pinned, lambda done: progress((1 + done) / 2), limit),
     )
 
 
@@ -96,6 +97,18 @@ def information(model: Model, frequencies: FloatArray) -> FloatArray:
         return float((joint * np.log(likelihood / joint.sum(axis=0))).sum())
 
     return np.array([of(sensor.likelihood) for sensor in model.sensors])
+
+
+def _by_row(model: Model, repeats: Mapping[str, float]) -> Model:
+    """The model in which one reading of a fast sensor stands for all those of its row."""
+    sensors = (
+        replace(
+            x.with_emission(weight=x.emission.weight * repeats.get(x.name, 1)),
+            source=replace(x.source, rate=x.source.rate / repeats.get(x.name, 1)),
+        )
+        for x in model.sensors
+    )
+    return replace(model, sensors=tuple(sensors)) if repeats else model
 
 
 def _fill(problem: Problem, order: Iterable[int]) -> tuple[int, ...]:

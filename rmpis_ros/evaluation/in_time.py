@@ -1,15 +1,17 @@
 """Labelled rows in their order through the engine, whose belief carries over from row to row."""
 
+import math
 from collections import Counter
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
 
-from rmpis_ros.datasets.features import Trial
+from rmpis_ros.datasets.dataset import Dataset
+from rmpis_ros.datasets.features import Feature
 from rmpis_ros.engine.engine import Engine
 from rmpis_ros.engine.health.sensor import State
-from rmpis_ros.evaluation.reliability import Reliability
+from rmpis_ros.evaluation.metrics import Reliability, class_shares, losses
 from rmpis_ros.events import HealthChange, Output, SetChange
 from rmpis_ros.model.sensor import Sensor
 from rmpis_ros.model.types import Model
@@ -47,7 +49,7 @@ def _about_one_target(sensor: Sensor) -> Sensor:
 
 def run_in_time(
     model: Model,
-    trial: Trial,
+    dataset: Dataset[Feature],
     pinned: Sequence[int] | None = None,
     progress: Callable[[float], None] = lambda fraction: None,
     solve_time_limit: float | None = None,
@@ -55,11 +57,12 @@ def run_in_time(
     """Run the rows with the `pinned` sensors or the node's. Each of their runs begins afresh."""
     alone = [_about_one_target(each) for each in model.sensors]
     model = replace(model, sensors=tuple(alone))
-    others = set(range(len(alone))).difference(trial.symbols if pinned is None else pinned)
-    required, excluded = model.names(pinned or ()), model.names(others)
+    required = model.names(pinned or ())
+    allowed = dataset.columns if pinned is None else required
+    excluded = [sensor.name for sensor in alone if sensor.name not in allowed]
     engine = Engine(model, require=required, exclude=excluded, solve_time_limit=solve_time_limit)
-    rate = trial.timing.rate or max(sensor.source.rate for sensor in model.sensors)
-    rows, runs = len(trial.labels), trial.timing.runs
+    rate = dataset.timing.rate or max(sensor.source.rate for sensor in model.sensors)
+    rows, runs = len(dataset), dataset.timing.runs
     classes = {name: index for index, name in enumerate(model.classes)}
     labels, beliefs = np.empty(rows, np.intp), np.empty((rows, len(classes)))
     changes, suspects = 0, Counter[str]()
@@ -68,11 +71,13 @@ def run_in_time(
         is_new = runs is not None and row > 0 and runs[row] != runs[row - 1]
         outputs: list[Output] = engine.reset(row / rate) if is_new else []
         for index in sorted(engine.planner.active):
-            sensor, symbol = model.sensors[index], trial.symbols[index][row]
-            if symbol < len(sensor.symbols):
-                score = float(trial.scores[index][row]) if index in trial.scores else None
+            sensor = model.sensors[index]
+            feature = dataset.columns[sensor.name]
+            if (symbol := feature.fresh[row]) < feature.size:
+                score = math.nan if feature.scores is None else float(feature.scores[row])
+                given = None if math.isnan(score) else score
                 outputs += engine.observe(
-                    row / rate, sensor.name, sensor.symbols[symbol], score=score
+                    row / rate, sensor.name, sensor.symbols[symbol], score=given
                 )
         outputs += engine.tick(row / rate)
         changes += any(isinstance(output, SetChange) for output in outputs)
@@ -86,9 +91,8 @@ def run_in_time(
         if row % 100 == 0:
             progress(row / rows)
     return InTime(
-        error=float(trial.shares[labels != trial.labels].sum()),
-        penalty=float((trial.shares * model.penalties[trial.labels, labels]).sum()),
-        reliability=Reliability.of(np.log(np.maximum(beliefs, 1e-300)), trial.labels),
+        *losses(labels, dataset.labels, class_shares(dataset.labels), model.penalties),
+        reliability=Reliability.of(np.log(np.maximum(beliefs, 1e-300)), dataset.labels),
         changes=changes,
         suspects=dict(suspects.most_common()),
     )

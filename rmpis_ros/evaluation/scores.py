@@ -1,7 +1,7 @@
 """How a set of sensors does on labelled rows, whole and after each loss. One row, one decision."""
 
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from functools import reduce
 from itertools import combinations
@@ -11,8 +11,9 @@ import numpy as np
 
 from rmpis_ros.arrays import FloatArray, IntArray
 from rmpis_ros.classification.decision import Decider
-from rmpis_ros.datasets.features import Trial
-from rmpis_ros.evaluation.reliability import Reliability
+from rmpis_ros.datasets.dataset import Dataset
+from rmpis_ros.datasets.features import Feature, worths
+from rmpis_ros.evaluation.metrics import Reliability, class_shares, losses
 from rmpis_ros.model.types import Model
 
 MOST_LOSSES = 2000
@@ -43,14 +44,21 @@ class Score:
 class Scorer:
     """Scores sets of one model's sensors, deciding by the model's rule as the node does."""
 
-    def __init__(self, model: Model, trial: Trial) -> None:
-        self._model = model
-        self._trial = trial
+    def __init__(self, model: Model, dataset: Dataset[Feature]) -> None:
+        self._model, self._features = model, dataset.columns
+        self._truth, self._shares = dataset.labels, class_shares(dataset.labels)
         self._decider = Decider(model.penalties, model.decision, model.plausible_ratio)
         mistakes = model.penalties[~np.eye(len(model.classes), dtype=bool)]
         self._lead = _CLEAR
         if model.decision != "most_likely" and np.ptp(mistakes):
             self._lead -= math.log(model.plausible_ratio) if model.plausible_ratio else -math.inf
+
+    def log_beliefs(self, sensors: Iterable[int], rows: slice = slice(None)) -> FloatArray:
+        """The log belief in each mode, up to a constant, that each row gives on its own."""
+        logs = np.tile(self._model.log_prior, (len(self._truth[rows]), 1))
+        for sensor in sensors:
+            logs += self._evidence(sensor, rows)
+        return logs
 
     def labels(self, log_beliefs: FloatArray) -> IntArray:
         """Each row's label.
@@ -73,14 +81,14 @@ class Scorer:
         size = min(failures, len(platforms))
         exact = math.comb(len(platforms), size) <= MOST_LOSSES
         if exact:
-            losses = list(combinations(range(len(platforms)), size))
+            lost = list(combinations(range(len(platforms)), size))
         else:
-            losses = [self._grow_loss(platforms, size, measure) for measure in (0, 1)]
-        whole, *after = self._measure(platforms, [(), *losses]).tolist()
+            lost = [self._grow_loss(platforms, size, measure) for measure in (0, 1)]
+        whole, *after = self._measure(platforms, [(), *lost]).tolist()
         errors, penalties = zip(*after, strict=True)
-        worst = losses[errors.index(max(errors))]
-        lost = tuple(sorted(sensor for platform in worst for sensor in platforms[platform]))
-        return Score(tuple(selected), whole[0], whole[1], max(errors), max(penalties), lost, exact)
+        worst = lost[errors.index(max(errors))]
+        taken = tuple(sorted(sensor for platform in worst for sensor in platforms[platform]))
+        return Score(tuple(selected), whole[0], whole[1], max(errors), max(penalties), taken, exact)
 
     def confusion(self, selected: Sequence[int]) -> IntArray:
         """Rows counted by true class and label."""
@@ -94,28 +102,35 @@ class Scorer:
         """How far the set's beliefs can be trusted."""
         return reduce(add, (Reliability.of(logs, truth) for truth, logs in self._beliefs(selected)))
 
+    def _evidence(self, index: int, rows: slice) -> FloatArray:
+        """A sensor's weighted log likelihood, by row and mode; 0 where it has no reading."""
+        sensor = self._model.sensors[index]
+        emission, feature = sensor.emission, self._features[sensor.name]
+        logs = np.pad(emission.weight * np.log(emission.mode_likelihood.T), ((0, 1), (0, 0)))
+        evidence: FloatArray = logs.take(feature.symbols[rows], axis=0)
+        if feature.scores is not None:
+            scores = feature.scores[rows if feature.held is None else feature.held[rows]]
+            evidence *= worths(scores, emission)[:, None]
+        return evidence
+
     def _beliefs(self, selected: Sequence[int]) -> Iterator[tuple[IntArray, FloatArray]]:
         for rows in self._parts(1):
-            logs = self._trial.log_beliefs(self._model, selected, rows)
-            yield self._trial.labels[rows], self._model.modes.class_logs(logs)
+            yield self._truth[rows], self._model.modes.class_logs(self.log_beliefs(selected, rows))
 
     def _parts(self, copies: int) -> Iterator[slice]:
         step = 1 + _CELLS // (copies * len(self._model.modes))
-        return (slice(start, start + step) for start in range(0, len(self._trial.labels), step))
+        return (slice(start, start + step) for start in range(0, len(self._truth), step))
 
-    def _measure(self, platforms: Sequence[Sequence[int]], losses: Sequence[Loss]) -> FloatArray:
+    def _measure(self, platforms: Sequence[Sequence[int]], lost: Sequence[Loss]) -> FloatArray:
         """The error and the penalty after each loss."""
-        model, trial = self._model, self._trial
-        sums = np.zeros((len(losses), 2))
+        model, sums = self._model, np.zeros((len(lost), 2))
         for rows in self._parts(len(platforms) + 1):
-            truth, shares = trial.labels[rows], trial.shares[rows]
-            evidence = [sum(trial.evidence(model, s, rows) for s in each) for each in platforms]
-            whole: FloatArray = trial.log_beliefs(model, (), rows) + sum(evidence)
-            for measures, loss in zip(sums, losses, strict=True):
+            evidence = [sum(self._evidence(s, rows) for s in each) for each in platforms]
+            whole: FloatArray = self.log_beliefs((), rows) + sum(evidence)
+            for measures, loss in zip(sums, lost, strict=True):
                 left = whole - sum(evidence[platform] for platform in loss)
                 labels = self.labels(model.modes.class_logs(left))
-                measures[0] += shares[labels != truth].sum()
-                measures[1] += (shares * model.penalties[truth, labels]).sum()
+                measures += losses(labels, self._truth[rows], self._shares[rows], model.penalties)
         return sums
 
     def _grow_loss(self, platforms: Sequence[Sequence[int]], size: int, measure: int) -> Loss:

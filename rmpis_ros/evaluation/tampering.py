@@ -1,23 +1,31 @@
-"""Labelled rows as they would have been if one sensor had failed without saying so."""
+"""A dataset as it would have been if one sensor had failed without saying so."""
 
 from dataclasses import replace
 
 import numpy as np
 
-from rmpis_ros.datasets.features import Trial
+from rmpis_ros.arrays import Symbols
+from rmpis_ros.datasets.dataset import Dataset
+from rmpis_ros.datasets.features import Feature
 
 
-def stuck(trial: Trial, sensor: int) -> Trial:
-    """The sensor repeats its first reading."""
-    symbols = trial.symbols[sensor]
-    return replace(trial, symbols={**trial.symbols, sensor: np.full_like(symbols, symbols[0])})
+def stuck(dataset: Dataset[Feature], sensor: str) -> Dataset[Feature]:
+    """The sensor repeats its first reading, whenever it speaks."""
+    feature = dataset.columns[sensor]
+    is_read = feature.fresh < feature.size
+    return _with(dataset, sensor, np.where(is_read, feature.fresh[is_read.argmax()], feature.fresh))
 
 
-def spoofed(trial: Trial, sensor: int) -> Trial:
+def spoofed(dataset: Dataset[Feature], sensor: str) -> Dataset[Feature]:
     """The sensor replays its readings of the next class, in their order."""
-    symbols, present = trial.symbols[sensor], np.unique(trial.labels)
+    symbols, present = dataset.columns[sensor].fresh, np.unique(dataset.labels)
     false = symbols.copy()
     for true, shown in zip(present, np.roll(present, -1), strict=True):
-        rows = trial.labels == true
-        false[rows] = np.resize(symbols[trial.labels == shown], np.count_nonzero(rows))
-    return replace(trial, symbols={**trial.symbols, sensor: false})
+        rows = dataset.labels == true
+        false[rows] = np.resize(symbols[dataset.labels == shown], np.count_nonzero(rows))
+    return _with(dataset, sensor, false)
+
+
+def _with(dataset: Dataset[Feature], sensor: str, symbols: Symbols) -> Dataset[Feature]:
+    feature = replace(dataset.columns[sensor], fresh=symbols)
+    return replace(dataset, columns={**dataset.columns, sensor: feature})

@@ -1,4 +1,4 @@
-"""Judging a recipe and a set of sensors on rows that had no part in the estimate."""
+"""Scoring hyperparameters and a set of sensors on rows that had no part in the estimate."""
 
 from collections import OrderedDict
 from collections.abc import Iterable, Sequence
@@ -9,11 +9,11 @@ import numpy as np
 import numpy.typing as npt
 
 from rmpis_ros.arrays import FloatArray, IntArray
-from rmpis_ros.datasets.features import class_shares
+from rmpis_ros.evaluation.metrics import class_shares
 from rmpis_ros.fitting.folds import FOLDS
-from rmpis_ros.fitting.hyperparameters import Recipe
+from rmpis_ros.fitting.hyperparameters import Hyperparameters
 from rmpis_ros.fitting.mixture import Mixture, fit_mixture
-from rmpis_ros.fitting.task import Sensors, Task
+from rmpis_ros.fitting.training_set import Sensors, TrainingSet
 from rmpis_ros.selection.matmul import dot
 
 Grid: TypeAlias = "npt.NDArray[np.float32]"
@@ -23,7 +23,7 @@ _FEWEST_ROWS = 20
 _SCORED_ROWS = 4000
 _LEARNT_ROWS = 24_000
 _KEPT_CELLS = 8_000_000  # of evidence, for a fold
-_USUAL_WEIGHT = 0.7  # weights are chosen later; sets and recipes are judged at this one
+_USUAL_WEIGHT = 0.7  # weights are chosen later; sets and hyperparameters are judged at this one
 _LEAST_LOG = -60.0  # far lower, and exp gives subnormal numbers, which are slow
 
 
@@ -36,10 +36,10 @@ class Fold(NamedTuple):
     """How much each scored row counts, so that each class counts alike over the folds."""
 
 
-class HeldOut:
+class CrossValidation:
     """The folds of a task. A long log is sampled."""
 
-    def __init__(self, task: Task) -> None:
+    def __init__(self, task: TrainingSet) -> None:
         self.task = task
         classes, shuffle = len(task.class_rows), np.random.RandomState(0).permutation
         learnt = [shuffle(rows)[: _LEARNT_ROWS // classes] for rows in task.class_rows]
@@ -56,29 +56,33 @@ class HeldOut:
             if (own := task.folds[rows] == fold).any()
         }
         self._mixtures = lru_cache(maxsize=4)(self._fit)
-        self.judge = lru_cache(maxsize=2)(self._judge)
-        """The `Judge` of a recipe."""
+        self.scorer = lru_cache(maxsize=2)(self._scorer)
+        """The `FoldScorer` of some hyperparameters."""
 
-    def _fit(self, recipe: Recipe) -> list[Mixture]:
-        return [fit_mixture(self.task.columns, fold.learnt, recipe) for fold in self.folds.values()]
+    def _fit(self, params: Hyperparameters) -> list[Mixture]:
+        return [fit_mixture(self.task.columns, fold.learnt, params) for fold in self.folds.values()]
 
-    def _judge(self, recipe: Recipe) -> "Judge":
-        mixtures = self._mixtures(Recipe(recipe.modes, recipe.focus if recipe.modes > 1 else ()))
+    def _scorer(self, params: Hyperparameters) -> "FoldScorer":
+        mixtures = self._mixtures(
+            Hyperparameters(params.modes, params.focus if params.modes > 1 else ())
+        )
         pairs = zip(self.folds.items(), mixtures, strict=True)
-        return Judge(
-            self.task, {n: FoldModel(self.task, fold, m, recipe) for (n, fold), m in pairs}
+        return FoldScorer(
+            self.task, {n: FoldModel(self.task, fold, m, params) for (n, fold), m in pairs}
         )
 
 
 class FoldModel:
     """The model that the other folds give, on one fold's rows."""
 
-    def __init__(self, task: Task, fold: Fold, mixture: Mixture, recipe: Recipe) -> None:
+    def __init__(
+        self, task: TrainingSet, fold: Fold, mixture: Mixture, params: Hyperparameters
+    ) -> None:
         self.modes, self._columns, self._rows = mixture.modes, task.columns, fold.scored
         self.labels, self.shares = task.labels[fold.scored], fold.shares
         self.prior = np.log(self.modes.weights, dtype=np.float32)[:, None]
         self._members = np.ascontiguousarray(self.modes.members.T, "f")
-        self.mixture, self._recipe = mixture, recipe
+        self.mixture, self._recipe = mixture, params
         self._tables: dict[int, Grid] = {}
         self._evidence: OrderedDict[int, Grid] = OrderedDict()  # the longest unused first
 
@@ -113,14 +117,14 @@ class FoldModel:
         return modes, modes if self.modes.are_single else dot(self._members, modes)
 
 
-class Judge:
-    """Scores sets of sensors under one recipe.
+class FoldScorer:
+    """Scores sets of sensors under one choice of hyperparameters.
 
     A row's *risk* is the penalty of a label drawn by the squares of its belief. That is nearly
     the penalty of its real label, with less noise.
     """
 
-    def __init__(self, task: Task, folds: dict[int, FoldModel]) -> None:
+    def __init__(self, task: TrainingSet, folds: dict[int, FoldModel]) -> None:
         self.task, self.folds = task, folds
         self._costs = [task.penalties[f.labels].T * f.shares for f in folds.values()]
         # A class that is dear to miss is worth reporting at a lower belief.

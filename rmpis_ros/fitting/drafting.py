@@ -1,16 +1,17 @@
 """A fit's choices as the keys of a model file, with a comment on each."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 from typing import NamedTuple
 
 import numpy as np
 
 from rmpis_ros.arrays import FloatArray
-from rmpis_ros.fitting.config import Given
-from rmpis_ros.fitting.hyperparameters import Recipe
-from rmpis_ros.fitting.log import Log
+from rmpis_ros.datasets.dataset import Dataset
+from rmpis_ros.datasets.features import Feature
+from rmpis_ros.fitting.config import FitConfig
+from rmpis_ros.fitting.hyperparameters import Hyperparameters
 from rmpis_ros.fitting.mixture import Mixture
-from rmpis_ros.fitting.task import Task
+from rmpis_ros.fitting.training_set import TrainingSet
 from rmpis_ros.model.advice import ratio_for
 from rmpis_ros.model.keys import PLAUSIBLE_RATIO
 from rmpis_ros.model.writer import Draft, DraftSensor, Entry
@@ -22,7 +23,7 @@ _ALWAYS_FITTED = ("horizon", "switch_rate", "mode_rate", "cross_check_weight")
 class Choices(NamedTuple):
     """All that a fit has chosen. Time is counted in rows."""
 
-    recipe: Recipe
+    params: Hyperparameters
     mixture: Mixture
     weights: FloatArray
     horizon: float
@@ -36,42 +37,41 @@ class Choices(NamedTuple):
 
 
 def draft(
-    table: Log,
-    task: Task,
+    dataset: Dataset[Feature],
+    task: TrainingSet,
     choices: Choices,
-    wiring: Sequence[Mapping[str, Entry]],
-    rate: float,
-    given: Given,
+    wiring: Mapping[str, Mapping[str, Entry]],
+    config: FitConfig,
 ) -> Draft:
-    """The model, for `rate` rows a second."""
-    held_out = "blocks of time" if table.groups is None else "groups"
-    sensors = dict(given.sensors)
-    for index, (column, keys) in enumerate(zip(table.columns, wiring, strict=True)):
-        repeats = table.timing.repeats.get(column.name, 1.0)
-        sensors[column.name] = _sensor(index, keys, choices, rate, repeats)
+    """The model."""
+    held_out = "blocks of time" if dataset.groups is None else "groups"
+    sensors, rate = dict(config.sensors), config.rate
+    for index, (name, keys) in enumerate(wiring.items()):
+        repeats = dataset.timing.repeats.get(name, 1.0)
+        sensors[name] = _sensor(index, {"name": name, **keys}, choices, rate, repeats)
     fitted = _settings(task, choices, rate)
     settings = {
         key: fitted[key]
         for key in fitted
-        if given.like is None or key in _ALWAYS_FITTED or key in given.settings
+        if config.like is None or key in _ALWAYS_FITTED or key in config.settings
     }
-    for key, (value, comment) in given.settings.items():
+    for key, (value, comment) in config.settings.items():
         settings[key] = value, comment or fitted.get(key, (0, ""))[1]
     return Draft(
         heading=(
             f"Fitted by `rmpis fit` to {len(task.labels):,} labelled rows.",
             f"Modes, bins, smoothing, weights and rates were chosen on held-out {held_out}.",
         ),
-        classes=table.labels.names,
-        penalties=task.penalties if given.penalties is None else given.penalties,
+        classes=dataset.classes,
+        penalties=task.penalties if config.written_penalties is None else config.written_penalties,
         settings=settings,
         sensors=tuple(sensors.values()),
         modes=choices.mixture.modes,
-        format=given.format,
+        format=config.format,
     )
 
 
-def _settings(task: Task, choices: Choices, rate: float) -> dict[str, tuple[Entry, str]]:
+def _settings(task: TrainingSet, choices: Choices, rate: float) -> dict[str, tuple[Entry, str]]:
     settings: dict[str, tuple[Entry, str]] = {
         "budget": (task.budget, "sensors active at once; after a change, fit again"),
         "failures": (task.failures, "platforms that they must be able to lose"),
@@ -102,16 +102,16 @@ def _sensor(
     index: int, wiring: Mapping[str, Entry], choices: Choices, rate: float, repeats: float
 ) -> DraftSensor:
     column = choices.mixture.columns[index]
-    keys: dict[str, Entry] = {"name": column.name, **wiring}
+    keys: dict[str, Entry] = dict(wiring)
     # Selection is to expect less of a sensor that often has no reading.
     often = column.presence * repeats
     keys.setdefault("rate", rate if often == 1 else _rounded(rate * often))
     keys["weight"] = _rounded(choices.weights[index] / repeats)
     if column.names is not None:
         keys["symbols"] = column.names
-    if column.bins is not None:
-        keys["bins"] = tuple(column.bins.edges[gap] for gap in column.gaps(choices.recipe.bins))
-    return DraftSensor(keys, choices.mixture.likelihood(index, choices.recipe))
+    if column.edges is not None:
+        keys["bins"] = tuple(column.edges.values[gap] for gap in column.gaps(choices.params.bins))
+    return DraftSensor(keys, choices.mixture.likelihood(index, choices.params))
 
 
 def _rounded(value: float) -> float:

@@ -1,21 +1,23 @@
 """Running held-out rows through the node's engine, to see if `adapt` and `cross_check` pay."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from dataclasses import replace
 from functools import partial
+from pathlib import Path
 from statistics import fmean
 from typing import NamedTuple
 
 import numpy as np
 
 from rmpis_ros.arrays import IntArray
-from rmpis_ros.datasets.features import Trial
+from rmpis_ros.datasets.dataset import Dataset
+from rmpis_ros.datasets.features import Feature
 from rmpis_ros.evaluation.in_time import InTime, first_set, run_in_time
 from rmpis_ros.evaluation.tampering import spoofed, stuck
-from rmpis_ros.fitting.cross_validation import Judge
+from rmpis_ros.fitting.cross_validation import FoldScorer
 from rmpis_ros.fitting.drafting import Choices
 from rmpis_ros.fitting.folds import stretches
-from rmpis_ros.fitting.task import Sensors
+from rmpis_ros.fitting.training_set import Sensors
 from rmpis_ros.model.types import Model
 
 _STRETCH = 50  # rows in their order
@@ -46,31 +48,35 @@ class _Outcome(NamedTuple):
     suspects: int
 
 
-class Rehearsal:
+class GuardSearch:
     """Each fold's rows, and the model that the other folds give."""
 
-    def __init__(self, judge: Judge, model: Model, choices: Choices, order: IntArray) -> None:
+    def __init__(self, scorer: FoldScorer, model: Model, choices: Choices, order: IntArray) -> None:
         """`model` is what the `choices` give, at one row a second. `order` is that of the rows."""
-        task = self._task = judge.task
+        task = self._task = scorer.task
         self._active = int(min(task.budget, len(task.columns)))
-        self._folds: list[tuple[Model, Trial]] = []
+        self._folds: list[tuple[Model, Dataset[Feature]]] = []
         most = min(_MOST_ROWS, _MOST_READINGS // max(self._active, 1))
-        for number, fold in judge.folds.items():
+        for number, fold in scorer.folds.items():
             rows = order[task.folds[order] == number]
             if len(rows) > most:
                 rows = stretches(rows, _STRETCH, max(most // _STRETCH, 1)).T.ravel()
-            symbols = {
-                index: column.merged(choices.recipe.bins)[column.fresh[rows]]
-                for index, column in enumerate(task.columns)
+            features = {
+                x.name: Feature(
+                    len(x.symbols), column.merged(choices.params.bins)[column.fresh[rows]]
+                )
+                for x, column in zip(model.sensors, task.columns, strict=True)
             }
-            tables = [fold.mixture.likelihood(index, choices.recipe) for index in symbols]
+            tables = [
+                fold.mixture.likelihood(index, choices.params) for index in range(len(features))
+            ]
             sensors = tuple(
                 sensor.with_emission(mode_likelihood=table, likelihood=fold.modes.mixed(table))
                 for sensor, table in zip(model.sensors, tables, strict=True)
             )
             own = replace(model, sensors=sensors, modes=fold.modes)
-            self._folds.append((own, Trial(task.labels[rows], symbols)))
-        self._rows = sum(len(trial.labels) for _, trial in self._folds)
+            self._folds.append((own, Dataset(Path(), model.classes, task.labels[rows], features)))
+        self._rows = sum(len(dataset) for _, dataset in self._folds)
         self._size = len(model.sensors) * len(model.modes) ** 2
 
     def with_adapt(self, choices: Choices, selected: Sensors, slowest: float) -> Choices:
@@ -108,19 +114,19 @@ class Rehearsal:
         return choices._replace(cross_check_weight=min(_CHECK_WEIGHTS))
 
     def _with_faults(self, choices: Choices) -> float:
-        faults: list[Callable[[Trial, int], Trial]] = [stuck, spoofed]
+        faults = stuck, spoofed
         runs = []
-        for turn, (model, trial) in enumerate(self._under(choices)):
-            active = first_set(model, _SOLVE_LIMIT)
+        for turn, (model, dataset) in enumerate(self._under(choices)):
+            active = model.names(first_set(model, _SOLVE_LIMIT))
             for number, fault in enumerate(faults, len(faults) * turn):
-                runs.append(_run_quickly(model, fault(trial, active[number % len(active)])))
+                runs.append(_run_quickly(model, fault(dataset, active[number % len(active)])))
         return self._outcome(runs).penalty
 
     def _run(self, choices: Choices, pinned: Sensors | None = None) -> _Outcome:
         return self._outcome([_run_quickly(*each, pinned) for each in self._under(choices)])
 
-    def _under(self, choices: Choices) -> Iterator[tuple[Model, Trial]]:
-        for model, trial in self._folds:
+    def _under(self, choices: Choices) -> Iterator[tuple[Model, Dataset[Feature]]]:
+        for model, dataset in self._folds:
             weighted = zip(model.sensors, choices.weights.tolist(), strict=True)
             changed = replace(
                 model,
@@ -130,7 +136,7 @@ class Rehearsal:
                 cross_check=choices.cross_check,
                 cross_check_weight=choices.cross_check_weight or 1.0,
             )
-            yield changed, trial
+            yield changed, dataset
 
     def _outcome(self, runs: list[InTime]) -> _Outcome:
         return _Outcome(

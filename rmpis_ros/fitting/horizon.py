@@ -14,10 +14,10 @@ from typing import NamedTuple
 import numpy as np
 
 from rmpis_ros.arrays import FloatArray
-from rmpis_ros.fitting.cross_validation import Judge
-from rmpis_ros.fitting.hyperparameters import Recipe
+from rmpis_ros.fitting.cross_validation import FoldScorer
+from rmpis_ros.fitting.hyperparameters import Hyperparameters
 from rmpis_ros.fitting.mixture import Mixture
-from rmpis_ros.fitting.task import Sensors
+from rmpis_ros.fitting.training_set import Sensors
 from rmpis_ros.fitting.weights import WEIGHT_RANGE, best_weights
 from rmpis_ros.selection.confusion import Confusion, mode_pairs, sensor_evidence
 from rmpis_ros.selection.problem import Problem
@@ -35,7 +35,7 @@ _SETS_AFTER_A_LOSS = 3
 _SETS_WITH_SPARES = 12
 
 
-class Outlook(NamedTuple):
+class Horizon(NamedTuple):
     """Weights, a horizon in rows, and the set that selection then takes."""
 
     weights: FloatArray
@@ -46,12 +46,12 @@ class Outlook(NamedTuple):
 class _Selector:
     """Selection on the fitted likelihoods."""
 
-    def __init__(self, judge: Judge, mixture: Mixture, recipe: Recipe) -> None:
-        self._task, self._modes = judge.task, mixture.modes
+    def __init__(self, scorer: FoldScorer, mixture: Mixture, params: Hyperparameters) -> None:
+        self._task, self._modes = scorer.task, mixture.modes
         pairs = mode_pairs(mixture.modes)
         self._evidence = np.array(
             [
-                sensor_evidence(mixture.likelihood(index, recipe), pairs, column.presence)
+                sensor_evidence(mixture.likelihood(index, params), pairs, column.presence)
                 for index, column in enumerate(mixture.columns)
             ]
         )
@@ -67,16 +67,18 @@ class _Selector:
         )
 
 
-def best_outlook(judge: Judge, mixture: Mixture, recipe: Recipe, chosen: Sensors) -> Outlook:
+def best_horizon(
+    scorer: FoldScorer, mixture: Mixture, params: Hyperparameters, chosen: Sensors
+) -> Horizon:
     """Calibrate the weights; then lower the spares until a set as good as `chosen` wins."""
-    selector, count = _Selector(judge, mixture, recipe), len(mixture.columns)
+    selector, count = _Selector(scorer, mixture, params), len(mixture.columns)
     if mixture.modes.are_single:
         sets = _likely_sets(selector.problem(np.full(count, READINGS[0])))
         as_good = _AS_GOOD_WITH_NO_MODES
     else:
-        sets, as_good = _sets_around(judge, chosen), _AS_GOOD
-    weights = best_weights(judge, sets)
-    outlooks = []
+        sets, as_good = _sets_around(scorer, chosen), _AS_GOOD
+    weights = best_weights(scorer, sets)
+    tried = []
     # A horizon must give the slowest of the chosen sensors time for its readings.
     slowest = max(mixture.columns[i].period for i in chosen)
     horizons = dict.fromkeys(each * stretch for stretch in (slowest, 1) for each in READINGS)
@@ -87,10 +89,10 @@ def best_outlook(judge: Judge, mixture: Mixture, recipe: Recipe, chosen: Sensors
         # the view that selection takes.
         horizon = readings / float(lowered[list(sets[0])].mean())
         selected = solve(selector.problem(lowered * horizon), work_limit=_WORK_LIMIT).selected
-        outlooks.append(Outlook(lowered, horizon, selected))
-        if judge.robust_risk(selected) <= judge.robust_risk(chosen) * as_good:
+        tried.append(Horizon(lowered, horizon, selected))
+        if scorer.robust_risk(selected) <= scorer.robust_risk(chosen) * as_good:
             break
-    return min(outlooks, key=lambda outlook: judge.robust_risk(outlook.selected))
+    return min(tried, key=lambda each: scorer.robust_risk(each.selected))
 
 
 def _likely_sets(problem: Problem) -> list[Sensors]:
@@ -104,10 +106,10 @@ def _likely_sets(problem: Problem) -> list[Sensors]:
     return [*filter(None, sets), tuple(sorted(problem.usable))]
 
 
-def _sets_around(judge: Judge, chosen: Sensors) -> list[Sensors]:
+def _sets_around(scorer: FoldScorer, chosen: Sensors) -> list[Sensors]:
     """The chosen set; that after some losses; and half of it with each spare in turn."""
-    after = [tuple(i for i in chosen if i not in loss) for loss in judge.task.losses(chosen)]
-    spares = [i for i in range(len(judge.task.columns)) if i not in chosen]
+    after = [tuple(i for i in chosen if i not in loss) for loss in scorer.task.losses(chosen)]
+    spares = [i for i in range(len(scorer.task.columns)) if i not in chosen]
     step = max(len(chosen) // 2, len(spares) // _SETS_WITH_SPARES, 1)
     relieved = [
         (*chosen[turn % 2 :: 2], *spares[start : start + step])

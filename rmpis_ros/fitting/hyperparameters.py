@@ -3,7 +3,7 @@
 from typing import NamedTuple
 
 
-class Recipe(NamedTuple):
+class Hyperparameters(NamedTuple):
     """One way to estimate. The defaults suit a log that is too short to choose on."""
 
     modes: int = 1

@@ -1,4 +1,4 @@
-"""Fitting a model again: what is kept of it, and how a log is brought to its terms."""
+"""Fitting a model again: what is kept of it, and how a dataset is brought to its terms."""
 
 from collections.abc import Sequence
 from dataclasses import replace
@@ -6,13 +6,13 @@ from pathlib import Path
 
 import numpy as np
 
-from rmpis_ros.datasets.tables.categories import Categories
-from rmpis_ros.datasets.tables.reader import Labelled, picked
-from rmpis_ros.errors import InputError, unknown
+from rmpis_ros import limits
+from rmpis_ros.datasets.dataset import Column, Dataset, with_classes
+from rmpis_ros.errors import InputError, quoted, unknown
 from rmpis_ros.files.document import Key, Value, open_document
 from rmpis_ros.files.notices import Notify, listed
 from rmpis_ros.files.scalars import Choice
-from rmpis_ros.fitting.config import Given
+from rmpis_ros.fitting.config import FitConfig
 from rmpis_ros.model.field_path import FieldPath
 from rmpis_ros.model.keys import DETECTOR_KEYS, MODEL_KEYS, PLACE_KEYS, SENSOR_KEYS
 from rmpis_ros.model.matrix_files import MatrixFiles
@@ -20,10 +20,11 @@ from rmpis_ros.model.penalties import read_penalties
 from rmpis_ros.model.sensor import Sensor
 from rmpis_ros.model.types import Model
 from rmpis_ros.model.writer import DraftSensor, Entry
+from rmpis_ros.sources.symbols import SymbolRule
 
 
-def kept_of(path: Path, model: Model) -> Given:
-    """All that the file says, other than what a fit estimates."""
+def like(config: FitConfig, path: Path, model: Model) -> FitConfig:
+    """With all that the model's file says, other than what a fit estimates or has been told."""
     root = open_document(path)
     settings = _written(root, MODEL_KEYS + PLACE_KEYS)
     version = settings.pop("format")
@@ -33,44 +34,48 @@ def kept_of(path: Path, model: Model) -> Given:
         settings["origin"] = model.origin
     fields, classes = root.fields(MODEL_KEYS + PLACE_KEYS), Choice(model.classes, "class")
     items = zip(fields["sensors"].items(), model.sensors, strict=True)
-    return Given(
-        {sensor.name: _whole(item, sensor) for item, sensor in items},
-        {key: (value, "") for key, value in settings.items()},
-        model,
-        read_penalties(fields["penalties"], classes, MatrixFiles(classes), lambda notice: None),
-        int(str(version)),
+    cost = float(np.mean([sensor.cost for sensor in model.sensors])) or 1.0
+    is_set = config.switch_rate is None and "switch_rate" in settings
+    written = read_penalties(fields["penalties"], classes, MatrixFiles(classes), lambda _: None)
+    return replace(
+        config,
+        penalties=model.penalties,
+        budget=max((config.budget or model.budget) / cost, 1),  # a fit counts no costs
+        failures=model.failures if config.failures is None else config.failures,
+        switch_rate=model.switch_rate if is_set else config.switch_rate,
+        sensors={sensor.name: _whole(item, sensor) for item, sensor in items},
+        settings={key: (value, "") for key, value in settings.items()},
+        like=model,
+        written_penalties=written,
+        format=int(str(version)),
     )
 
 
-def in_terms_of(model: Model, table: Labelled, notify: Notify) -> Labelled:
-    """The log with the model's classes, and with its symbols among those of each sensor."""
-    classes = Choice(model.classes)
-    found = [classes.find(name) for name in table.labels.names]
-    strangers = [name for name, each in zip(table.labels.names, found, strict=True) if not each]
-    if absent := [name for name in model.classes if name not in found]:
-        hint = f"; it has an {unknown('class', strangers[0], model.classes)}" if strangers else ""
+def in_terms_of(model: Model, dataset: Dataset[Column], notify: Notify) -> Dataset[Column]:
+    """The dataset with the model's classes, and with its symbols among those of each sensor."""
+    path, (dataset, others) = dataset.path, with_classes(dataset, model.classes)
+    sizes = np.bincount(dataset.labels, minlength=len(model.classes))
+    if absent := [name for name, size in zip(model.classes, sizes, strict=True) if not size]:
+        hint = "".join(f"; it has an {unknown('class', x, model.classes)}" for x in [*others][:1])
         raise InputError(
-            f"{table.path}: there are no readings of {listed(absent)}, so the model cannot be "
+            f"{path}: there are no readings of {listed(absent)}, so the model cannot be "
             f"fitted again; add a log that has some{hint}"
         )
-    if strangers:
-        notify(f"{table.path}: the model has no class {listed(strangers)}, so it is left out")
-    labels = np.array([model.classes.index(x) if x else -1 for x in found])[table.labels.indices]
-    rows, columns = np.flatnonzero(labels >= 0), {}
-    for sensor in model.sensors:
-        if sensor.name in table.columns:
-            values = picked(table.columns[sensor.name], rows)
-            columns[sensor.name] = (
-                _with_symbols(sensor, values) if isinstance(values, Categories) else values
-            )
-    if unread := [
-        x.name for x in model.sensors if x.emission.tells_class and x.name not in columns
-    ]:
-        notify(f"{table.path}: there is no reading of {listed(unread)}, which stays as it was")
-    timing, groups = table.timing, table.groups
-    timing = timing if timing.runs is None else replace(timing, runs=timing.runs[rows])
-    labelled = Categories(model.classes, labels[rows])
-    return Labelled(table.path, labelled, None if groups is None else groups[rows], columns, timing)
+    if others:
+        notify(f"{path}: the model has no class {listed(others)}, so it is left out")
+    columns = {
+        x.name: _with_symbols(x, column)
+        for x in model.sensors
+        if (column := dataset.columns.get(x.name)) is not None and column.is_read.any()
+    }
+    telling = [sensor.name for sensor in model.sensors if sensor.emission.tells_class]
+    if not columns:
+        raise InputError(
+            f"{path}: no column is left to be a sensor; it has none of {listed(telling)}"
+        )
+    if unread := [name for name in telling if name not in columns]:
+        notify(f"{path}: there is no reading of {listed(unread)}, which stays as it was")
+    return replace(dataset, columns=columns)
 
 
 def _written(value: Value, keys: Sequence[Key]) -> dict[str, Entry]:
@@ -100,12 +105,18 @@ def _whole(item: Value, sensor: Sensor) -> DraftSensor:
     return DraftSensor(keys | {"symbols": tuple(sensor.emission.columns)}, likelihood)
 
 
-def _with_symbols(sensor: Sensor, values: Categories) -> Categories:
-    """Symbols that this log lacks stay, as the sensor may yet report them."""
-    known = Choice(tuple(sensor.emission.columns))
-    other = None if sensor.emission.other is None else sensor.symbols[sensor.emission.other]
-    spelled = [known.find(name) or other or name for name in values.names]
-    names = list(dict.fromkeys([*known.names, *spelled]))
-    return Categories(
-        tuple(names), np.array([*map(names.index, spelled), len(names)])[values.indices]
-    )
+def _with_symbols(sensor: Sensor, column: Column) -> Column:
+    """Symbols that this dataset lacks stay, as the sensor may yet report them."""
+    if column.names is None:
+        return column
+    rule, known = SymbolRule(sensor.emission), Choice(tuple(sensor.emission.columns))
+    spelled = [
+        known.find(name) or (sensor.symbols[x] if isinstance(x := rule.symbol(name), int) else name)
+        for name in column.names
+    ]
+    names = tuple(dict.fromkeys([*known.names, *spelled]))
+    if len(names) > limits.SYMBOLS:
+        raise InputError(
+            f"{quoted(sensor.name)} has over {limits.SYMBOLS:,} values; give it `other`"
+        )
+    return Column(np.array([*map(names.index, spelled), np.nan])[column.codes], names)

@@ -10,15 +10,16 @@ from scipy.sparse import csr_matrix
 from scipy.special import softmax
 
 from rmpis_ros.arrays import FloatArray, IntArray
-from rmpis_ros.fitting.hyperparameters import Recipe
-from rmpis_ros.fitting.likelihood import Column
+from rmpis_ros.datasets.features import Feature
+from rmpis_ros.fitting.hyperparameters import Hyperparameters
+from rmpis_ros.fitting.likelihood import evidence, likelihood, places
 from rmpis_ros.model.modes import Modes
 
 _FEWEST_ROWS = 5  # to a mode, on average
 _CLUSTERED_ROWS = 3000  # of a class; the rest are only counted, in the modes that these give
 _OUT_OF_FOCUS = 0.1  # how much such a sensor counts
 _ROUNDS = 5
-_EM_RECIPE = Recipe(bins=32)
+_FOR_EM = Hyperparameters(bins=32)
 _BLOCK = 500_000  # cells counted at a time
 
 
@@ -26,33 +27,35 @@ _BLOCK = 500_000  # cells counted at a time
 class Mixture:
     """Modes, and what each sensor read in each."""
 
-    columns: Sequence[Column]
+    columns: Sequence[Feature]
     modes: Modes
     counts: Sequence[FloatArray]
     """For each sensor, the rows by mode and symbol. A row may be shared among modes."""
 
-    def likelihood(self, sensor: int, recipe: Recipe) -> FloatArray:
+    def likelihood(self, sensor: int, params: Hyperparameters) -> FloatArray:
         """A sensor's l(o | mode)."""
-        return self.columns[sensor].likelihood(self.counts[sensor], self.modes, recipe)
+        return likelihood(self.columns[sensor], self.counts[sensor], self.modes, params)
 
-    def evidence(self, sensor: int, recipe: Recipe) -> FloatArray:
-        """As `Column.evidence`."""
-        return self.columns[sensor].evidence(self.likelihood(sensor, recipe), recipe.bins)
+    def evidence(self, sensor: int, params: Hyperparameters) -> FloatArray:
+        """As `likelihood.evidence`."""
+        return evidence(self.columns[sensor], self.likelihood(sensor, params), params.bins)
 
 
-def fit_mixture(columns: Sequence[Column], rows: Sequence[IntArray], recipe: Recipe) -> Mixture:
-    """The mixture for these rows of each class, with the recipe's `modes` and `focus`."""
+def fit_mixture(
+    columns: Sequence[Feature], rows: Sequence[IntArray], params: Hyperparameters
+) -> Mixture:
+    """The mixture for these rows of each class, with the hyperparameters' `modes` and `focus`."""
     roots = np.sqrt([len(each) for each in rows])
     # Each class has one, and the rest are shared out, so that the total is never over.
-    wanted = 1 + (recipe.modes - 1) * len(rows) * roots / roots.sum()
+    wanted = 1 + (params.modes - 1) * len(rows) * roots / roots.sum()
     counts = [int(min(w, len(each) / _FEWEST_ROWS)) for each, w in zip(rows, wanted, strict=True)]
-    return _Sorter(columns, recipe.focus).sort(rows, counts)
+    return _Sorter(columns, params.focus).sort(rows, counts)
 
 
 class _Sorter:
     """Counts have a row for each mode, and a column for each symbol of each sensor in turn."""
 
-    def __init__(self, columns: Sequence[Column], focus: tuple[int, ...]) -> None:
+    def __init__(self, columns: Sequence[Feature], focus: tuple[int, ...]) -> None:
         self._columns = columns
         self._offsets = np.cumsum([0, *(column.size + 1 for column in columns)])
         self._importance = np.full(len(columns), _OUT_OF_FOCUS if focus else 1.0)
@@ -91,18 +94,16 @@ class _Sorter:
 
     def _readings(self, rows: IntArray) -> csr_matrix:
         """For each row, a 1 at the symbol of each sensor."""
-        places = (
-            np.column_stack([each.symbols[rows] for each in self._columns]) + self._offsets[:-1]
-        )
+        cells = np.column_stack([each.symbols[rows] for each in self._columns]) + self._offsets[:-1]
         starts = np.arange(len(rows) + 1) * len(self._columns)
         shape = len(rows), self._offsets[-1]
-        return csr_matrix((np.ones(places.size), places.ravel(), starts), shape)
+        return csr_matrix((np.ones(cells.size), cells.ravel(), starts), shape)
 
     def _clusters(self, rows: IntArray, count: int) -> FloatArray:
         """For each row, a 1 at its cluster."""
         scaled = zip(self._columns, np.sqrt(self._importance), strict=True)
         points = np.hstack(
-            [column.places[column.symbols[rows]] * scale for column, scale in scaled]
+            [places(column)[column.symbols[rows]] * scale for column, scale in scaled]
         )
         with warnings.catch_warnings():
             warnings.simplefilter("ignore")  # of empty clusters, which are left out below
@@ -114,12 +115,12 @@ class _Sorter:
     ) -> None:
         """A round of EM for some classes: a row is shared by how well each mode explains it."""
         mixture = self._mixture(counts)
-        tables = [w * mixture.evidence(i, _EM_RECIPE) for i, w in enumerate(self._importance)]
-        evidence, log_weights = np.vstack(tables), np.log(mixture.modes.weights)
+        tables = [w * mixture.evidence(i, _FOR_EM) for i, w in enumerate(self._importance)]
+        logs, log_weights = np.vstack(tables), np.log(mixture.modes.weights)
         for c, blocks in readings.items():
             span, recounted = mixture.modes.span(c), np.zeros(counts[c].shape)
             for block in blocks:
-                shares = softmax(block @ evidence[:, span] + log_weights[span], axis=1)
+                shares = softmax(block @ logs[:, span] + log_weights[span], axis=1)
                 recounted += (block.T @ shares).T
             counts[c] = recounted[self._sizes(recounted) >= 1]
 

@@ -11,11 +11,11 @@ from typing import NamedTuple
 import numpy as np
 
 from rmpis_ros.arrays import FloatArray, IntArray
-from rmpis_ros.datasets.features import class_shares
-from rmpis_ros.evaluation.reliability import Reliability
-from rmpis_ros.fitting.cross_validation import FoldModel, Grid, Judge
+from rmpis_ros.classification.transition import Transition
+from rmpis_ros.evaluation.metrics import Reliability, class_shares, losses
+from rmpis_ros.fitting.cross_validation import FoldModel, FoldScorer, Grid
 from rmpis_ros.fitting.folds import stretches
-from rmpis_ros.fitting.task import Sensors, Task
+from rmpis_ros.fitting.training_set import Sensors, TrainingSet
 from rmpis_ros.selection.matmul import dot
 
 _STRETCH = 250  # rows that are run in order; stretches run side by side
@@ -28,7 +28,7 @@ _WORSE_THAN_ALONE = 3.0
 _CALIBRATION_ALONE = 0.15
 
 
-class Pace(NamedTuple):
+class TransitionRates(NamedTuple):
     """Rates are for each row."""
 
     switch_rate: float
@@ -37,46 +37,47 @@ class Pace(NamedTuple):
     """What the weights are multiplied by."""
 
 
-def best_pace(
-    judge: Judge,
+def best_rates(
+    scorer: FoldScorer,
     sensors: Sensors,
     weights: FloatArray,
     order: IntArray,
-    start: Pace,
+    start: TransitionRates,
     is_rate_fixed: bool,
-) -> Pace:
-    """The pace that does best, with a `switch_rate` no lower than at the `start`.
+) -> TransitionRates:
+    """The rates that do best, with a `switch_rate` no lower than at the `start`.
 
     `order` is that of the rows. The loss is the Brier score and the calibration error in time,
     and the penalty on single rows, which is what a track's first readings get.
     """
     folds = [
-        _Stretches(judge, fold, order[judge.task.folds[order] == number], sensors, weights)
-        for number, fold in judge.folds.items()
+        _Stretches(scorer, fold, order[scorer.task.folds[order] == number], sensors, weights)
+        for number, fold in scorer.folds.items()
     ]
 
     @cache
-    def quality(pace: Pace) -> _Quality:
-        beliefs, labels = zip(*(fold.beliefs(pace) for fold in folds), strict=True)
-        kept = 1.0 if math.isinf(pace.switch_rate) else math.exp(-pace.switch_rate / 2)
-        return _Quality.of(np.concatenate(beliefs), np.concatenate(labels), judge.task, kept)
+    def quality(rates: TransitionRates) -> _Quality:
+        beliefs, labels = zip(*(fold.beliefs(rates) for fold in folds), strict=True)
+        kept = 1.0 if math.isinf(rates.switch_rate) else math.exp(-rates.switch_rate / 2)
+        return _Quality.of(np.concatenate(beliefs), np.concatenate(labels), scorer.task, kept)
 
-    def loss(pace: Pace) -> float:
-        in_time, alone = quality(pace), quality(Pace(math.inf, 0.0, pace.scale))
+    def loss(rates: TransitionRates) -> float:
+        in_time, alone = quality(rates), quality(TransitionRates(math.inf, 0.0, rates.scale))
         return (
             in_time.brier
             + in_time.calibration_error
             + _WORSE_THAN_ALONE * max(in_time.penalty - alone.penalty, 0.0)
             + 2 * alone.penalty
             + _CALIBRATION_ALONE * alone.calibration_error
-            + _FADING * (pace.switch_rate + pace.mode_rate)
+            + _FADING * (rates.switch_rate + rates.mode_rate)
         )
 
     higher = [] if is_rate_fixed else [rate for rate in _SWITCH_RATES if rate > start.switch_rate]
-    rates, best = [start.switch_rate, *higher], start
-    for _ in range(1 if all(fold.modes.are_single for fold in judge.folds.values()) else 2):
+    tried, best = [start.switch_rate, *higher], start
+    for _ in range(1 if all(fold.modes.are_single for fold in scorer.folds.values()) else 2):
         best = min(
-            (Pace(rate, best.mode_rate, scale) for scale in _SCALES for rate in rates), key=loss
+            (TransitionRates(rate, best.mode_rate, scale) for scale in _SCALES for rate in tried),
+            key=loss,
         )
         best = min((best._replace(mode_rate=rate) for rate in _MODE_RATES), key=loss)
     return best
@@ -91,27 +92,34 @@ class _Quality(NamedTuple):
     calibration_error: float
 
     @classmethod
-    def of(cls, beliefs: FloatArray, labels: IntArray, task: Task, kept: float) -> "_Quality":
+    def of(
+        cls, beliefs: FloatArray, labels: IntArray, task: TrainingSet, kept: float
+    ) -> "_Quality":
         """Labels are taken halfway to the next row, when a share `kept` of the belief is left."""
         penalties = task.penalties
         faded = kept * beliefs + (1 - kept) / len(penalties)
-        costs = penalties[labels, dot(faded, penalties).argmin(axis=1)]
         shares = class_shares(labels)
+        _, penalty = losses(dot(faded, penalties).argmin(axis=1), labels, shares, penalties)
         squares = (beliefs**2).sum(axis=1) - 2 * beliefs[np.arange(len(labels)), labels] + 1
         return cls(
-            float((shares * costs).sum() / task.mean_cost),
+            penalty / task.mean_cost,
             float((shares * squares).sum()),
             Reliability.of(np.log(beliefs + 1e-30), labels).calibration_error,
         )
 
 
 class _Stretches:
-    """A fold's rows through the forward algorithm of `inference.mode_belief`, many at a time."""
+    """A fold's rows in their order, many stretches at a time."""
 
     def __init__(
-        self, judge: Judge, fold: FoldModel, rows: IntArray, sensors: Sensors, weights: FloatArray
+        self,
+        scorer: FoldScorer,
+        fold: FoldModel,
+        rows: IntArray,
+        sensors: Sensors,
+        weights: FloatArray,
     ) -> None:
-        task, self._modes = judge.task, fold.modes
+        task, self._modes = scorer.task, fold.modes
         length = min(_STRETCH, len(rows))
         count = min(-(-len(rows) // length), _MOST_STRETCHES)
         grid = stretches(rows, length, count)
@@ -125,17 +133,11 @@ class _Stretches:
     def _scaled(self, scale: float) -> Grid:
         return np.asarray(np.exp(np.maximum(scale * self._logs, -30.0)))
 
-    def beliefs(self, pace: Pace) -> tuple[FloatArray, IntArray]:
+    def beliefs(self, rates: TransitionRates) -> tuple[FloatArray, IntArray]:
         """The belief in each class after each row, and the true classes."""
-        modes, likelihoods = self._modes, self._likelihoods(pace.scale)
-        classes = len(modes.counts)
-        members, shares = modes.members.astype("f"), modes.shares.astype("f")
-        stays, kept = math.exp(-pace.switch_rate), math.exp(-pace.switch_rate - pace.mode_rate)
-        masses = np.full((len(likelihoods) + 1, likelihoods.shape[1], classes), 1 / classes, "f")
-        belief = dot(masses[0], shares)
-        for step, likelihood in enumerate(likelihoods):
-            fresh = (stays - kept) * masses[step] + max(1 - stays, 1e-9) / classes
-            belief = (kept * belief + dot(fresh, shares)) * likelihood
-            belief /= belief.sum(axis=1, keepdims=True)
-            masses[step + 1] = dot(belief, members)
-        return masses[1:].reshape(-1, classes).astype(float), self._labels
+        modes, classes = self._modes, len(self._modes.counts)
+        # At a rate of 0, a class whose belief underflows would be lost for good.
+        switch_rate = max(rates.switch_rate, 1e-9)
+        transition = Transition(modes, np.full(classes, 1 / classes), switch_rate, rates.mode_rate)
+        beliefs = transition.filter(self._likelihoods(rates.scale))
+        return beliefs.reshape(-1, classes), self._labels

@@ -1,13 +1,13 @@
-"""Choosing the recipe, and the set that it serves best, by their risk on held-out rows."""
+"""Choosing the hyperparameters, and the set that they serve best, on held-out rows."""
 
 from collections.abc import Callable
 from itertools import product
 
 from rmpis_ros import limits
-from rmpis_ros.fitting.cross_validation import HeldOut
-from rmpis_ros.fitting.hyperparameters import Recipe
+from rmpis_ros.fitting.cross_validation import CrossValidation
+from rmpis_ros.fitting.hyperparameters import Hyperparameters
 from rmpis_ros.fitting.set_search import grown, improved
-from rmpis_ros.fitting.task import Sensors, Task
+from rmpis_ros.fitting.training_set import Sensors, TrainingSet
 
 _MODES = (2, 4, 8, 16, 32, 64, 128)
 _FIRST_MODES = 8
@@ -25,22 +25,24 @@ _MOST_PAIRS = 4_200_000  # sensors times modes squared, for which selection stay
 
 
 def tune(
-    held_out: HeldOut, modes: int | None, progress: Callable[[float], None]
-) -> tuple[Recipe, Sensors]:
-    """The best recipe and set, with so many `modes` if that is given.
+    validation: CrossValidation, modes: int | None, progress: Callable[[float], None]
+) -> tuple[Hyperparameters, Sensors]:
+    """The best hyperparameters and set, with so many `modes` if that is given.
 
     The best set with modes may be quite unlike the best without, so each gets its own search.
     """
-    plain = _Search(held_out, Recipe())
+    plain = _Search(validation, Hyperparameters())
     for step in (plain.smooth, plain.swap, plain.smooth):
         step()
     progress(0.2)
-    most = _most_modes(held_out.task)
+    most = _most_modes(validation.task)
     counts = [modes] if modes else sorted({min(count, most) for count in _MODES})
     if counts == [1] or not plain.sensors:
-        return plain.recipe, plain.sensors
+        return plain.params, plain.sensors
     first = modes or min(_FIRST_MODES, most)
-    rich = _Search(held_out, _fitted(held_out.task, Recipe(first, bins=32)), plain.sensors)
+    rich = _Search(
+        validation, _fitted(validation.task, Hyperparameters(first, bins=32)), plain.sensors
+    )
     for done in (0.6, 1.0):
         rich.swap()
         rich.divide(counts)
@@ -50,28 +52,30 @@ def tune(
             break
     rich.swap()
     best = rich if modes or rich.risk < plain.risk * (1 - _GAIN_OF_MODES) else plain
-    return best.recipe, best.sensors
+    return best.params, best.sensors
 
 
 class _Search:
-    """A coordinate search. `recipe` and `sensors` are the best so far."""
+    """A coordinate search. `params` and `sensors` are the best so far."""
 
-    def __init__(self, held_out: HeldOut, recipe: Recipe, *others: Sensors) -> None:
-        self._held_out, self.recipe = held_out, recipe
-        judge = held_out.judge(recipe)
-        starts = (improved(judge, each) for each in (grown(judge), *others))
-        self.sensors = min(starts, key=judge.robust_risk)
-        self.risk = judge.robust_risk(self.sensors)
+    def __init__(
+        self, validation: CrossValidation, params: Hyperparameters, *others: Sensors
+    ) -> None:
+        self._validation, self.params = validation, params
+        scorer = validation.scorer(params)
+        starts = (improved(scorer, each) for each in (grown(scorer), *others))
+        self.sensors = min(starts, key=scorer.robust_risk)
+        self.risk = scorer.robust_risk(self.sensors)
 
     def swap(self) -> None:
         """Choose the sensors."""
-        judge = self._held_out.judge(self.recipe)
-        self.sensors = improved(judge, self.sensors)
-        self.risk = judge.robust_risk(self.sensors)
+        scorer = self._validation.scorer(self.params)
+        self.sensors = improved(scorer, self.sensors)
+        self.risk = scorer.robust_risk(self.sensors)
 
     def divide(self, counts: list[int]) -> None:
         """Choose the number of modes, and whether they are to serve this set most."""
-        task, start = self._held_out.task, self.recipe
+        task, start = self._validation.task, self.params
         everything = len(self.sensors) == len(task.columns)
         for focus in [()] if everything else [self.sensors, ()]:
             lowest, misses = float("inf"), 0
@@ -84,35 +88,35 @@ class _Search:
     def smooth(self) -> None:
         """Choose the bins and the smoothing."""
         for bins in _BINS:
-            if bins > self.recipe.bins:
-                self._try(_fitted(self._held_out.task, self.recipe._replace(bins=bins)))
+            if bins > self.params.bins:
+                self._try(_fitted(self._validation.task, self.params._replace(bins=bins)))
         for (name, steps), direction in product(_SMOOTHING.items(), (1, -1)):
             ordered = steps[::direction]
-            for value in ordered[ordered.index(getattr(self.recipe, name)) + 1 :]:
-                self._try(self.recipe._replace(**{name: value}))  # type: ignore[arg-type]
-                if getattr(self.recipe, name) != value:
+            for value in ordered[ordered.index(getattr(self.params, name)) + 1 :]:
+                self._try(self.params._replace(**{name: value}))  # type: ignore[arg-type]
+                if getattr(self.params, name) != value:
                     break
 
-    def _try(self, recipe: Recipe) -> float:
-        """Take the recipe if it is better, and return its risk."""
-        risk = self._held_out.judge(recipe).robust_risk(self.sensors)
+    def _try(self, params: Hyperparameters) -> float:
+        """Take them if they are better, and return their risk."""
+        risk = self._validation.scorer(params).robust_risk(self.sensors)
         if risk < self.risk * (1 - _GAIN):
-            self.recipe, self.risk = recipe, risk
+            self.params, self.risk = params, risk
         return risk
 
 
-def _symbols(task: Task, bins: int) -> int:
+def _symbols(task: TrainingSet, bins: int) -> int:
     return sum(len(column.gaps(bins)) + 1 for column in task.columns)
 
 
-def _fitted(task: Task, recipe: Recipe) -> Recipe:
-    """The recipe with as many of its bins as keep the file quick to load."""
-    room = _MOST_CELLS / (recipe.modes * len(task.penalties))
-    fitting = (bins for bins in _BINS if bins <= recipe.bins and _symbols(task, bins) <= room)
-    return recipe._replace(bins=max(fitting, default=_BINS[0]))
+def _fitted(task: TrainingSet, params: Hyperparameters) -> Hyperparameters:
+    """With as many of their bins as keep the file quick to load."""
+    room = _MOST_CELLS / (params.modes * len(task.penalties))
+    fitting = (bins for bins in _BINS if bins <= params.bins and _symbols(task, bins) <= room)
+    return params._replace(bins=max(fitting, default=_BINS[0]))
 
 
-def _most_modes(task: Task) -> int:
+def _most_modes(task: TrainingSet) -> int:
     """The most modes to a class that keep the model quick to load and to select from."""
     by_cells, by_pairs = (
         _MOST_CELLS / _symbols(task, _BINS[0]),

@@ -6,8 +6,8 @@ import numpy as np
 from scipy.optimize import minimize
 
 from rmpis_ros.arrays import FloatArray
-from rmpis_ros.fitting.cross_validation import Judge
-from rmpis_ros.fitting.task import Sensors
+from rmpis_ros.fitting.cross_validation import FoldScorer
+from rmpis_ros.fitting.training_set import Sensors
 
 WEIGHT_RANGE = (0.02, 1.0)
 
@@ -15,7 +15,7 @@ _PULL = 0.01  # towards the mean weight, so that chance cannot set two like sens
 _OUTLIERS = 0.003  # added to the belief in the truth, so that a few wild rows do not decide
 
 
-def best_weights(judge: Judge, sets: Sequence[Sensors]) -> FloatArray:
+def best_weights(scorer: FoldScorer, sets: Sequence[Sensors]) -> FloatArray:
     """The weights w that minimise, over sets S of sensors that may be active,
 
         mean over S and rows of  -log mu_S(true class)  +  pull * sum_i (w_i - mean w)^2
@@ -23,11 +23,11 @@ def best_weights(judge: Judge, sets: Sequence[Sensors]) -> FloatArray:
     where mu_S comes from the product over i in S of l_i^w_i. Sensors that repeat each other come
     to share a weight.
     """
-    count = len(judge.task.columns)
+    count = len(scorer.task.columns)
 
     def objective(weights: FloatArray) -> tuple[float, FloatArray]:
         apart = weights - weights.mean()
-        loss, slope = _log_loss(judge, sets, weights)
+        loss, slope = _log_loss(scorer, sets, weights)
         return loss + _PULL * float(apart @ apart), slope + 2 * _PULL * apart
 
     found = minimize(
@@ -42,11 +42,11 @@ def best_weights(judge: Judge, sets: Sequence[Sensors]) -> FloatArray:
 
 
 def _log_loss(
-    judge: Judge, sets: Sequence[Sensors], weights: FloatArray
+    scorer: FoldScorer, sets: Sequence[Sensors], weights: FloatArray
 ) -> tuple[float, FloatArray]:
     """The mean of -log belief in the true class, and its gradient in the weights."""
     total, slope = 0.0, np.zeros(len(weights))
-    for fold in judge.folds.values():
+    for fold in scorer.folds.values():
         is_true = fold.modes.classes[:, None] == fold.labels
         for sensors in sets:
             modes, classes = fold.beliefs(fold.logs(sensors, weights))

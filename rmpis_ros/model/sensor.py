@@ -137,7 +137,7 @@ class Sensor:
         """Whether a reading has more to it than a value and a shared id."""
         return bool(self.source.score_field or self.place_field or self.source.own_ids)
 
-    @property
+    @cached_property
     def has_tracks(self) -> bool:
         """Whether it tells objects apart, and does not report on the default track."""
         return bool(self.source.track_field or self.place_field)

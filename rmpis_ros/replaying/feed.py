@@ -1,132 +1,153 @@
-"""Handing a bag's messages to an engine, with the ticks that the node would add."""
+"""A bag's messages as a selector would hear them: the one loop of replay, check, play and fit."""
 
-import math
 from collections import Counter
-from collections.abc import Callable
-from dataclasses import dataclass
-from typing import Any
+from collections.abc import Callable, Iterator, Mapping
+from functools import cache
+from typing import Any, NamedTuple
 
 from rmpis_ros.bags.bag import Bag
-from rmpis_ros.engine.engine import DISCOVERY, TICK, Engine
-from rmpis_ros.errors import InputError
+from rmpis_ros.bags.decoding import Decoder
+from rmpis_ros.bags.layouts import NO_DEFINITION, check_sensor
+from rmpis_ros.bags.records import Channel
+from rmpis_ros.diagnostics.topics import Topics
+from rmpis_ros.errors import InputError, quoted
+from rmpis_ros.events import Output
 from rmpis_ros.model.sensor import Sensor
-from rmpis_ros.model.types import DEFAULT_TRACK
-from rmpis_ros.replaying.history import BeliefSamples, History
-from rmpis_ros.replaying.inlets import open_inlets
-from rmpis_ros.replaying.matching import match_routes
+from rmpis_ros.model.types import Model
 from rmpis_ros.simulation.messages import GROUND_TRUTH_TOPIC
-from rmpis_ros.simulation.truth import read_truth
-from rmpis_ros.sources.routes import Address, Route
-from rmpis_ros.sources.symbols import read_statuses
+from rmpis_ros.sources.field_picker import FieldPicker
+from rmpis_ros.sources.fields import read_statuses
+from rmpis_ros.sources.intake import Decode
+from rmpis_ros.sources.listener import Listener
+from rmpis_ros.sources.routes import (
+    DIAGNOSTIC_ARRAY,
+    DIAGNOSTICS_TOPIC,
+    Address,
+    Route,
+    plan_routes,
+)
 
-_LONGEST_SILENCE = 600.0  # seconds of silence that are ticked through; the rest is one leap
-_TICKS_A_SECOND = round(1 / TICK)
-_TICKS_TO_PROGRESS = 10
+Tap = Callable[[float, Any], None]
+"""Takes the time and the content of a DiagnosticArray that is wanted besides the model's."""
+
+_MOST_NAMED = 50  # topics that the bag lacks; each takes a search for the nearest
+_PROGRESS_EVERY = 1.0  # seconds of the bag
 
 
-@dataclass
-class Observers:
-    """Who follows a replay as it runs."""
+class Inlet(NamedTuple):
+    """One channel's way in."""
 
-    progress: Callable[[float], None] = lambda fraction: None
-    beliefs: BeliefSamples | None = None
+    route: Route
+    decoder: Decoder
+    decode: Decode
+    """It may pick out just the fields that the route needs."""
+    tap: Tap | None
 
 
 class Feed:
-    """One pass of a bag through a new engine. Time is seconds from the bag's first message."""
+    """Time is in seconds from the bag's first message. It can be gone through again and again."""
 
-    def __init__(self, engine: Engine, bag: Bag, address: Address, observers: Observers) -> None:
-        self._engine, self._bag, self._observers = engine, bag, observers
-        self.history = History(engine.model)
-        self._truth = address.resolve(GROUND_TRUTH_TOPIC)
+    def __init__(
+        self,
+        model: Model,
+        bag: Bag,
+        address: Address,
+        progress: Callable[[float], None] = lambda fraction: None,
+        taps: Mapping[str, Tap] | None = None,
+    ) -> None:
+        """`taps` are by topic."""
+        self.bag, self._progress, taps = bag, progress, taps or {}
+        self.duration = (bag.end - bag.start) / 1e9
+        others = (Route(x, DIAGNOSTIC_ARRAY) for x in (address.resolve(GROUND_TRUTH_TOPIC), *taps))
+        planned = plan_routes(model, address.diagnostics_topic, address.resolve)
+        routes = {(route.topic, route.type): route for route in (*others, *planned)}
+        self.routes = list(routes.values())
+        """With that of the ground truth, and those that the bag lacks."""
+        self.inlets: dict[Channel, Inlet] = {}
+        self.misfits: dict[str, InputError] = {}
+        """For each sensor that cannot read its topic, why not."""
         self.unreadable: Counter[str] = Counter()
         """For each topic of statuses or geometry, how many of its messages could not be decoded."""
-        try:
-            self.routes, self.warnings = match_routes(engine.model, address, bag.channels)
-            self._inlets = open_inlets(self.routes, self._truth, self._refuse)
-        except InputError as error:
-            raise InputError("; ".join([f"{bag.path}: {error}", *bag.damage])) from None
-        self._guessing = True
-        self._ticks = 0
-        self._span = max(bag.end - bag.start, 1) / 1e9
+        decoder_of = cache(Decoder)
+        for channel in bag.channels:
+            if route := routes.get(channel.key):
+                tap = taps.get(route.topic) if route.type == DIAGNOSTIC_ARRAY else None
+                self._open(channel, route, decoder_of(route.type, channel.definition), tap)
+        types = dict(each.key for each in (*bag.channels, *self.inlets))  # the wanted type counts
+        self.topics = Topics(types, {route.topic for route in self.routes}, address.namespace)
 
-    def run(self) -> float:
-        """Feed every message, and return the time of the bag's end."""
-        engine, record, origin = self._engine, self.history.record, self._bag.start
-        record(engine.start(0.0, grace=DISCOVERY))
-        time = due = 0.0
-        for stamp, (sensors, decode, statuses, geometry), raw in self._bag.messages(self._inlets):
+    def __iter__(self) -> Iterator[tuple[float, Inlet, bytes]]:
+        start, time, shown = self.bag.start, 0.0, 0.0
+        for stamp, inlet, raw in self.bag.messages(self.inlets):
             # Time never goes back, unless damage has misplaced a message.
-            if (recorded := (stamp - origin) / 1e9) > time:
+            if (recorded := (stamp - start) / 1e9) > time:
                 time = recorded
-                if time > due:
-                    due = self._tick_until(time)
-            if statuses is not None:
-                self._take_statuses(time, statuses, decode, raw)
-            if geometry is not None:
-                self._take_geometry(time, geometry, decode, raw)
-            for sensor in sensors:
-                if outputs := engine.message(time, sensor, raw, decode):
-                    record(outputs)
-            if self._guessing:
-                self._follow_evidence(time)
-        end = max(time, (self._bag.end - origin) / 1e9)
-        self._tick_until(end)
-        self._tick(end)
-        return end
+                if time > shown:
+                    shown = time + _PROGRESS_EVERY
+                    self._progress(time / max(self.duration, time))
+            yield time, inlet, raw
 
-    def _refuse(self, sensor: Sensor, error: InputError) -> None:
-        if sensor.name not in self._engine.planner.settings.exclude:
-            raise error
+    def deliver(self, listener: Listener, time: float, inlet: Inlet, raw: bytes) -> list[Output]:
+        """Hand one message on."""
+        route, _, decode, tap = inlet
+        if tap or route.diagnostics or route.cameras or route.transforms:
+            try:
+                message = decode(raw)
+                if route.type == DIAGNOSTIC_ARRAY:
+                    read_statuses(message)  # the bag's own definition may lack their fields
+            except (ValueError, AttributeError):
+                self.unreadable[route.topic] += 1
+                route = Route(route.topic, route.type, route.sensors)
+            else:
+                if tap is not None:
+                    tap(time, message)
+        return route.deliver(listener, time, raw, decode)
 
-    def _follow_evidence(self, time: float) -> None:
-        if self._engine.tracks.has_evidence(DEFAULT_TRACK, time) == self._guessing:
-            self._guessing = not self._guessing
-            self.history.guessing[DEFAULT_TRACK].set(time, self._guessing or None)
+    def lacks(self) -> list[str]:
+        """A warning for each topic that the bag lacks. It is an error if it has no sensor's."""
+        missing = [route for route in self.routes if not self.topics.has(route)]
+        sensors = [route for route in missing if route.sensors]
+        if not any(inlet.route.sensors for inlet in self.inlets.values()):
+            causes = "; ".join(map(self.topics.lacking, sensors[:3]))
+            raise InputError(f"the bag has none of the model's topics: {causes}")
+        # Many robots publish no diagnostics, so the lack of the default topic alone is no surprise.
+        others = (each.type for each in self.bag.channels if each not in self.inlets)
+        has_statuses = DIAGNOSTIC_ARRAY in others
+        lacking = sensors + [route for route in missing if route.cameras]
+        lacking += [
+            route
+            for route in missing
+            if route.diagnostics
+            and (has_statuses or route.topic != DIAGNOSTICS_TOPIC or any(route.diagnostics))
+        ]
+        warnings = [self.topics.lacking(route) for route in lacking[:_MOST_NAMED]]
+        if lacking[_MOST_NAMED:]:
+            warnings.append(
+                f"the bag lacks {len(lacking) - _MOST_NAMED} more of the model's topics"
+            )
+        return warnings
 
-    def _tick_until(self, time: float) -> float:
-        """Run the ticks that fall before `time`, and return the time of the next."""
-        due = self._ticks / _TICKS_A_SECOND
-        last = min(time, due + _LONGEST_SILENCE)
-        while due < last:
-            self._tick(due)
-            if self._ticks % _TICKS_TO_PROGRESS == 0:
-                self._observers.progress(min(due / self._span, 1.0))
-            self._ticks += 1
-            due = self._ticks / _TICKS_A_SECOND
-        if due < time:
-            self._tick(time)
-            self._ticks = math.ceil(time * _TICKS_A_SECOND)
-        return self._ticks / _TICKS_A_SECOND
+    def _open(self, channel: Channel, route: Route, decoder: Decoder, tap: Tap | None) -> None:
+        for sensor in route.sensors:
+            try:
+                _check_readable(sensor, channel, decoder)
+            except InputError as error:
+                self.misfits.setdefault(sensor.name, error)
+        picker = FieldPicker(
+            route.type, [] if tap else route.paths, decoder.decode, decoder.slots_of
+        )
+        self.inlets[channel] = Inlet(route, decoder, picker.decode, tap)
 
-    def _tick(self, time: float) -> None:
-        self.history.record(self._engine.tick(time))
-        self._follow_evidence(time)
-        if self._engine.sighter.detectors:
-            self.history.record_contacts(time, self._engine)
-        if self._observers.beliefs is not None:
-            self._observers.beliefs.offer(time, self._engine)
 
-    def _take_geometry(
-        self, time: float, route: Route, decode: Callable[[bytes], Any], raw: bytes
-    ) -> None:
-        try:
-            message = decode(raw)
-        except ValueError:
-            self.unreadable[route.topic] += 1
-        else:
-            self.history.record(route.pass_geometry(self._engine, time, message))
-
-    def _take_statuses(
-        self, time: float, route: Route, decode: Callable[[bytes], Any], raw: bytes
-    ) -> None:
-        try:
-            message = decode(raw)
-            statuses = read_statuses(message)
-        except (ValueError, AttributeError):
-            self.unreadable[route.topic] += 1
-            return
-        for topic in route.diagnostics:
-            self.history.record(self._engine.report(time, statuses, topic))
-        if route.topic == self._truth:
-            self.history.record_truth(time, read_truth(message))
+def _check_readable(sensor: Sensor, channel: Channel, decoder: Decoder) -> None:
+    owner = f"sensor {quoted(sensor.name)}"
+    if channel.serialization != "cdr":
+        raise InputError(
+            f"{owner}: {channel.topic} is serialised as {quoted(channel.serialization)}; "
+            "only cdr can be read"
+        )
+    if not decoder.layouts:
+        raise InputError(
+            f"{owner}: the bag has no usable definition of {sensor.source.type}; {NO_DEFINITION}"
+        )
+    check_sensor(decoder.layouts, sensor)

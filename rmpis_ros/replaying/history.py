@@ -1,8 +1,8 @@
 """How the engine's state went over a replay. It grows with changes, never with messages."""
 
 from collections import defaultdict
-from collections.abc import Iterable, Mapping
-from typing import NamedTuple, TypeVar
+from collections.abc import Iterable
+from typing import Any, NamedTuple, TypeVar
 
 import numpy as np
 
@@ -12,7 +12,8 @@ from rmpis_ros.engine.health.sensor import State
 from rmpis_ros.events import HealthChange, LabelChange, Output, SetChange
 from rmpis_ros.model.types import DEFAULT_TRACK, Model
 from rmpis_ros.replaying.steps import Steps, Trail
-from rmpis_ros.simulation.truth import Truth, nearest_pairs
+from rmpis_ros.simulation.truth import nearest_pairs, read_truth
+from rmpis_ros.tracking.manager import TrackManager
 
 T = TypeVar("T")
 
@@ -70,12 +71,15 @@ class History:
                 self._track(output.track).label.set(output.time, None)
                 self._track(output.track).max_penalty.set(output.time, None)
 
-    def record_contacts(self, time: float, engine: Engine) -> None:
+    def record_tracks(self, time: float, tracks: TrackManager) -> None:
         """Take in where the tracks are, and the ids that they have."""
         self._places, owners = {}, {}
-        for track, (position, ids) in engine.contacts.whereabouts(time).items():
+        for track, each in tracks.roster.tracks.items():
+            position, ids = tracks.whereabouts(time, each)
+            if not each.estimate or not (position or ids):
+                continue
             owners.update(dict.fromkeys(ids.items(), track))
-            self.guessing[track].set(time, not engine.tracks.has_evidence(track, time) or None)
+            self.guessing[track].set(time, not each.estimate.has_evidence(time) or None)
             if position is not None:
                 self._track(track)
                 self._places[track] = complex(*position)
@@ -84,8 +88,9 @@ class History:
             self.owners[key].set(time, owners.get(key))
         self._owners = owners
 
-    def record_truth(self, time: float, objects: Mapping[str, Truth]) -> None:
+    def record_truth(self, time: float, message: Any) -> None:
         """Take in every object now present. One that no track is named for goes to the nearest."""
+        objects = read_truth(message)
         places = {name: each.place for name, each in objects.items() if each.place is not None}
         for name, place in places.items():
             self.true_trails[name].add(time, place.real, place.imag)

@@ -9,6 +9,7 @@ from rmpis_ros.bags.bag import open_bag
 from rmpis_ros.diagnostics.audit import mismatches
 from rmpis_ros.engine.engine import Engine
 from rmpis_ros.engine.health.sensor import State
+from rmpis_ros.engine.snapshot import Snapshot
 from rmpis_ros.errors import InputError, quoted, unknown
 from rmpis_ros.events import Classification, LabelChange, SetChange
 from rmpis_ros.files.notices import listed
@@ -16,8 +17,8 @@ from rmpis_ros.model.reader import load_model
 from rmpis_ros.model.ros_names import topic_name
 from rmpis_ros.model.types import Model
 from rmpis_ros.replaying.expectations import read_expectations
-from rmpis_ros.replaying.feed import Feed, Observers
 from rmpis_ros.replaying.history import History
+from rmpis_ros.replaying.run import Observers, Run
 from rmpis_ros.replaying.verdicts import difference, judge
 from rmpis_ros.simulation.messages import GROUND_TRUTH_TOPIC
 from rmpis_ros.sources.routes import DIAGNOSTICS_TOPIC, Address, namespace_name
@@ -90,43 +91,43 @@ def replay(
 def run_replay(engine: Engine, path: Path, address: Address, observers: Observers) -> Replay:
     """Run a bag through a new engine."""
     with open_bag(path) as bag:
-        feed = Feed(engine, bag, address, observers)
-        duration = feed.run()
-    counts = engine.counts
-    if not any(counts.received):
-        topics = ", ".join([route.topic for route in feed.routes.values() if route.sensors][:5])
-        lack = f"{path}: the bag has no messages on the model's topics ({topics})"
+        run = Run(engine, bag, address, observers)
+        duration = run.run()
+    state, history = engine.snapshot(), run.history
+    routes = [inlet.route for inlet in run.feed.inlets.values()]
+    topics = {sensor.name: route.topic for route in routes for sensor in route.sensors}
+    if not any(each.received for each in state.sensors):
+        shown = ", ".join(list(dict.fromkeys(topics.values()))[:_MOST_NAMED])
+        lack = f"{path}: the bag has no messages on the model's topics ({shown})"
         raise InputError("; ".join([lack, *bag.damage]))
-    received = {sensor.name: counts.received[i] for i, sensor in enumerate(engine.model.sensors)}
     return Replay(
         start_time=bag.start / 1e9,
         duration=duration,
-        received=received,
-        used=counts.used,
-        dropped={cause.value: count for cause, count in counts.dropped.items()},
-        selections=tuple(feed.history.selections),
-        classifications=tuple(feed.history.classifications),
+        received={each.sensor.name: each.received for each in state.sensors},
+        used=state.used,
+        dropped=state.dropped,
+        selections=tuple(history.selections),
+        classifications=tuple(history.classifications),
         final=tuple(engine.classifications()),
-        warnings=(*bag.warnings, *feed.warnings, *_oddities(engine, feed, received)),
-        history=feed.history,
+        warnings=(*bag.warnings, *run.warnings, *_oddities(state, run, topics)),
+        history=history,
     )
 
 
-def _oddities(engine: Engine, feed: Feed, received: Mapping[str, int]) -> Iterator[str]:
+def _oddities(state: Snapshot, run: Run, topics: Mapping[str, str]) -> Iterator[str]:
     """What the node would have logged about its input."""
     # A sensor that was never active may well have been powered down.
-    wanted = engine.model.names(engine.wanted)
-    topics = {each.name: route.topic for route in feed.routes.values() for each in route.sensors}
+    unheard = {each.sensor.name for each in state.sensors if each.wanted and not each.received}
     for name, topic in topics.items():
-        if name in wanted and not received[name]:
+        if name in unheard:
             yield f"sensor {quoted(name)}: the bag has the topic {topic}, but no message on it"
-    for topic, count in feed.unreadable.items():
+    for topic, count in run.feed.unreadable.items():
         yield f"{topic}: {count:,} of its messages could not be decoded"
-    yield from (mismatch.explain() for mismatch in mismatches(engine))
-    yield from _dismissals(feed.history)
-    yield from _odd_truth(feed.history)
-    if engine.planner.refusal:
-        yield f"the solver refused: {engine.planner.refusal}"
+    yield from (mismatch.explain() for mismatch in mismatches(state))
+    yield from _dismissals(run.history)
+    yield from _odd_truth(run.history)
+    if state.plan.refusal:
+        yield f"the solver refused: {state.plan.refusal}"
 
 
 def _dismissals(history: History) -> Iterator[str]:

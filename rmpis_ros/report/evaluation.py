@@ -66,7 +66,7 @@ def show(evaluation: Evaluation, console: Console) -> None:
         return printable(", ".join(model.names(sensors))) or "none"
 
     console.print(f"Selected: {names(score.selected)}")
-    console.print(f"Worst loss of {evaluation.failures}: {names(score.worst_loss)}")
+    console.print(f"Worst loss of {evaluation.failures}, on these rows: {names(score.worst_loss)}")
     console.print(
         f"{evaluation.rows:,} rows, each decided alone by {model.decision}; "
         "every class counts alike.\n"

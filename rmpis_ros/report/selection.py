@@ -74,7 +74,7 @@ class SelectionReport:
         rows = {
             "Selected": _listed(selection.selected),
             "Cost": f"{self._cost():g} of {problem.budget:g}",
-            "Worst attack": f"{_listed(selection.worst_attack)}; {losses}",
+            "Worst attack": f"{_listed(selection.worst_attack)}, by the model; {losses}",
             "Worst penalty": f"{_penalty(selection.worst_penalty, selection.attack_exact)}, "
             f"{'proven optimal' if selection.optimal else proof}",
             "Nothing lost": _penalty(selection.nominal_penalty),

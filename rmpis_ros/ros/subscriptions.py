@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Sequence
 from contextlib import ExitStack
+from dataclasses import replace
 from functools import partial
 from typing import Any
 
@@ -16,16 +17,11 @@ from rmpis_ros.ros import qos
 from rmpis_ros.ros.latched import Twins, only_of
 from rmpis_ros.ros.message_types import message_class, sensor_class, slots_of
 from rmpis_ros.sources.field_picker import FieldPicker
+from rmpis_ros.sources.intake import Decode
 from rmpis_ros.sources.routes import TF_TOPIC, Route, plan_routes
 
-OnReading = Callable[[Sequence[str], Callable[[bytes], Any], bytes], None]
-"""Takes the names of a topic's sensors, its decoder, and a serialised message."""
-
-OnStatuses = Callable[[Sequence[str | None], Any], None]
-"""Takes the names by which the model knows a diagnostics topic, and a message from it."""
-
-OnGeometry = Callable[[Route, Any], None]
-"""Takes a route of transforms or of a camera's calibration, and a message from it."""
+OnMessage = Callable[[Route, Decode | None, Any], None]
+"""Takes the part of a route that a message is for, its decoder if it needs one, and the message."""
 
 
 class Subscriptions:
@@ -37,9 +33,7 @@ class Subscriptions:
         undo: ExitStack,
         model: Model,
         diagnostics_topic: str,
-        on_reading: OnReading,
-        on_statuses: OnStatuses,
-        on_geometry: OnGeometry,
+        on_message: OnMessage,
         rename: Callable[[str], str] = str,
     ) -> None:
         self._node, self._rename = node, rename
@@ -55,16 +49,17 @@ class Subscriptions:
         self._check_types(model, routes)
         # Each is given a name as the model spells it, or it would be remapped a second time.
         for route in routes:
+            whole = partial(on_message, replace(route, sensors=[]), None)
             if route.diagnostics:
                 sensors = [
                     s for s in model.sensors if s.health.diagnostics_topic in route.diagnostics
                 ]
                 topic = route.diagnostics[0] or diagnostics_topic
-                self._to_statuses(undo, topic, sensors, partial(on_statuses, route.diagnostics))
+                self._to_statuses(undo, topic, sensors, whole)
             if route.sensors:
-                self._to_readings(undo, route, classes[route.type], on_reading)
+                self._to_readings(undo, route, classes[route.type], on_message)
             if route.has_geometry:
-                self._to_geometry(undo, route, partial(on_geometry, route))
+                self._to_geometry(undo, route, whole)
 
     def catch_up(self) -> None:
         """Ask, or ask again, for what latched publishers have sent so far."""
@@ -111,13 +106,13 @@ class Subscriptions:
         if route.transforms != TF_TOPIC:
             self._latched.append(partial(listen, qos.BACKLOG))
 
-    def _to_readings(self, undo: ExitStack, route: Route, kind: Any, on_reading: OnReading) -> None:
+    def _to_readings(self, undo: ExitStack, route: Route, kind: Any, on_message: OnMessage) -> None:
         decode = partial(deserialize_message, message_type=kind)
         picker = FieldPicker(route.type, route.paths, decode, slots_of)
 
         def feed(latched: bool) -> Callable[[bytes], None]:
-            names = [sensor.name for sensor in route.sensors if sensor.source.latched == latched]
-            return partial(on_reading, names, picker.decode)
+            own = [sensor for sensor in route.sensors if sensor.source.latched == latched]
+            return partial(on_message, Route(route.topic, route.type, own), picker.decode)
 
         listen = partial(self._listen, self.readings, kind, route.sensors[0].source.topic)
         if any(sensor.source.latched for sensor in route.sensors):

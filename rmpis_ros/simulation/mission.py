@@ -10,7 +10,6 @@ from rmpis_ros.model.field_types import Message
 from rmpis_ros.simulation.scenario import Scenario
 from rmpis_ros.simulation.simulation import Simulation
 from rmpis_ros.sources.routes import DIAGNOSTICS_TOPIC, Address, plan_routes, plan_switches
-from rmpis_ros.sources.symbols import read_statuses
 
 
 class Mission:
@@ -41,15 +40,8 @@ class Mission:
 
     def _feed(self, message: Message) -> list[Output]:
         time, topic, type_name, fields = message
-        outputs: list[Output] = []
-        if route := self._routes.get((self._resolve(topic), type_name)):
-            for declared in route.diagnostics:
-                outputs += self.engine.report(time, read_statuses(fields), declared)
-            if route.has_geometry:
-                outputs += route.pass_geometry(self.engine, time, fields)
-            for sensor in route.sensors:
-                outputs += self.engine.message(time, sensor.name, fields)
-        return outputs
+        route = self._routes.get((self._resolve(topic), type_name))
+        return route.deliver(self.engine, time, fields) if route else []
 
     def _follow(self, outputs: list[Output]) -> list[Output]:
         if any(isinstance(output, SetChange) for output in outputs):

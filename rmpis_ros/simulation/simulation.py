@@ -154,7 +154,8 @@ class Simulation:
             synthetic = SyntheticSensor(sensor, model, self._scenario, slots_of)
             if sensor.source.rate > HIGHEST_RATE:
                 raise InputError(
-                    f"the sensor {quoted(sensor.name)} cannot be simulated at {sensor.source.rate:g} Hz; "
+                    f"the sensor {quoted(sensor.name)} cannot be simulated "
+                    f"at {sensor.source.rate:g} Hz; "
                     f"lower its `rate` to {HIGHEST_RATE:g} or less"
                 )
             topics.setdefault(sensor.source.topic, []).append(synthetic)

@@ -1,1 +1,1 @@
-"""From a message to symbols, and the account of every reading."""
+"""From a message to measurements: fields, symbols, ids and places, with a count of every drop."""

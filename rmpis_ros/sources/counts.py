@@ -1,24 +1,54 @@
 """An account of every reading: used, or dropped for a named cause."""
 
 from collections import Counter
+from enum import Enum
+from typing import NamedTuple
 
-from rmpis_ros.sources.fields import Drop, PastEnd
+
+class Drop(str, Enum):
+    """Why a reading moved no belief."""
+
+    INACTIVE = "inactive"
+    UNHEALTHY = "unhealthy"
+    NAN = "nan"
+    UNKNOWN_SYMBOL = "unknown_symbol"
+    EMPTY = "empty"
+    BAD_TRACK = "bad_track"
+    UNREADABLE = "unreadable"
+    TOO_MANY = "too_many"
+    LATE = "late"
+    LOW_SCORE = "low_score"
+    BAD_PLACE = "bad_place"
+    NO_TRANSFORM = "no_transform"
+    NO_CAMERA_INFO = "no_camera_info"
+    UNMATCHED = "unmatched"
+    UNCONFIRMED = "unconfirmed"
+
+
+class PastEnd(NamedTuple):
+    """Stands for an element that an array lacks although it has others. It counts as empty."""
+
+    wanted: int
+    length: int
 
 
 class Counts:
-    """Totals since the engine was made.
+    """Each element of an array is a reading.
 
-    Each element of an array is a reading. A message that is not opened, because its sensor is
-    not active, counts as one.
+    A message that is not opened, because its sensor is not active, counts as one.
     """
 
     def __init__(self, sensors: int) -> None:
         self.received = [0] * sensors
         """Messages from each sensor, active or not."""
-        self.sensible = [0] * sensors
-        """Each sensor's readings that had a symbol and a track."""
         self.used = 0
         self.dropped = dict.fromkeys(Drop, 0)
+        self.restart()
+
+    def restart(self) -> None:
+        """Keep those totals, and forget what was odd about each sensor's readings."""
+        self.sensible = [0] * len(self.received)
+        """Each sensor's readings that had a symbol and a track."""
         self.senseless: Counter[tuple[int, Drop]] = Counter()
         """By sensor and cause, the readings that were wanted and should have made sense."""
         self.examples: dict[tuple[int, Drop], object] = {}

@@ -1,41 +1,15 @@
 """Getting at the values in a message: one of rclpy or rosbags, or nested dicts."""
 
 import math
-from enum import Enum
 from functools import partial
-from typing import Any, NamedTuple, cast
+from typing import Any, cast
 
 import numpy as np
 
 from rmpis_ros import limits
+from rmpis_ros.events import Status
 from rmpis_ros.model.field_path import FieldPath, Step
-
-
-class Drop(str, Enum):
-    """Why a reading moved no belief."""
-
-    INACTIVE = "inactive"
-    UNHEALTHY = "unhealthy"
-    NAN = "nan"
-    UNKNOWN_SYMBOL = "unknown_symbol"
-    EMPTY = "empty"
-    BAD_TRACK = "bad_track"
-    UNREADABLE = "unreadable"
-    TOO_MANY = "too_many"
-    LATE = "late"
-    LOW_SCORE = "low_score"
-    BAD_PLACE = "bad_place"
-    NO_TRANSFORM = "no_transform"
-    NO_CAMERA_INFO = "no_camera_info"
-    UNMATCHED = "unmatched"
-    UNCONFIRMED = "unconfirmed"
-
-
-class PastEnd(NamedTuple):
-    """Stands for an element that an array lacks although it has others. It counts as empty."""
-
-    wanted: int
-    length: int
+from rmpis_ros.sources.counts import Drop, PastEnd
 
 
 class Getter:
@@ -88,6 +62,21 @@ def number(value: Any) -> float:
         return value
     value = plain(value)
     return math.nan if value is None or isinstance(value, str) else float(value)
+
+
+def spelled(number: float) -> str:
+    """A number as a name: 7.0 is `7`."""
+    return str(int(number) if isinstance(number, float) and number.is_integer() else number)
+
+
+def read_statuses(message: Any) -> list[Status]:
+    """The statuses of a DiagnosticArray. A level is bytes in rclpy and an int in rosbags."""
+    if isinstance(message, dict):
+        return [
+            Status(each["name"], each["level"], each.get("hardware_id", ""))
+            for each in message["status"]
+        ]
+    return [Status(each.name, plain(each.level), each.hardware_id) for each in message.status]
 
 
 def seconds_of(header: Any) -> float | None:

@@ -1,116 +1,171 @@
-"""From each sensor's messages to tracks and symbols, with an account of all that made no sense."""
+"""From each sensor's messages to measurements, with an account of all that made no sense."""
 
+import math
 from collections.abc import Callable, Sequence
 from typing import Any
 
-from rmpis_ros import limits
+from rmpis_ros.errors import quoted
 from rmpis_ros.model.types import DEFAULT_TRACK, Model
-from rmpis_ros.sources.counts import Counts
-from rmpis_ros.sources.fields import Drop, member, seconds_of
+from rmpis_ros.sources.counts import Counts, Drop
+from rmpis_ros.sources.fields import member, seconds_of
+from rmpis_ros.sources.ids import EMPTY_IDS, IdUse, track_name
 from rmpis_ros.sources.lateness import Lateness
-from rmpis_ros.sources.symbols import Reader, track_name
+from rmpis_ros.sources.measurements import Measurement, Scan
+from rmpis_ros.sources.messages import MessageReader
+from rmpis_ros.sources.places.frames import frame_and_stamp, frame_of
+from rmpis_ros.sources.places.locator import Locator, UnplacedError
+from rmpis_ros.sources.symbols import SymbolRule
 
-EMPTY_IDS = ("", "0" * 32)  # the second is a UUID that was never set
+Decode = Callable[[Any], Any]
+"""Comes with a message that is still serialised, so that it is decoded only if it is wanted."""
 
-
-class IdUse:
-    """How the sensors use track ids. Each set holds sensors."""
-
-    def __init__(self) -> None:
-        self.empty: set[int] = set()
-        """Those whose empty id was taken for a track."""
-        self.crowded: dict[int, str] = {}
-        """Those that put several objects of one message on one track, with that track."""
-        self.repeating: set[int] = set()
-        """Those that have named a track that was known already."""
-        self.sharing: set[int] = set()
-        """Those that have named a track that another sensor named too."""
-        self.latest: dict[int, str] = {}
-        self._namers: dict[str, int] = {}
-
-    def note(self, sensor: int, track: str) -> None:
-        """Note that a sensor named a track."""
-        namer = self._namers.get(track)
-        if namer is not None:
-            self.repeating.add(sensor)
-            if namer != sensor:
-                self.sharing.update((sensor, namer))
-        elif len(self._namers) >= 2 * limits.TRACKS:
-            self._namers.clear()
-        self._namers[track], self.latest[sensor] = sensor, track
+_ROUNDING = 1e-6
 
 
 class Intake:
-    """Sensors are positions in the model's list."""
+    """`open` a message, and then `interpret` it. Sensors are positions in the model's list."""
 
     def __init__(self, model: Model) -> None:
-        self._model = model
-        self._readers = [Reader(sensor) for sensor in model.sensors]
+        self._model, self._sensors = model, model.sensors
+        self._readers = [MessageReader(sensor) for sensor in model.sensors]
+        self._rules = [SymbolRule(sensor.emission) for sensor in model.sensors]
         self.counts = Counts(len(model.sensors))
-        self.ids = IdUse()
+        self.locator = Locator(model)
         self.restart()
 
     def restart(self) -> None:
-        """Forget the sensors' clocks, as time has started afresh."""
-        self._lateness = [
-            Lateness(each.source.max_age) if each.source.max_age else None
-            for each in self._model.sensors
-        ]
+        """Forget the sensors' clocks and their oddities, as time has started afresh."""
+        ages = (sensor.source.max_age for sensor in self._sensors)
+        self._lateness = [Lateness(age) if age else None for age in ages]
+        self._placed: set[int] = set()
+        self.ids = IdUse()
+        self.counts.restart()
+        self.locator.restart()
 
-    def open(
-        self, time: float, sensor: int, message: Any, decode: Callable[[Any], Any] | None
-    ) -> Sequence[tuple[Any, Any]]:
-        """Each (track id, value) in a message, which is still serialised if there is a `decode`."""
-        if decode is not None and (message := self.decoded(sensor, message, decode)) is None:
-            return ()
-        readings = self._readers[sensor].readings(message)
-        if self._lateness[sensor] and self.is_late(time, sensor, message):
-            return [(track, Drop.LATE) for track, _ in readings]
-        if len(readings) > 1 and sensor not in self.ids.crowded:
-            self.look_for_crowding(sensor, readings)
-        return readings
-
-    def read(self, sensor: int, track: object, value: object) -> tuple[str, int] | None:
-        """The track and the symbol of one reading; None if it is dropped."""
-        if (symbol := self.symbol(sensor, value)) is None:
-            return None
-        name = DEFAULT_TRACK if track is DEFAULT_TRACK else self.shared_id(sensor, track)
-        if name is None:
-            self.counts.drop(sensor, Drop.BAD_TRACK, track)
-            return None
-        self.counts.sensible[sensor] += 1
-        return name, symbol
-
-    def decoded(self, sensor: int, raw: Any, decode: Callable[[Any], Any]) -> Any:
-        """A serialised message; None if it is dropped."""
+    def open(self, time: float, sensor: int, message: Any, decode: Decode | None = None) -> Scan:
+        """The measurements of a message that are in time, each in its place."""
         try:
-            return decode(raw)
+            message = message if decode is None else decode(message)
         except Exception as error:  # each decoder has errors of its own; all mean the same
             self.counts.drop(sensor, Drop.UNREADABLE, str(error))
-            return None
+            return Scan(sensor)
+        found, lateness = self._readers[sensor].measurements(message), self._lateness[sensor]
+        has_places, is_late = self._sensors[sensor].place_field is not None, False
+        if lateness is not None and (stamp := seconds_of(member(message, "header"))) is not None:
+            is_late = lateness.is_late(time, stamp)
+        if type(found) is not list:
+            self.counts.drop(sensor, found if isinstance(found, Drop) else Drop.EMPTY, found)
+            # To see nothing is evidence against the tracks.
+            return Scan(sensor, (), has_places and found is Drop.EMPTY and not is_late, True)
+        if is_late:
+            return self._drop_all(sensor, found, Drop.LATE, None)
+        return self._place(time, sensor, message, found) if has_places else Scan(sensor, found)
 
-    def is_late(self, time: float, sensor: int, message: Any) -> bool:
-        """Take in a message's stamp, and judge it by `max_age`."""
-        lateness = self._lateness[sensor]
-        if lateness is None or (stamp := seconds_of(member(message, "header"))) is None:
+    def interpret(self, scan: Scan, by_name: bool = False) -> Scan:
+        """Give each measurement its worth, symbol and track, and drop those that make no sense.
+
+        With `by_name`, each id is the name of a track, whatever the sensor's ids usually are.
+        """
+        sensor, found = scan.sensor, scan.measurements
+        if len(found) > 1 and not scan.is_placed and sensor not in self.ids.crowded:
+            self._look_for_crowding(sensor, found)
+        scan.measurements = [each for each in found if self._understands(sensor, each, by_name)]
+        return scan
+
+    def _drop_all(self, sensor: int, found: Sequence[Measurement], cause: Drop, why: Any) -> Scan:
+        for _ in found:
+            self.counts.drop(sensor, cause, why)
+        return Scan(sensor)
+
+    def _place(self, time: float, sensor: int, message: Any, found: Sequence[Measurement]) -> Scan:
+        headers = self._readers[sensor].headers(message)
+        frames, (frame, stamp) = list(map(frame_of, headers)), frame_and_stamp(headers)
+        try:
+            located = self.locator.locate(time, sensor, [x.raw_place for x in found], frame, stamp)
+        except UnplacedError as error:
+            return self._drop_all(sensor, found, error.cause, error.reason)
+        if sensor not in self._placed:
+            self._placed.add(sensor)
+            self.counts.excuse(sensor, Drop.NO_TRANSFORM)
+            self.counts.excuse(sensor, Drop.NO_CAMERA_INFO)
+        kept = []
+        for row, place in enumerate(located.places):
+            if place is None:
+                self.counts.drop(sensor, Drop.BAD_PLACE, located.fault)
+            elif self._model.frame and len(frames) > 1 and frames[row] not in ("", frame):
+                why = f"one message has both {quoted(frame)} and {quoted(frames[row])}; use one"
+                self.counts.drop(sensor, Drop.NO_TRANSFORM, why)
+            else:
+                found[row].place = place
+                kept.append(found[row])
+        age = self.locator.age(time, sensor, stamp)
+        is_own_word = located.is_geographic and not self._sensors[sensor].lists_objects
+        return Scan(sensor, kept, True, False, located.viewpoint, age, is_own_word)
+
+    def _understands(self, sensor: int, measurement: Measurement, by_name: bool) -> bool:
+        """Say whether it is of any use. A place is, even where the value makes no sense."""
+        declared, is_sensible = self._sensors[sensor], True
+        if measurement.score is not None:
+            measurement.worth = self._worth(sensor, measurement.score)
+            if not measurement.worth:
+                return False
+        if declared.emission.tells_class or by_name:
+            symbol = self._rules[sensor].listed(measurement.value)
+            measurement.symbol = (
+                symbol if type(symbol) is int else self._unlisted(sensor, measurement)
+            )
+            is_sensible = measurement.symbol is not None
+            if not is_sensible and (by_name or not declared.place_field):
+                return False
+        if (measurement.id is DEFAULT_TRACK) if by_name else not declared.has_tracks:
+            measurement.track = DEFAULT_TRACK
+        elif not self._identify(sensor, measurement, by_name):
+            if is_sensible:
+                self.counts.drop(sensor, Drop.BAD_TRACK, measurement.id)
             return False
-        return lateness.is_late(time, stamp)
+        self.counts.sensible[sensor] += is_sensible
+        return True
 
-    def symbol(self, sensor: int, value: object) -> int | None:
-        """The symbol for a value; None if it is dropped."""
-        symbol = self._readers[sensor].symbol(value)
-        if isinstance(symbol, int):
-            return symbol
-        other = self._model.sensors[sensor].emission.other
-        if symbol is Drop.UNKNOWN_SYMBOL and other is not None:
-            self.counts.unlisted[sensor] = self.counts.unlisted.get(sensor, (0,))[0] + 1, value
-            return other
-        self.counts.drop(sensor, symbol, value)
-        return None
+    def _worth(self, sensor: int, score: float) -> float:
+        """What a reading with this score is worth. At 0 it is dropped."""
+        if math.isnan(score):
+            self.counts.drop(sensor, Drop.NAN, None)
+            return 0.0
+        emission = self._sensors[sensor].emission
+        if emission.score_worth is None and not -_ROUNDING <= score <= 1 + _ROUNDING:
+            self.counts.odd_scores[sensor] = score
+        if not (worth := emission.worth(score)):
+            self.counts.pass_over(sensor, Drop.LOW_SCORE)
+        return worth
 
-    def shared_id(self, sensor: int, identifier: object) -> str | None:
-        """The track that an id names; None if it is unfit."""
-        name = track_name(identifier)
+    def _unlisted(self, sensor: int, measurement: Measurement) -> int | None:
+        """Count a value that spells no symbol: as `other`, or as dropped."""
+        symbol, counts = self._rules[sensor].symbol(measurement.value), self.counts
+        if isinstance(symbol, Drop):
+            counts.drop(sensor, symbol, measurement.value)
+            return None
+        counts.unlisted[sensor] = counts.unlisted.get(sensor, (0,))[0] + 1, measurement.value
+        return symbol
+
+    def _identify(self, sensor: int, measurement: Measurement, by_name: bool) -> bool:
+        """Set its track or its own id, and say whether its id is fit."""
+        declared = self._sensors[sensor]
+        if declared.source.track_field is None and not by_name:
+            return True
+        name = track_name(measurement.id)
+        if name in EMPTY_IDS and declared.place_field and not by_name:
+            return True
+        if declared.shares_ids or by_name:
+            measurement.track = self._shared(sensor, name)
+            return measurement.track is not None
+        if name is None or name in EMPTY_IDS:
+            return False
+        measurement.own_id = name
+        measurement.track = None if declared.place_field else f"{declared.name}/{name}"
+        return True
+
+    def _shared(self, sensor: int, name: str | None) -> str | None:
+        """The track that a shared id names; None if it is unfit."""
         if name in EMPTY_IDS:
             if self._model.empty_track is None:
                 return None
@@ -120,16 +175,18 @@ class Intake:
             self.ids.note(sensor, name)
         return name
 
-    def look_for_crowding(self, sensor: int, readings: Sequence[tuple[Any, Any]]) -> None:
+    def _look_for_crowding(self, sensor: int, found: Sequence[Measurement]) -> None:
         """Plain arrays, such as `ranges[]`, hold many readings of one thing. Objects do not."""
-        declared = self._model.sensors[sensor]
-        if declared.source.field.steps[-1] is None and not declared.source.track_field:
-            return
-        if declared.source.track_field and not declared.source.track_field.is_array:
+        source = self._sensors[sensor].source
+        if not (
+            source.track_field.is_array
+            if source.track_field
+            else source.field.steps[-1] is not None
+        ):
             return
         seen = set()
-        for track, _ in readings:
-            name = track_name(track)
+        for each in found:
+            name = track_name(each.id)
             if name in seen and name is not None and name not in EMPTY_IDS:
                 self.ids.crowded[sensor] = name
             seen.add(name)

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass, field, replace
-from typing import Any, Protocol
+from typing import Any
 
 from rmpis_ros.errors import InputError, quoted, unknown
 from rmpis_ros.events import Output
@@ -10,6 +10,9 @@ from rmpis_ros.model.field_path import FieldPath
 from rmpis_ros.model.ros_names import full_topic, topic_name
 from rmpis_ros.model.sensor import Sensor
 from rmpis_ros.model.types import Model
+from rmpis_ros.sources.fields import read_statuses
+from rmpis_ros.sources.intake import Decode
+from rmpis_ros.sources.listener import Listener
 
 DIAGNOSTICS_TOPIC = "/diagnostics"
 DIAGNOSTIC_ARRAY = "diagnostic_msgs/msg/DiagnosticArray"
@@ -66,16 +69,6 @@ class Address:
         return full_topic(topic, self.namespace)
 
 
-class Surveyor(Protocol):
-    """Whoever wants to know where the sensors are, as an engine does."""
-
-    def transforms(self, time: float, message: Any, static: bool = False) -> list[Output]:
-        """Take in a TFMessage."""
-
-    def camera_info(self, time: float, sensor: str, message: Any) -> list[Output]:
-        """Take in a CameraInfo."""
-
-
 @dataclass
 class Route:
     """What a selector does with one topic of one type."""
@@ -95,16 +88,31 @@ class Route:
         """Whether it carries transforms or a camera's calibration."""
         return bool(self.cameras or self.transforms)
 
-    def pass_geometry(self, surveyor: Surveyor, time: float, message: Any) -> list[Output]:
-        """Hand such a message on."""
-        if self.transforms:
-            return surveyor.transforms(time, message, static=self.transforms == TF_STATIC_TOPIC)
-        return [x for each in self.cameras for x in surveyor.camera_info(time, each.name, message)]
+    def deliver(
+        self, listener: Listener, time: float, message: Any, decode: Decode | None = None
+    ) -> list[Output]:
+        """Hand a message on. `ValueError` if it holds statuses or geometry that cannot be read."""
+        outputs: list[Output] = []
+        if self.diagnostics or self.cameras or self.transforms:
+            whole = message if decode is None else decode(message)
+            for topic in self.diagnostics:
+                outputs += listener.report(time, read_statuses(whole), topic)
+            for camera in self.cameras:
+                outputs += listener.camera_info(time, camera.name, whole)
+            if self.transforms:
+                outputs += listener.transforms(time, whole, self.transforms == TF_STATIC_TOPIC)
+        for sensor in self.sensors:
+            outputs += listener.message(time, sensor.name, message, decode)
+        return outputs
 
     @property
     def paths(self) -> list[FieldPath]:
         """All that is read in a message; none if all of it may be needed."""
-        if self.has_geometry or any(sensor.place_field for sensor in self.sensors):
+        if (
+            self.diagnostics
+            or self.has_geometry
+            or any(sensor.place_field for sensor in self.sensors)
+        ):
             return []
         return [path for sensor in self.sensors for _, path in sensor.paths]
 

@@ -1,4 +1,4 @@
-"""From a message of any type to symbols, by a sensor's `field`, `bins` and `track_field`."""
+"""The one rule by which a number or a text becomes a symbol, from a topic, a bag or a table."""
 
 import math
 from bisect import bisect_right
@@ -9,55 +9,72 @@ from typing import Any
 import numpy as np
 
 from rmpis_ros import limits
-from rmpis_ros.events import Status
+from rmpis_ros.arrays import FloatArray, Symbols
+from rmpis_ros.files.cells import fold
 from rmpis_ros.files.scalars import Choice
-from rmpis_ros.model.sensor import Sensor
-from rmpis_ros.model.types import DEFAULT_TRACK
-from rmpis_ros.sources.fields import Drop, Getter, PastEnd, plain
+from rmpis_ros.model.sensor import Emission
+from rmpis_ros.sources.counts import Drop, PastEnd
+from rmpis_ros.sources.fields import plain, spelled
 
-_UUID_BYTES = 16
+_FLAGS = {True: ("true", "1", "yes", "on"), False: ("false", "0", "no", "off")}
+_IN_CACHE = 2**19  # comparisons
 
 
-class Reader:
-    """Reads one sensor's messages: those of rclpy or rosbags, or nested dicts."""
+class Bins:
+    """An edge belongs to the bin above.
 
-    def __init__(self, sensor: Sensor) -> None:
-        self._field = Getter(sensor.source.field)
-        self._track = Getter(sensor.source.track_field) if sensor.source.track_field else None
-        self._columns = sensor.emission.columns
-        self._spellings = Choice(tuple(sensor.emission.columns))
-        self._edges, self._empty = sensor.emission.bins, sensor.emission.empty
-        # A float32 field cannot hold 0.7, only a number just below it. That still means the edge.
+    A float32 field cannot hold 0.7, only a number just below it. That still means the edge.
+    """
+
+    def __init__(self, edges: Sequence[float]) -> None:
+        self.edges = tuple(edges)
         with np.errstate(over="ignore"):
-            narrowed = np.array(sensor.emission.bins or (), dtype=np.float32).tolist()
-        self._narrowed_edges = {
-            narrow: index + 1
-            for index, (narrow, edge) in enumerate(
-                zip(narrowed, sensor.emission.bins or (), strict=True)
-            )
-            if -math.inf < narrow < edge and narrowed.count(narrow) == 1
-        }
+            narrowed = np.array(edges, np.float32).tolist()
+        self._ceilings = [
+            narrow if -math.inf < narrow < edge and narrowed.count(narrow) == 1 else math.nan
+            for narrow, edge in zip(narrowed, edges, strict=True)
+        ] + [math.nan]
 
-    def readings(self, message: Any) -> Sequence[tuple[Any, Any]]:
-        """Each (track, value) in a message. Where there is no value, a `Drop` stands for it."""
-        try:
-            track = DEFAULT_TRACK if self._track is None else self._track.get(message)
-            value = self._field.get(message)
-        except (AttributeError, KeyError, TypeError):
-            return ((DEFAULT_TRACK, Drop.UNREADABLE),)
-        if not self._field.is_array or type(value) is not list:
-            return ((track, value),)
-        if self._track is None or not self._track.is_array:
-            return [(track, each) for each in value]
-        if not isinstance(track, list) or len(track) != len(value):
-            return [(Drop.BAD_TRACK, each) for each in value]
-        return list(zip(track, value, strict=True))
+    def index(self, number: float) -> int:
+        """The bin of a number."""
+        index = bisect_right(self.edges, number)
+        return index + (number == self._ceilings[index])
+
+    def within(self, index: int) -> float:
+        """A number that is in a bin."""
+        return self.edges[index - 1] if index else -math.inf
+
+    def indices(self, numbers: FloatArray) -> Symbols:
+        """The bin of each number; the number of bins for NaN."""
+        symbols = np.zeros(len(numbers), np.min_scalar_type(len(self.edges) + 1))
+        # For a few edges, counting those below is several times as fast as a binary search.
+        column, step = np.reshape(self.edges, (-1, 1)), _IN_CACHE // (len(self.edges) + 1)
+        for start in range(0, len(numbers), step):
+            part = numbers[start : start + step]
+            index = (part >= column).view(np.uint8).sum(axis=0, dtype=np.uint16)
+            symbols[start : start + step] = index + (part == np.take(self._ceilings, index))
+        symbols[np.isnan(numbers)] = len(self.edges) + 1
+        return symbols
+
+
+class SymbolRule:
+    """One sensor's `bins`, `symbols`, `empty` and `other`."""
+
+    def __init__(self, emission: Emission) -> None:
+        self._columns, self._empty, self._other = emission.columns, emission.empty, emission.other
+        self._spellings = Choice(tuple(emission.columns))
+        self.bins = None if emission.bins is None else Bins(emission.bins)
 
     def symbol(self, value: Any) -> int | Drop:
         """The index of the symbol that a value stands for, or why there is none."""
+        symbol = self.listed(value)
+        return self._other if symbol is Drop.UNKNOWN_SYMBOL and self._other is not None else symbol
+
+    def listed(self, value: Any) -> int | Drop:
+        """The same, but for `other`."""
         if type(value) is not float and type(value) is not str:
             if isinstance(value, Drop):
-                return self._nothing() if value is Drop.EMPTY else value
+                return self._of_text("") if value is Drop.EMPTY else value
             if isinstance(value, PastEnd):
                 return Drop.EMPTY
             value = plain(value)
@@ -65,67 +82,32 @@ class Reader:
                 return Drop.UNREADABLE
         if type(value) is str:
             column = self._columns.get(value)
-            return self._loose_symbol(value) if column is None else column
+            return self._of_text(value) if column is None else column
         if value != value:
             return Drop.NAN
-        if self._edges is None:
-            return self._number_symbol(value)
-        return self._narrowed_edges.get(value) or bisect_right(self._edges, value)
+        return self._of_number(value) if self.bins is None else self.bins.index(value)
 
-    def _loose_symbol(self, text: str) -> int | Drop:
+    def _of_text(self, text: str) -> int | Drop:
+        """A text may also spell a number or a flag, as the cells of a table do."""
         if len(text) > limits.TEXT_LENGTH:
             return Drop.UNKNOWN_SYMBOL
-        name = self._spellings.find(text)
-        if name is not None:
+        if not text.strip():
+            return self._of_text(self._empty) if self._empty else Drop.EMPTY
+        if (name := self._spellings.find(text)) is not None:
             return self._columns[name]
-        if self._edges is not None:
-            try:
-                return self.symbol(float(text))
-            except ValueError:
-                pass
-        return Drop.UNKNOWN_SYMBOL if text.strip() else self._nothing()
+        with suppress(ValueError):
+            if self.bins is not None or math.isfinite(float(text)):
+                return self.listed(float(text))
+        is_flag = fold(text) in ("true", "false")
+        return self.listed(fold(text) == "true") if is_flag else Drop.UNKNOWN_SYMBOL
 
-    def _nothing(self) -> int | Drop:
-        return self._loose_symbol(self._empty) if self._empty else Drop.EMPTY
-
-    def _number_symbol(self, number: float) -> int | Drop:
-        """Match a number or boolean to a symbol that spells it: `1`, `1.0`, `true` or `on`."""
+    def _of_number(self, number: float) -> int | Drop:
+        """Match a number or a flag to a symbol that spells it: `1`, `1.0`, `true` or `on`."""
         if isinstance(number, bool):
-            spellings = ["true", "1", "yes", "on"] if number else ["false", "0", "no", "off"]
+            spellings = list(_FLAGS[number])
         else:
-            spellings = [_spelled(number), f"{_spelled(number)}.0"]
+            spellings = [spelled(number), f"{spelled(number)}.0"]
             if isinstance(number, float) and number % 1:
                 spellings.append(f"{number:.7g}")  # as typed before it became a float32
         name = next(filter(None, map(self._spellings.find, spellings)), None)
         return Drop.UNKNOWN_SYMBOL if name is None else self._columns[name]
-
-
-def track_name(value: Any) -> str | None:
-    """The track that an identifier names: text, a number or a UUID's bytes. None if unfit."""
-    if type(value) is not str:
-        if isinstance(value, Drop):
-            return None
-        if isinstance(value, np.ndarray) and value.dtype == np.uint8:
-            value = value.tobytes().hex()
-        elif isinstance(value, list | tuple | bytes) and len(value) == _UUID_BYTES:
-            with suppress(TypeError, ValueError):
-                value = bytes(value).hex()
-        value = plain(value)
-        if value is None or value != value:
-            return None
-        value = value if isinstance(value, str) else _spelled(value)
-    return value if len(value) <= limits.TEXT_LENGTH else None
-
-
-def read_statuses(message: Any) -> list[Status]:
-    """The statuses of a DiagnosticArray. A level is bytes in rclpy and an int in rosbags."""
-    if isinstance(message, dict):
-        return [
-            Status(each["name"], each["level"], each.get("hardware_id", ""))
-            for each in message["status"]
-        ]
-    return [Status(each.name, plain(each.level), each.hardware_id) for each in message.status]
-
-
-def _spelled(number: float) -> str:
-    return str(int(number) if isinstance(number, float) and number.is_integer() else number)

@@ -2,6 +2,8 @@
 
 from dataclasses import dataclass
 
+from rmpis_ros.model.types import Model
+
 
 @dataclass(slots=True)
 class Motion:
@@ -22,11 +24,21 @@ class Motion:
     velocity: complex = 0j
     pv: float = 0.0
 
+    @classmethod
+    def of(cls, model: Model, time: float, position: complex, noise: float) -> "Motion":
+        """That of an object of which just one position is known."""
+        return cls(time, position, noise, (model.top_speed / 3) ** 2, model.acceleration**2)
+
     def at(self, time: float) -> tuple[complex, float]:
         """The position at a time, and its variance."""
         t = time - self.time
         variance = self.pp + t * (2 * self.pv + t * (self.vv + self.q * abs(t) / 3))
         return self.position + t * self.velocity, variance
+
+    def distance(self, time: float, position: complex, noise: float) -> float:
+        """The squared Mahalanobis distance of a position that was measured with this variance."""
+        expected, variance = self.at(time)
+        return abs(position - expected) ** 2 / (variance + noise)
 
     def speed_variance(self, time: float) -> float:
         """That of the velocity at a time."""

@@ -1,253 +1,192 @@
-"""A belief and a decision for each target, with a bound on how many are kept."""
+"""Taking each measurement to its track, by name or by place, and its evidence to the class."""
 
 import math
-from collections import OrderedDict
-from collections.abc import Callable, Collection, Sequence
-from functools import partial
-from itertools import compress
-from typing import cast
+from collections import deque
+from collections.abc import Iterable
+from itertools import count
+from typing import TYPE_CHECKING, NamedTuple
 
-import numpy as np
+from rmpis_ros.classification.classifier import Classifier
+from rmpis_ros.classification.estimate import Estimate
+from rmpis_ros.classification.evidence import Factor
+from rmpis_ros.events import Classification, Output
+from rmpis_ros.sources.counts import Counts, Drop
+from rmpis_ros.sources.measurements import Measurement, Scan
+from rmpis_ros.tracking.roster import Roster
+from rmpis_ros.tracking.track import Match, Track, Waiting
 
-from rmpis_ros import limits
-from rmpis_ros.arrays import FloatArray
-from rmpis_ros.classification.belief import Belief, Factor
-from rmpis_ros.classification.checked_belief import CheckedBelief
-from rmpis_ros.classification.cross_check import CrossCheck
-from rmpis_ros.classification.decision import Decider, Decision
-from rmpis_ros.classification.mode_belief import Drift, ModeBelief
-from rmpis_ros.events import Classification, LabelChange, Output, TrackEnd
-from rmpis_ros.model.types import DEFAULT_TRACK, DecisionRule, Model
+if TYPE_CHECKING:
+    from rmpis_ros.tracking.tracker import Tracker
 
-_PERIODS_IN_VIEW = 2.5  # of the slowest sensor: a track that missed one scan has not left
-_LEAST = np.finfo(float).tiny
-
-AnyBelief = Belief | ModeBelief | CheckedBelief
+_LEAST_CERTAINTY, _SURE = 0.1, 0.9999
 
 
-def _belief_maker(model: Model, check: CrossCheck | None) -> Callable[[float], AnyBelief]:
-    if check is not None:
-        return partial(CheckedBelief, model, check)
-    if model.modes.are_single:
-        return partial(Belief, Factor.of_logs(model.log_prior), model.switch_rate)
-    return partial(ModeBelief, Drift(model))
+class Whereabouts(NamedTuple):
+    """As the fields of a `Classification`."""
+
+    position: tuple[float, float] | None
+    ids: dict[str, str]
 
 
-class Tracks:
-    """The live tracks. Each method that changes them appends what happened to `outputs`.
+class TrackManager:
+    """A tentative track's readings wait, and count as `unconfirmed`, until it is published."""
 
-    If any sensor tells no objects apart, the default track is always there. The others expire.
-    """
-
-    def __init__(self, model: Model, rule: DecisionRule) -> None:
-        self._model = model
-        self.check: CrossCheck | None = None
-        self._new_belief = _belief_maker(model, None)
-        self._has_default = any(not sensor.has_tracks for sensor in model.sensors)
-        self._beliefs: dict[str, AnyBelief] = {}
-        self._decisions: dict[str, Decision] = {}
-        self._expiring: OrderedDict[str, float] = OrderedDict()  # when last seen, in order
-        self._seen_once: dict[str, None] = {}  # the oldest first
-        self._turned_away: OrderedDict[str, None] = OrderedDict()
-        rates = [sensor.source.rate for sensor in model.sensors if sensor.has_tracks]
-        self._in_view = max(_PERIODS_IN_VIEW / min(rates, default=1.0), 1.0)
-        self._minimax = Decider(model.penalties, "minimax", model.plausible_ratio)
-        self.evicted = 0
-        self.crowded_at = -math.inf
-        """When there was last no room for all the tracks in view."""
-        self.on_end: Callable[[str], None] = lambda track: None
-        self.set_rule(rule)
-
-    def set_rule(self, rule: DecisionRule) -> None:
-        """Decide by another rule from now on."""
-        self._decider = Decider(self._model.penalties, rule, self._model.plausible_ratio)
-
-    def set_check(self, check: CrossCheck | None) -> None:
-        """Begin, or cease, to cross-check. The beliefs stay as they are."""
-        self.check, self._new_belief = check, _belief_maker(self._model, check)
-        for track, old in self._beliefs.items():
-            new = self._beliefs[track] = self._new_belief(old.updated)
-            new.readings = old.readings
-            new.assume(np.maximum(old.modes, _LEAST))
-
-    def set_active(self, active: Collection[int]) -> None:
-        """Note which sensors the readings come from."""
-        if self.check is not None:
-            carry = self.check.set_active(active)
-            for belief in self._beliefs.values():
-                cast(CheckedBelief, belief).carry(carry)
-
-    def beliefs(self, now: float) -> list[list[float]]:
-        """For each track with evidence, weights proportional to its belief in each class."""
-        return [
-            each.at(now) for track, each in self._beliefs.items() if self.has_evidence(track, now)
-        ]
-
-    @property
-    def deadline(self) -> float:
-        """The next time at which to call `expire`."""
-        return next(iter(self._expiring.values()), math.inf) + self._model.track_timeout
-
-    def has_evidence(self, track: str, now: float) -> bool:
-        """Whether the track has had a reading within `track_timeout`."""
-        belief = self._beliefs.get(track)
-        return (
-            belief is not None
-            and belief.readings > 0
-            and now <= belief.updated + self._model.track_timeout
-        )
-
-    def label(self, track: str, now: float) -> str:
-        """The track's label as last decided; empty while it has no evidence."""
-        return (
-            self._model.classes[self._decisions[track].label]
-            if self.has_evidence(track, now)
-            else ""
-        )
+    def __init__(self, classifier: Classifier, counts: Counts) -> None:
+        self._classifier, self._sensors, self._counts = classifier, classifier.model.sensors, counts
+        self._names = (f"track/{number}" for number in count(1))
+        self._has_joiners = any(sensor.only_joins for sensor in self._sensors)
+        self.roster = Roster(classifier, self._forget)
+        self.conflicts: dict[str, tuple[str, float]] = {}
+        """For a sensor with bearings, the last track whose positions it contradicted, and when."""
+        self.tracker = self._new_tracker()
 
     def clear(self, now: float, outputs: list[Output]) -> None:
-        """Forget every reading."""
-        while self._expiring:
-            self.end(next(iter(self._expiring)), now, outputs)
-        if self._has_default:
-            self._beliefs[DEFAULT_TRACK] = self._new_belief(now)
-        self.decide_again(now, outputs)
+        """Forget every reading and every place."""
+        self.roster.clear(now, outputs)
+        self.tracker = self._new_tracker()
 
-    def see(self, now: float, track: str, outputs: list[Output]) -> bool:
-        """Note that a track is there, and say whether there is room for it."""
-        if track in self._expiring:
-            self._expiring.move_to_end(track)
-            self._seen_once.pop(track, None)
-        elif track in self._beliefs:
-            return True
-        elif not self.make_room(now, outputs):
-            self._turn_away(track)
-            return False
-        else:
-            self._beliefs[track] = self._new_belief(now)
-            if track not in self._turned_away:
-                self._seen_once[track] = None
-        self._expiring[track] = now
-        return True
+    def restart(self, now: float, outputs: list[Output]) -> None:
+        """Forget, besides, what went wrong, as time has started afresh."""
+        self.clear(now, outputs)
+        self.conflicts, self.roster.crowded_at = {}, -math.inf
 
-    def update(self, now: float, track: str, evidence: Factor, outputs: list[Output]) -> bool:
-        """Take in one reading, unless there is no room for its track."""
-        if not self.see(now, track, outputs):
-            return False
-        self._decide(now, track, self._beliefs[track].update(now, evidence), outputs)
-        return True
+    def take(self, now: float, scan: Scan, outputs: list[Output]) -> None:
+        """Use what one message shows."""
+        sensor, found = scan.sensor, scan.measurements
+        for each in found:
+            if each.track is not None:
+                track = self._use(now, sensor, each.track, self._evidence(sensor, each), outputs)
+                if track and each.own_id:
+                    track.ids[self._sensors[sensor].name] = each.own_id
+        if scan.is_placed:
+            matches = self._follow(now, scan, outputs)
+            for index, each in enumerate(found):
+                if each.track is None:
+                    self._take_matched(now, sensor, each, matches.get(index), outputs)
 
-    def recall(
-        self, now: float, track: str, past: Sequence[tuple[float, Factor]], outputs: list[Output]
-    ) -> None:
-        """Take in readings, in order of time, that came before their track was known."""
-        if past:
-            belief = self._new_belief(past[0][0])
-            for time, evidence in past:
-                belief.update(time, evidence)
-            self._absorb(now, track, belief, outputs)
+    def tick(self, now: float, outputs: list[Output]) -> None:
+        """End the tracks whose place is no longer known, and let the others' beliefs relax."""
+        if self.tracker is not None:
+            self._lose(now, self.tracker.expire(now), outputs)
+        self.roster.decide_again(now, outputs)
 
-    def loosen(self, track: str, chance: float) -> None:
-        """Allow that, with this chance, the track now follows some other object."""
-        belief = self._beliefs[track]
-        belief.assume((1 - chance) * belief.modes + chance * np.exp(self._model.log_prior))
-
-    def overrule(self, now: float, track: str, classes: FloatArray, outputs: list[Output]) -> None:
-        """Put this belief in each class in place of the track's own."""
-        belief = self._beliefs[track]
-        belief.assume(np.maximum(classes @ self._model.modes.shares, _LEAST))
-        self._decide(now, track, belief.at(now), outputs)
-
-    def merge(self, now: float, kept: str, gone: str, outputs: list[Output]) -> None:
-        """Make one track of two that have no reading in common."""
-        self._absorb(now, kept, self._beliefs[gone], outputs)
-        self.end(gone, now, outputs)
-
-    def end(self, track: str, now: float, outputs: list[Output]) -> None:
-        """End any track but the default one."""
-        del self._expiring[track], self._beliefs[track]
-        self._decisions.pop(track, None)
-        self._seen_once.pop(track, None)
-        outputs.append(TrackEnd(now, track))
-        self.on_end(track)
-
-    def decide_again(self, now: float, outputs: list[Output]) -> None:
-        """Catch the labels that time alone has changed."""
-        for track, belief in self._beliefs.items():
-            if belief.readings or track not in self._expiring:
-                self._decide(now, track, belief.at(now), outputs)
-
-    def expire(self, now: float, outputs: list[Output]) -> None:
-        """End the tracks that have been silent for too long."""
-        while self.deadline <= now:
-            self.end(next(iter(self._expiring)), now, outputs)
+    def whereabouts(self, now: float, track: Track) -> Whereabouts:
+        """Where a track is, and each sensor's own id for it."""
+        if self.tracker is None or track not in self.tracker.tracks:
+            return Whereabouts(None, dict(track.ids))
+        position, _ = track.motion.at(now)
+        ids = {scanner.sensor.name: hits.id for scanner, hits in track.hits.items() if hits.id}
+        return Whereabouts((position.real, position.imag), ids)
 
     def classifications(self, now: float) -> list[Classification]:
-        """Every track, oldest first."""
-        return [self._describe(track, now) for track in self._beliefs]
+        """Every published track, oldest first."""
+        tracks = self.roster.tracks.values()
+        return [x.estimate.describe(now, *self.whereabouts(now, x)) for x in tracks if x.estimate]
 
-    def _decide(self, now: float, track: str, belief: list[float], outputs: list[Output]) -> None:
-        decision = self._decider.decide(belief)
-        before = self._decisions.get(track)
-        if decision is before:
+    def _new_tracker(self) -> "Tracker | None":
+        if not self._classifier.model.has_positions:
+            return None
+        from rmpis_ros.tracking.tracker import Tracker  # scipy is slow to load
+
+        return Tracker(self._classifier.model)
+
+    def _follow(self, now: float, scan: Scan, outputs: list[Output]) -> dict[int, Match]:
+        if self.tracker is None:
+            return {}
+        names = enumerate(each.track for each in scan.measurements)
+        named = {index: self.roster.tracks.get(name) for index, name in names if name is not None}
+        matches, merged, lost = self.tracker.take(now, scan, named)
+        for kept, gone in merged:
+            self._merge(now, kept, gone, outputs)
+        self._lose(now, lost, outputs)
+        return matches
+
+    def _take_matched(
+        self, now: float, sensor: int, seen: Measurement, match: Match | None, outputs: list[Output]
+    ) -> None:
+        declared = self._sensors[sensor]
+        is_counted = seen.symbol is None and declared.emission.tells_class
+        estimate = match.track.estimate if match else None
+        may_swap = declared.geometry.position_field and match and not match.track.is_named
+        if estimate and match and may_swap and match.certainty < _SURE:
+            estimate.loosen((1 - match.certainty) / 2)
+        if match is None or match.certainty < _LEAST_CERTAINTY:
+            if not is_counted:
+                self._counts.pass_over(sensor, Drop.UNMATCHED)
+            if estimate:
+                self.roster.see(now, estimate.name, outputs)
             return
-        self._decisions[track] = decision
-        new_label = before is None or before.label != decision.label
-        if before is None or new_label or before.max_penalty != decision.max_penalty:
-            label = self._model.classes[decision.label]
-            outputs.append(LabelChange(now, track, label, decision.max_penalty, new_label))
-
-    def make_room(self, now: float, outputs: list[Output]) -> bool:
-        """If need be, end a track that has left the view, or else the oldest seen only once."""
-        if len(self._expiring) < self._model.max_tracks:
-            return True
-        track: str | None
-        track, seen = next(iter(self._expiring.items()))
-        if now - seen <= self._in_view:
-            self.crowded_at, track = now, next(iter(self._seen_once), None)
-            if track is None:
-                return False
-            self._turn_away(track)
-        self.evicted += 1
-        self.end(track, now, outputs)
-        return True
-
-    def _turn_away(self, track: str) -> None:
-        """Remember it, so that if it comes again it does not count as seen only once."""
-        self._turned_away[track] = None
-        if len(self._turned_away) > limits.TRACKS:
-            self._turned_away.popitem(last=False)
-
-    def _absorb(self, now: float, track: str, other: AnyBelief, outputs: list[Output]) -> None:
-        """The product of two beliefs, in which the prior counts once."""
-        belief = self._beliefs[track]
-        if not other.readings:
+        evidence = self._evidence(sensor, seen, match.certainty)
+        if estimate is not None:
+            self._use(now, sensor, estimate.name, evidence, outputs)
+            if self._has_joiners and seen.symbol is not None and self._classifier.check is None:
+                logs = self._classifier.evidence[sensor].of_classes(seen.symbol)
+                logs *= seen.worth * match.certainty
+                if (
+                    estimate.compare(now, logs, declared.only_joins, outputs)
+                    and declared.only_joins
+                ):
+                    self.conflicts[declared.name] = estimate.name, now
             return
-        if belief.readings:
-            logs = np.log(np.maximum([belief.modes, other.modes], _LEAST)).sum(axis=0)
-            belief.assume(np.maximum(Factor.of_logs(logs - self._model.log_prior).array, _LEAST))
-            belief.readings += other.readings
-            belief.updated = max(belief.updated, other.updated)
-        else:
-            belief = self._beliefs[track] = other
-        self._decide(now, track, belief.at(now), outputs)
+        if not is_counted:
+            self._counts.pass_over(sensor, Drop.UNCONFIRMED)
+            match.track.waiting.append(Waiting(now, sensor, evidence))
+        if match.track.is_confirmed:
+            self._publish(now, match.track, outputs)
 
-    def _describe(self, track: str, now: float) -> Classification:
-        state = self._beliefs[track]
-        weights = state.at(now)
-        classes, belief = self._model.classes, np.divide(weights, sum(weights))
-        decision = self._decider.decide(weights)
-        return Classification(
-            track=track,
-            label=classes[decision.label],
-            max_penalty=decision.max_penalty,
-            worst_case=classes[decision.worst_case],
-            expected_penalty=float(belief @ self._model.penalties[:, decision.label]),
-            most_likely=classes[belief.argmax()],
-            plausible=tuple(compress(classes, self._decider.plausible(weights))),
-            belief=dict(zip(classes, belief.tolist(), strict=True)),
-            minimax_label=classes[self._minimax.decide(weights).label],
-            readings=state.readings,
-            age=now - state.updated if state.readings else None,
-            stale=not self.has_evidence(track, now),
-        )
+    def _evidence(self, sensor: int, seen: Measurement, certainty: float = 1.0) -> Factor | None:
+        if seen.symbol is None:
+            return None
+        evidence, worth = self._classifier.evidence[sensor], seen.worth * certainty
+        return evidence[seen.symbol] if worth == 1 else evidence.worth(seen.symbol, worth)
+
+    def _use(
+        self, now: float, sensor: int, name: str, evidence: Factor | None, outputs: list[Output]
+    ) -> Track | None:
+        """Give a reading to the track of this name, and return that if there is room for it."""
+        track = self.roster.see(now, name, outputs)
+        if evidence is None and self._sensors[sensor].emission.tells_class:
+            return track  # a value that made no sense has been counted already
+        if track is None or track.estimate is None:
+            self._counts.dropped[Drop.TOO_MANY] += 1
+            return None
+        self._counts.used += 1
+        if evidence is not None:
+            track.estimate.update(now, evidence, outputs)
+        return track
+
+    def _publish(self, now: float, track: Track, outputs: list[Output]) -> None:
+        """Give a confirmed track its name and its readings, if there is room for it."""
+        if self.roster.make_room(now, outputs):
+            name = next(each for each in self._names if each not in self.roster.tracks)
+            self.roster.see(now, name, outputs, track)
+            self._recall(now, track.estimate, track.waiting, outputs)
+
+    def _recall(
+        self, now: float, estimate: Estimate | None, waiting: deque[Waiting], outputs: list[Output]
+    ) -> None:
+        if estimate is not None:
+            for each in waiting:
+                self._counts.pass_over(each.sensor, Drop.UNCONFIRMED, -1)
+            self._counts.used += len(waiting)
+            estimate.recall(now, [(x.time, x.evidence) for x in waiting if x.evidence], outputs)
+            waiting.clear()
+
+    def _merge(self, now: float, kept: Track, gone: Track, outputs: list[Output]) -> None:
+        if kept.estimate and gone.estimate:
+            kept.estimate.absorb(now, gone.estimate.belief, outputs)
+            self.roster.end(now, gone.estimate.name, outputs)
+        elif gone.estimate:
+            self.roster.tracks[gone.estimate.name], kept.estimate = kept, gone.estimate
+        both = sorted([*kept.waiting, *gone.waiting], key=lambda each: each.time)
+        kept.waiting = deque(both, kept.waiting.maxlen)
+        self._recall(now, kept.estimate, kept.waiting, outputs)
+
+    def _lose(self, now: float, tracks: Iterable[Track], outputs: list[Output]) -> None:
+        for track in tracks:
+            if track.estimate and not track.is_named:
+                self.roster.end(now, track.estimate.name, outputs)
+
+    def _forget(self, track: Track) -> None:
+        if self.tracker is not None:
+            self.tracker.forget([track])

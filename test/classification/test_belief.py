@@ -5,8 +5,11 @@ import numpy as np
 import pytest
 from scipy.linalg import expm
 
-from rmpis_ros.classification.belief import Belief, Factor
+from rmpis_ros.classification.belief import Belief
+from rmpis_ros.classification.evidence import Factor
+from rmpis_ros.classification.transition import Transition
 from rmpis_ros.engine.engine import Engine
+from rmpis_ros.model.modes import Modes
 from support.models import make_model
 
 
@@ -14,12 +17,16 @@ def factor(*numbers):
     return Factor.of_logs(np.log(numbers))
 
 
+def new_belief(prior, switch_rate):
+    return Belief(Transition(Modes.single(len(prior)), np.array(prior), switch_rate, 0), time=0)
+
+
 def normalised(weights):
     return np.divide(weights, sum(weights))
 
 
 def test_two_readings_give_the_posterior_worked_by_hand():
-    belief = Belief(factor(0.5, 0.25, 0.25), switch_rate=0, time=0)
+    belief = new_belief([0.5, 0.25, 0.25], switch_rate=0)
     belief.update(1, factor(0.8, 0.4, 0.2))
     belief.update(2, factor(0.1, 0.5, 0.2))
     # 0.5*0.8*0.1, 0.25*0.4*0.5 and 0.25*0.2*0.2 are as 4 : 5 : 1.
@@ -29,7 +36,7 @@ def test_two_readings_give_the_posterior_worked_by_hand():
 @pytest.mark.parametrize("seconds", [1e-9, 0.3, 20, 1e9])
 def test_relaxing_is_the_markov_chain_that_redraws_the_class(seconds):
     prior, rate = np.array([0.6, 0.3, 0.1]), 0.2
-    belief = Belief(factor(*prior), rate, time=0)
+    belief = new_belief(prior, rate)
     start = normalised(belief.update(0, factor(0.01, 0.2, 0.9)))
     generator = rate * (np.tile(prior, (3, 1)) - np.eye(3))
     expected = start @ expm(generator * min(seconds, 1e3))
@@ -66,7 +73,7 @@ def test_theorem_1_equal_belief_inside_the_equivalence_set_and_zero_outside(tmp_
 @pytest.mark.parametrize("switch_rate", [0, 1e-250, 1e-3, 5])
 def test_a_long_run_agrees_with_decimals_that_cannot_underflow(switch_rate):
     random, prior = np.random.default_rng(0), [0.5, 0.3, 0.2]
-    belief, exact = Belief(factor(*prior), switch_rate, time=0), [Decimal(p) for p in prior]
+    belief, exact = new_belief(prior, switch_rate), [Decimal(p) for p in prior]
     time = 0
     with localcontext() as context:
         context.prec = 300
@@ -92,7 +99,7 @@ def test_a_long_run_agrees_with_decimals_that_cannot_underflow(switch_rate):
 )
 def test_a_million_updates_and_contradictory_certain_readings(switch_rate, certainty, updates):
     certain = factor(1, certainty, certainty), factor(certainty, 1, certainty)
-    belief = Belief(factor(1, 1, 1), switch_rate, time=0)
+    belief = new_belief([1 / 3] * 3, switch_rate)
     for step in range(updates):
         belief.update(step * 0.01, certain[step % 2 if step % 1000 else 0])
     assert math.fsum(belief.at(updates * 0.01)) == pytest.approx(1, abs=1e-12)

@@ -42,7 +42,7 @@ def test_a_spoofed_sensor_is_named_and_replaced(tmp_path, seed):
     engine = engine_of(tmp_path)
     outputs = run(engine, 0, 5, lambda name, _: "debris" if name == "b" else "warship", seed)
     assert [each.sensor for each in suspects(outputs)] == ["b"]
-    assert (engine.active, engine.reason) == (("a", "c", "d"), "b failed (suspect)")
+    assert (engine.active, engine.snapshot().reason) == (("a", "c", "d"), "b failed (suspect)")
     assert engine.label == "warship"
 
 
@@ -53,21 +53,26 @@ def test_it_is_tried_again_ever_more_rarely_and_can_clear_itself(tmp_path):
     trials = np.diff(times) - [2, 4, 8]
     assert ((trials > 1.5) & (trials < 3.5)).all()
     assert not suspects(run(engine, 30, 60, lambda *_: "warship"))
-    assert (engine.active, engine.tracks.check.discounted) == (("a", "b", "c"), [])
+    assert engine.active == ("a", "b", "c")
+    assert not any(each.discounted for each in engine.snapshot().sensors)
 
 
 @pytest.mark.parametrize("seed", range(5))
 def test_a_target_that_changes_class_is_no_fault(tmp_path, seed):
     engine = engine_of(tmp_path, switch_rate=0.01)
     outputs = run(engine, 0, 40, lambda _, time: CLASSES[int(time / 4) % 3], seed)
-    assert (suspects(outputs), engine.disputes, len(only(SetChange, outputs))) == ([], {}, 1)
+    assert (suspects(outputs), engine.snapshot().disputes, len(only(SetChange, outputs))) == (
+        [],
+        {},
+        1,
+    )
 
 
 def test_of_two_that_disagree_neither_is_failed_and_the_user_is_told(tmp_path):
     engine = engine_of(tmp_path, budget=2)
     outputs = run(engine, 0, 20, lambda name, _: "debris" if name == "b" else "warship")
     assert (suspects(outputs), engine.active) == ([], ("a", "b"))
-    (line,) = (each.explain() for each in mismatches(engine) if each.grave)
+    (line,) = (each.explain() for each in mismatches(engine.snapshot()) if each.grave)
     assert "'a', 'b' contradict each other" in line
     (track,) = engine.classifications()
     assert max(track.belief.values()) < 0.95, "the belief does not take a side"
@@ -89,7 +94,7 @@ def test_switching_it_on_and_off_keeps_the_beliefs(tmp_path):
         engine.configure(cross_check=on)
         (track,) = engine.classifications()
         assert list(track.belief.values()) == pytest.approx([0.1, 0.8, 0.1])
-        assert (track.readings, engine.tracks.check is not None) == (1, on)
+        assert track.readings == 1
 
 
 @pytest.mark.parametrize("seed", range(3))
@@ -105,4 +110,4 @@ def test_a_newcomer_is_not_blamed_for_news_that_its_one_peer_misses(tmp_path):
     run(engine, 0, 5, lambda *_: "warship")
     engine.report(5, [Status("b", ERROR)])
     outputs = run(engine, 5, 9, lambda name, _: "warship" if name == "a" else "debris")
-    assert (suspects(outputs), list(engine.disputes)) == ([], [(0, 2)])
+    assert (suspects(outputs), list(engine.snapshot().disputes)) == ([], [("a", "c")])

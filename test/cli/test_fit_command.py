@@ -132,7 +132,7 @@ def test_a_clock_or_counter_is_no_sensor_unless_asked_for(fit, clock):
     table = [["t", *header], *([CLOCKS[clock](n), *row] for n, row in enumerate(rows))]
     result = fit(table, "--modes", 1)
     assert [sensor.name for sensor in result.model.sensors] == ["heat", "echo", "noise"]
-    assert "column 't' is left out: it seems to be a clock" in result.err
+    assert "column 't' is left out: a clock" in result.err
     assert [x.name for x in fit(table, "--sensors", "t", "e*").model.sensors] == ["t", "echo"]
 
 
@@ -315,3 +315,26 @@ def test_bad_input_exits_2_and_overwrites_nothing(fit, tmp_path, monkeypatch, fl
     assert (result.code, message in result.err) == (2, True)
     assert (tmp_path / "fitted.yaml").read_text() == "earlier"
     assert (tmp_path / "log.csv").read_bytes() == FORMS["plain"](rows)
+
+
+@pytest.mark.parametrize(
+    ("heading", "cell", "rate"),
+    [
+        ("timestamp", lambda row: f"2024-03-05T{row // 6:02}:{row % 6}0:00Z", 0.00167),
+        ("time_ms", lambda row: f"{row // 60}:{row % 60:02}", 1),
+        ("time (min)", lambda row: row / 10, 0.167),
+        ("Time [hours]", lambda row: row / 7200, 2),
+        ("elapsedMillis", lambda row: row * 250, 4),
+        ("t_µs", lambda row: row * 100_000, 10),
+    ],
+)
+def test_a_heading_gives_the_unit_of_numbers_and_never_of_dates(
+    rmpis, tmp_path, heading, cell, rate
+):
+    rows = [[cell(row), row // 30 % 2 + row % 3, "ab"[row // 30 % 2]] for row in range(120)]
+    table, path = (
+        write_rows(tmp_path / "t.csv", [[heading, "x", "kind"], *rows]),
+        tmp_path / "m.yaml",
+    )
+    assert rmpis("fit", table, "--label", "kind", "--time", heading, "-o", path).code == 0
+    assert load_model(path).sensors[0].source.rate == rate

@@ -18,7 +18,7 @@ def engine_of(folder, version=2, other=None, model=None, **keys):
 
 
 def told(engine):
-    return [each.explain() for each in mismatches(engine)]
+    return [each.explain() for each in mismatches(engine.snapshot())]
 
 
 def things(*pairs):
@@ -43,7 +43,7 @@ def test_a_status_that_is_not_matched(tmp_path, version, keys, status, words):
     (line,) = told(engine)
     assert line.startswith("sensor 'bow_lidar'")
     assert words in line
-    assert not list(mismatches(engine, settled=False))
+    assert not list(mismatches(engine.snapshot(), settled=False))
 
 
 def test_a_glob_with_no_status_at_all(tmp_path):
@@ -129,4 +129,14 @@ def test_more_objects_than_tracks(tmp_path):
     engine = engine_of(tmp_path, model={"max_tracks": 1}, **OBJECTS)
     engine.message(0, "bow_lidar", things((1, "cargo"), (2, "cargo")))
     assert ["than `max_tracks`, 1" in line for line in told(engine)] == [True]
-    assert not list(mismatches(engine, since=1))
+    assert not list(mismatches(engine.snapshot(), since=1))
+
+
+def test_when_time_goes_back_the_old_mismatches_go_too(tmp_path):
+    engine = engine_of(tmp_path, **OBJECTS)
+    for step in range(50):
+        engine.message(100 + step / 10, "bow_lidar", things(("", "cargo"), ("a", "kraken")))
+        engine.report(100 + step / 10, [Status("bow lidar: link", 2)])
+    assert len(told(engine)) >= 2
+    engine.tick(0)
+    assert told(engine) == []

@@ -5,7 +5,7 @@ import pytest
 from rmpis_ros.engine.engine import Engine
 from rmpis_ros.errors import InputError
 from rmpis_ros.events import ERROR, LabelChange, SetChange, TrackEnd
-from rmpis_ros.sources.fields import Drop
+from rmpis_ros.sources.counts import Drop
 from support.engines import only, report, sensors_with
 from support.models import make_model
 
@@ -106,4 +106,4 @@ def test_a_new_track_replaces_the_one_silent_for_longest(tmp_path):
     for time, track in enumerate("xyxz"):
         engine.message(time, "a", {"id": track, "data": "cargo"})
     assert [each.track for each in engine.classifications()] == ["x", "z"]
-    assert engine.tracks.evicted == 1
+    assert engine.snapshot().tracks_evicted == 1

@@ -102,7 +102,10 @@ class EngineMachine(RuleBasedStateMachine):
 
     @invariant()
     def the_set_is_valid(self):
-        chosen, usable = self.engine.planner.settings, MODEL.names(self.engine.health.usable)
+        chosen, usable = (
+            self.engine.planner.settings,
+            [x.sensor.name for x in self.engine.snapshot().sensors if x.usable],
+        )
         active = set(self.published)
         assert self.published == self.engine.active
         assert sum(MODEL.sensors[MODEL.index(name)].cost for name in active) <= chosen.budget

@@ -4,12 +4,13 @@ from itertools import combinations
 import numpy as np
 import pytest
 
-from rmpis_ros.datasets.features import read_trial
+from rmpis_ros.datasets.tables.reader import Layout, read_table
 from rmpis_ros.datasets.tables.rows import read_rows
 from rmpis_ros.engine.engine import Engine
 from rmpis_ros.evaluation import scores
 from rmpis_ros.evaluation.comparison import evaluate, information
-from rmpis_ros.evaluation.reliability import Reliability
+from rmpis_ros.evaluation.metrics import Reliability
+from rmpis_ros.evaluation.rows import rows_for
 from rmpis_ros.evaluation.scores import Scorer
 from support.models import make_model
 from support.tables import write_rows
@@ -42,7 +43,7 @@ def random_case(folder, **changes):
         for _ in range(120)
     ]
     path = write_rows(folder / "rows.csv", [[*(s["name"] for s in sensors), "kind"], *rows])
-    return model, path, read_trial(model, path, "kind")
+    return model, path, rows_for(model, read_table(path, Layout("kind", model=model)))
 
 
 def engine_labels(model, path, sensors):
@@ -61,9 +62,9 @@ def engine_labels(model, path, sensors):
 @pytest.mark.parametrize("penalties", [UNEQUAL, EQUAL], ids=["unequal", "equal"])
 @pytest.mark.parametrize("rule", ["minimax", "expected", "most_likely"])
 def test_labels_agree_with_the_engine_row_by_row(tmp_path, rule, penalties):
-    model, path, trial = random_case(tmp_path, decision=rule, penalties=penalties)
-    log_beliefs = trial.log_beliefs(model, range(5), slice(None))
-    labels = Scorer(model, trial).labels(log_beliefs)
+    model, path, dataset = random_case(tmp_path, decision=rule, penalties=penalties)
+    log_beliefs = Scorer(model, dataset).log_beliefs(range(5))
+    labels = Scorer(model, dataset).labels(log_beliefs)
     assert labels.tolist() == engine_labels(model, path, range(5))
     rule_matters = penalties is UNEQUAL and rule != "most_likely"
     assert (labels != log_beliefs.argmax(axis=1)).any() == rule_matters
@@ -71,13 +72,13 @@ def test_labels_agree_with_the_engine_row_by_row(tmp_path, rule, penalties):
 
 def test_the_worst_loss_is_that_of_trying_each_in_turn(tmp_path, monkeypatch):
     monkeypatch.setattr(scores, "_CELLS", 500)  # so that the rows come in several parts
-    model, _, trial = random_case(tmp_path)
-    scorer = Scorer(model, trial)
+    model, _, dataset = random_case(tmp_path)
+    scorer = Scorer(model, dataset)
 
     def measures(lost):
         kept = [sensor for sensor in range(5) if sensor not in lost]
-        labels = scorer.labels(trial.log_beliefs(model, kept, slice(None)))
-        by_class = [(true, labels[trial.labels == true]) for true in range(3)]
+        labels = scorer.labels(scorer.log_beliefs(kept))
+        by_class = [(true, labels[dataset.labels == true]) for true in range(3)]
         error = np.mean([np.mean(said != true) for true, said in by_class])
         return error, np.mean([model.penalties[true, said].mean() for true, said in by_class])
 
@@ -97,9 +98,9 @@ def test_the_worst_loss_is_that_of_trying_each_in_turn(tmp_path, monkeypatch):
 
 
 def test_every_baseline_keeps_to_the_budget(tmp_path):
-    model, _, trial = random_case(tmp_path, budget=4, failures=1)
+    model, _, dataset = random_case(tmp_path, budget=4, failures=1)
     costly = tuple(replace(s, cost=1 + index % 3) for index, s in enumerate(model.sensors))
-    evaluation = evaluate(replace(model, sensors=costly), trial)
+    evaluation = evaluate(replace(model, sensors=costly), dataset)
     del evaluation.baselines["random"]
     for score in (evaluation.score, *evaluation.baselines.values()):
         assert 0 < sum(costly[index].cost for index in score.selected) <= 4

@@ -5,16 +5,15 @@ import pytest
 import yaml
 
 from rmpis_ros import Engine, load_model
-from rmpis_ros.datasets.tables.categories import Categories
-from rmpis_ros.datasets.tables.reader import Labelled
-from rmpis_ros.fitting.cross_validation import HeldOut
-from rmpis_ros.fitting.fit import Options, fit
+from rmpis_ros.datasets.dataset import Column, Dataset
+from rmpis_ros.datasets.features import Feature, encode
+from rmpis_ros.fitting.config import FitConfig
+from rmpis_ros.fitting.cross_validation import CrossValidation
+from rmpis_ros.fitting.fit import fit
 from rmpis_ros.fitting.folds import time_folds
-from rmpis_ros.fitting.hyperparameters import Recipe
-from rmpis_ros.fitting.likelihood import Column
-from rmpis_ros.fitting.log import Log
-from rmpis_ros.fitting.task import Task
-from rmpis_ros.fitting.transition_rates import Pace, _Stretches
+from rmpis_ros.fitting.hyperparameters import Hyperparameters
+from rmpis_ros.fitting.training_set import TrainingSet
+from rmpis_ros.fitting.transition_rates import TransitionRates, _Stretches
 from support.models import make_model
 from support.tables import noisy_rows, write_rows
 
@@ -108,14 +107,16 @@ def test_any_small_log_gives_a_model(tmp_path, seed):
     ]
     columns = {f"s{i}": values[random.integers(4)].copy() for i in range(random.integers(1, 5))}
     columns["s0"][1:][random.random(rows - 1) < seed % 3 * 0.45] = np.nan
+    columns = {name: Column(values) for name, values in columns.items()}
     if seed % 2:
-        columns["word"] = Categories(("x", "y"), np.append(0, random.integers(3, size=rows - 1)))
+        words = np.append(0, random.choice([0, 1, np.nan], rows - 1))
+        columns["word"] = Column(words, ("x", "y"))
     groups = random.permutation(rows) % 2 if seed % 5 == 0 else None
-    table = Labelled(tmp_path, Categories(tuple("abcd"[:classes]), labels), groups, columns)
-    options = Options(
+    table = Dataset(tmp_path, tuple("abcd"[:classes]), labels, columns, groups)
+    options = FitConfig(
         budget=[None, 0.5, 1, 3, 40][seed % 5], failures=seed % 4, modes=[None, 4][seed % 7 == 0]
     )
-    model = fit(Log.of(table, print), options, print, lambda done: None).model
+    model = fit(encode(table), options, print, lambda done: None).model
     assert [sensor.name for sensor in model.sensors] == list(columns)
 
 
@@ -124,21 +125,21 @@ def test_rates_are_tried_by_the_algorithm_that_the_engine_runs(tmp_path):
     low, high, _, names = map(np.array, zip(*rows, strict=True))
     labels, columns = (
         (names == "seal").astype(int),
-        [Column.of("low", low), Column.of("high", high)],
+        [Feature.of(Column(low)), Feature.of(Column(high))],
     )
-    task = Task(columns, labels, time_folds(labels), 1 - np.eye(2), np.arange(2), 2, 0)
-    judge = HeldOut(task).judge(Recipe(modes=3, bins=64))
-    fold, order = judge.folds[0], np.flatnonzero(task.folds == 0)
-    found, _ = _Stretches(judge, fold, order, (0, 1), np.array([1, 0.5])).beliefs(
-        Pace(0.1, 0.4, 0.8)
+    task = TrainingSet(columns, labels, time_folds(labels), 1 - np.eye(2), np.arange(2), 2, 0)
+    scorer = CrossValidation(task).scorer(Hyperparameters(modes=3, bins=64))
+    fold, order = scorer.folds[0], np.flatnonzero(task.folds == 0)
+    found, _ = _Stretches(scorer, fold, order, (0, 1), np.array([1, 0.5])).beliefs(
+        TransitionRates(0.1, 0.4, 0.8)
     )
 
     spans = [fold.modes.span(index) for index in range(2)]
     sensors = [
         {
-            "name": column.name,
+            "name": ("low", "high")[i],
             "weight": weight,
-            "bins": list(column.bins.edges),
+            "bins": list(column.edges.values),
             "likelihood": [np.exp(fold.table(i)[span, :-1]).tolist() for span in spans],
         }
         for i, (column, weight) in enumerate(zip(columns, (0.8, 0.4), strict=True))

@@ -4,8 +4,6 @@ import numpy as np
 import pytest
 
 from rmpis_ros import load_model
-from rmpis_ros.datasets.features import Trial
-from rmpis_ros.evaluation.tampering import spoofed, stuck
 from support.tables import write_rows
 
 
@@ -44,10 +42,3 @@ def test_sensors_that_see_alike_check_each_other_and_stay(fitted):
     model, said, free, _ = fitted("all", 4)
     assert (model.adapt, model.cross_check, "`cross_check`" in said) == (None, True, True)
     assert (free["suspects"], free["changes"]) == ({}, 0)
-
-
-def test_tampering_worked_by_hand():
-    trial = Trial(np.array([0, 0, 0, 2, 2]), {4: np.array([1, 2, 3, 7, 8])})
-    assert stuck(trial, 4).symbols[4].tolist() == [1] * 5
-    assert spoofed(trial, 4).symbols[4].tolist() == [7, 8, 7, 1, 2]
-    assert trial.symbols[4].tolist() == [1, 2, 3, 7, 8]

@@ -8,7 +8,7 @@ import yaml
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from rmpis_ros.datasets.tables.reader import Layout, read_labelled
+from rmpis_ros.datasets.tables.reader import Layout, read_table
 from rmpis_ros.errors import InputError
 from rmpis_ros.model.field_path import FieldPath
 from rmpis_ros.model.reader import load_model
@@ -64,10 +64,10 @@ def test_a_damaged_model_or_matrix(folder, contents):
 def test_a_damaged_table(folder, content):
     (folder / "table.csv").write_bytes(content)
     with suppress(InputError):
-        table = read_labelled(folder / "table.csv", Layout("kind"), None, id, id)
-        assert set(table.labels.indices) == set(range(len(table.labels.names)))
+        table = read_table(folder / "table.csv", Layout("kind"), None, id, id)
+        assert set(table.labels) == set(range(len(table.classes)))
         for column in table.columns.values():
-            assert len(getattr(column, "indices", column)) == len(table.labels.indices)
+            assert len(column.values) == len(table.labels)
 
 
 @given(st.text("ab_.[]0-( \n", max_size=12))

@@ -25,8 +25,8 @@ from rosbags.typesys import Stores, get_types_from_msg, get_typestore
 
 from rmpis_ros.engine.engine import Engine
 from rmpis_ros.errors import InputError
-from rmpis_ros.replaying.feed import Observers
 from rmpis_ros.replaying.replay import replay, run_replay
+from rmpis_ros.replaying.run import Observers
 from rmpis_ros.sources.routes import Address
 from support.models import ROOT, make_model, reference_data, write_model
 

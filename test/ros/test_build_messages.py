@@ -10,7 +10,7 @@ from rclpy.serialization import deserialize_message, serialize_message
 
 from rmpis_ros.ros.message_types import message_class
 from rmpis_ros.ros.messages import build
-from rmpis_ros.sources.symbols import track_name
+from rmpis_ros.sources.ids import track_name
 
 
 def sent(kind, fields, stamp_ns=None):

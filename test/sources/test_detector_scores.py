@@ -29,7 +29,7 @@ def odds(engine):
 
 
 def told(engine):
-    return " ".join(each.explain() for each in mismatches(engine))
+    return " ".join(each.explain() for each in mismatches(engine.snapshot()))
 
 
 @pytest.mark.parametrize(

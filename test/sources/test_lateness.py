@@ -4,7 +4,7 @@ import pytest
 
 from rmpis_ros import Engine, InputError
 from rmpis_ros.model.field_check import Slot, check_fields
-from rmpis_ros.sources.fields import Drop
+from rmpis_ros.sources.counts import Drop
 from rmpis_ros.sources.lateness import Lateness
 from support.engines import sensors_with
 from support.models import make_model

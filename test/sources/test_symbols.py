@@ -7,15 +7,32 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from rmpis_ros import limits
-from rmpis_ros.sources.fields import Drop
-from rmpis_ros.sources.symbols import Reader, track_name
+from rmpis_ros.sources.counts import Drop
+from rmpis_ros.sources.ids import track_name
+from rmpis_ros.sources.messages import MessageReader
+from rmpis_ros.sources.symbols import SymbolRule
 from support.models import make_model
 
 
-def reader(folder, symbols=("low", "mid", "high"), **keys):
+def sensor_of(folder, symbols=("low", "mid", "high"), **keys):
     rows = (np.eye(3) * 0.7 + 0.1).tolist()
     sensor = {"name": "s", "symbols": list(symbols), "likelihood": rows} | keys
-    return Reader(make_model(folder, sensors=[sensor]).sensors[0])
+    return make_model(folder, sensors=[sensor]).sensors[0]
+
+
+def rule(folder, *symbols, **keys):
+    return SymbolRule(sensor_of(folder, *symbols, **keys).emission)
+
+
+def reader(folder, **keys):
+    """Gives each object's id and value, or why there is none."""
+    measurements = MessageReader(sensor_of(folder, **keys)).measurements
+
+    def read(message):
+        found = measurements(message)
+        return [(x.id, x.value) for x in found] if isinstance(found, list) else found
+
+    return read
 
 
 @pytest.mark.parametrize(
@@ -39,7 +56,7 @@ def reader(folder, symbols=("low", "mid", "high"), **keys):
     ],
 )
 def test_a_number_falls_in_its_bin_and_an_edge_belongs_to_the_bin_above(tmp_path, value, symbol):
-    assert reader(tmp_path, bins=[0.7, 2]).symbol(value) == symbol
+    assert rule(tmp_path, bins=[0.7, 2]).symbol(value) == symbol
 
 
 @pytest.mark.parametrize(
@@ -60,7 +77,7 @@ def test_a_number_falls_in_its_bin_and_an_edge_belongs_to_the_bin_above(tmp_path
     ],
 )
 def test_a_value_without_bins_is_matched_by_its_spelling(tmp_path, symbols, value, symbol):
-    assert reader(tmp_path, symbols).symbol(value) == symbol
+    assert rule(tmp_path, symbols).symbol(value) == symbol
 
 
 def test_each_detection_is_a_reading_for_its_own_track(tmp_path):
@@ -74,19 +91,19 @@ def test_each_detection_is_a_reading_for_its_own_track(tmp_path):
     message = Fields(
         detections=[detection("7", "low", "mid"), detection("8"), detection("9", "high")]
     )
-    assert list(detections.readings(message)) == [("7", "low"), ("8", Drop.EMPTY), ("9", "high")]
-    assert [value for _, value in detections.readings(Fields(detections=[]))] == [Drop.EMPTY]
+    assert detections(message) == [("7", "low"), ("8", Drop.EMPTY), ("9", "high")]
+    assert detections(Fields(detections=[])) is Drop.EMPTY
 
 
 def test_parallel_arrays_pair_up_or_are_refused(tmp_path):
     joints = reader(tmp_path, field="position[]", track_field="name[]")
-    assert list(joints.readings({"name": ["x", "y"], "position": [1, 2]})) == [("x", 1), ("y", 2)]
-    assert list(joints.readings({"name": [], "position": [1]})) == [(Drop.BAD_TRACK, 1)]
+    assert joints({"name": ["x", "y"], "position": [1, 2]}) == [("x", 1), ("y", 2)]
+    assert joints({"name": [], "position": [1]}) == [(Drop.BAD_TRACK, 1)]
 
 
 def test_an_array_over_the_limit_is_one_dropped_reading(tmp_path):
     message = {"data": np.zeros(limits.TRACKS + 1)}
-    assert list(reader(tmp_path, field="data[]").readings(message)) == [("target", Drop.TOO_MANY)]
+    assert reader(tmp_path, field="data[]")(message) == [("target", Drop.TOO_MANY)]
 
 
 @pytest.mark.parametrize(
@@ -119,10 +136,13 @@ MESSAGES = st.recursive(
 def test_no_message_makes_a_reader_raise(tmp_path, field, bins):
     anything = reader(tmp_path, field=field, track_field=field.replace("a", "b"), **bins)
 
+    symbols = rule(tmp_path, **bins)
+
     @given(st.fixed_dictionaries({"a": MESSAGES, "b": MESSAGES}))
     def check(message):
-        for track, value in anything.readings(message):
-            assert anything.symbol(value) in [0, 1, 2, *Drop]
+        found = anything(message)
+        for track, value in found if isinstance(found, list) else ():
+            assert symbols.symbol(value) in [0, 1, 2, *Drop]
             assert isinstance(track_name(track), str | None)
 
     check()

@@ -32,7 +32,7 @@ def ticks(start, end):
 
 
 def told(engine):
-    return " ".join(each.explain() for each in mismatches(engine))
+    return " ".join(each.explain() for each in mismatches(engine.snapshot()))
 
 
 def test_a_radar_and_a_camera_tell_together_what_neither_can(tmp_path):
@@ -60,12 +60,15 @@ def test_a_track_appears_at_its_third_detection_with_all_three_readings(tmp_path
 
 def test_a_bearing_alone_begins_no_track_and_that_is_said(tmp_path):
     engine = detector_engine(tmp_path, RADAR, CAMERA, failures=1)
-    assert "a loss could leave no sensor with positions" in self_report(engine, NodeState()).message
+    assert (
+        "a loss could leave no sensor with positions"
+        in self_report(engine.snapshot(), NodeState()).message
+    )
     report(engine, 0, radar=ERROR)
     for time in ticks(0, 6):
         engine.message(time, "camera", scan(("cargo", 0.3)))
     assert (engine.classifications(), dropped(engine)) == ([], {"unmatched": 60})
-    assert "no active sensor gives positions" in self_report(engine, NodeState()).message
+    assert "no active sensor gives positions" in self_report(engine.snapshot(), NodeState()).message
     assert "joined no track" in told(engine)
 
 
@@ -127,8 +130,9 @@ def test_merged_beliefs_are_those_of_one_track_with_all_the_readings(tmp_path):
     for track, value in (("a", "cargo"), ("a", "warship"), ("b", "cargo")):
         engine.observe(1, "eye", value, track)
         engine.observe(1, "eye", value, "whole")
-    engine.tracks.merge(1, "a", "b", [])
-    merged, whole = engine.classifications()
+    first, _, second = engine.tracks.roster.estimates
+    first.absorb(1, second.belief, [])
+    merged, whole, _ = engine.classifications()
     assert (merged.belief, merged.readings) == (pytest.approx(whole.belief), 3)
 
 

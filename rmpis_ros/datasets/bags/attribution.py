@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from rmpis_ros.arrays import BoolArray, ComplexArray, FloatArray, IntArray
-from rmpis_ros.datasets.bags.recorder import Trace
+from rmpis_ros.datasets.bags.trace import Trace
 from rmpis_ros.datasets.bags.truth import UNKNOWN, Subject, Truth
 from rmpis_ros.datasets.discovery.candidates import sensor_name
 from rmpis_ros.datasets.patterns import plain_name

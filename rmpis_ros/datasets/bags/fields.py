@@ -4,14 +4,10 @@ import re
 from collections.abc import Iterator
 from typing import Any, NamedTuple
 
-from rmpis_ros.datasets.screening import has_clock_name
+from rmpis_ros.datasets.screening import BULK, CLOCK, PLACE, unfit_name
 from rmpis_ros.model.field_check import Slot, SlotsOf
 from rmpis_ros.sources.fields import member
 
-CLOCK = "a clock or a counter"
-BULK = "bulk data"
-
-_PLACE = "a place"
 _MOST_ELEMENTS = 64
 _BULK_TYPES = re.compile(
     r"Image|PointCloud2?|OccupancyGrid\w*|GridMap|Octomap\w*|Costmap\w*|/Path|Packet\w*|Audio\w*|Mesh"
@@ -20,12 +16,6 @@ _PLUMBING = re.compile(
     r"^(rcl_interfaces|rosgraph_msgs|tf2_msgs|lifecycle_msgs|action_msgs|rosbag2_interfaces|bond|"
     r"statistics_msgs|service_msgs)/|/(CameraInfo|DiagnosticArray|TimeReference)$"
 )
-_REASONS = {
-    r"\w*(co)?variance\w*": "a covariance",
-    r"(\w+_)?(id|uuid|serial(_number)?)|(child_)?frame_id|ns": "an identifier",
-    r"(\w+_)?(seq|sequence|counter|stamp|uptime|itow|tow)(_\w+)?|time_\w+": CLOCK,
-    r"latitude|longitude": _PLACE,
-}
 _OWN_PLACE = re.compile(r"(^|\.)position\.[xy]$")
 _SILENT = ("std_msgs/msg/Header", "std_msgs/msg/MultiArrayLayout")
 
@@ -50,12 +40,10 @@ def fields_of(name: str, sample: Any, slots_of: SlotsOf, prefix: str = "") -> It
     for key, slot in slots_of(name).items():
         if slot.kind in _SILENT or key == "structure_needs_at_least_one_member":
             continue
-        reasons = (why for pattern, why in _REASONS.items() if re.fullmatch(pattern, key))
-        is_time = slot.kind.startswith("builtin_interfaces/") or has_clock_name(key)
-        if reason := CLOCK if is_time else "" if key == "class_id" else next(reasons, ""):
+        if reason := CLOCK if slot.kind.startswith("builtin_interfaces/") else unfit_name(key):
             yield Field(prefix + key, reason)
         elif "pose" in prefix and _OWN_PLACE.search(prefix + key):
-            yield Field(prefix + key, _PLACE)
+            yield Field(prefix + key, PLACE)
         else:
             yield from _within(prefix + key, slot, member(sample, key), slots_of)
 

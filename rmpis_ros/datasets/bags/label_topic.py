@@ -7,9 +7,9 @@ import numpy as np
 
 from rmpis_ros.datasets.bags.detector_fields import shape_of
 from rmpis_ros.datasets.bags.fields import fields_of
-from rmpis_ros.datasets.bags.recorder import Trace
 from rmpis_ros.datasets.bags.sample import Topic
 from rmpis_ros.datasets.bags.timeline import Leg
+from rmpis_ros.datasets.bags.trace import Trace
 from rmpis_ros.datasets.bags.truth import Truth
 from rmpis_ros.datasets.discovery.candidates import Keys, object_keys
 from rmpis_ros.datasets.patterns import plain_name
@@ -18,8 +18,8 @@ from rmpis_ros.model.field_check import slot_at
 from rmpis_ros.model.field_path import FieldPath
 from rmpis_ros.model.types import DEFAULT_TRACK
 from rmpis_ros.simulation.truth import read_truth
+from rmpis_ros.sources.ids import track_name
 from rmpis_ros.sources.routes import DIAGNOSTIC_ARRAY
-from rmpis_ros.sources.symbols import track_name
 
 
 class LabelTopic:
@@ -56,9 +56,9 @@ class LabelTopic:
         self.keys["field"] = path or plain[0]
         self.is_scene = not self.keys.keys() & {"track_field", "position_field"}
 
-    def hear(self, truth: Truth, time: float, leg: Leg, message: Any) -> None:
-        """With the truth given, a listener to a DiagnosticArray."""
-        truth.hear(time, leg.number, read_truth(message), is_whole=True)
+    def hear(self, truth: Truth, leg: Leg, time: float, message: Any) -> None:
+        """With the truth and the bag given, a tap on a DiagnosticArray."""
+        truth.hear(leg.offset + time, leg.number, read_truth(message), is_whole=True)
 
     def tell(self, truth: Truth, trace: Trace, leg: Leg) -> None:
         """Pass on what was recorded of it during a leg."""

@@ -1,10 +1,9 @@
 """A logbook: a CSV file in which each row says what was there from one time to another."""
 
 import math
-import re
 from bisect import bisect_right
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from datetime import datetime, timezone, tzinfo
 from pathlib import Path
 from typing import NamedTuple
@@ -12,9 +11,9 @@ from typing import NamedTuple
 from rmpis_ros.datasets.bags.time_zones import Entry, Extent, unix_times
 from rmpis_ros.datasets.bags.timeline import Leg
 from rmpis_ros.datasets.bags.truth import UNKNOWN, Truth
-from rmpis_ros.datasets.times import Moment, read_moment
+from rmpis_ros.datasets.times import Moment, read_moment, unit_of, without_unit
 from rmpis_ros.errors import InputError, quoted, unknown
-from rmpis_ros.files.cells import fold, is_missing, read_number
+from rmpis_ros.files.cells import fold, is_missing
 from rmpis_ros.files.notices import Notify, listed
 from rmpis_ros.files.table import Table, open_table
 from rmpis_ros.files.text import CODE_PAGE_REMEDY, UNDECODED
@@ -29,8 +28,6 @@ _HEADINGS = {
     "bag": ("bag",),
     "date": ("date", "day"),
 }
-_SECONDS = {"ms": 0.001, "min": 60, "h": 3600}
-_UNIT = re.compile(r"[(\[](ms|min|h)(?:s|utes|ours)?[)\]]")
 _NEEDED = ("start", "end", "class")
 _GRACE = 1.0  # seconds by which a span may stick out of its bag with no notice
 
@@ -59,12 +56,13 @@ def read_logbook(
     with open_table(
         path, [x for key in _NEEDED for x in _HEADINGS[key]], encoding, notify
     ) as table:
-        rows, mark = _rows(table, legs), table.mark
+        columns = _columns(table)
+        rows, mark = _rows(table, columns, legs), table.mark
     moments = {
         (row.line, key): Entry(moment, [Extent(x.start, x.end) for x in row.legs])
         for row in rows
         for key in ("start", "end")
-        if (moment := _moment(path, row, key, mark)) is not None
+        if (moment := _moment(path, row, key, mark, unit_of(table.names[columns[key]]))) is not None
     }
     try:
         found = unix_times(list(moments.values()), zone, lambda text: notify(f"{path}: {text}"))
@@ -88,13 +86,13 @@ def read_logbook(
                     leg.number, row.cells["track"] or DEFAULT_TRACK, row.cells["sensor"] or None
                 )
                 subject.set(
-                    leg.trip_time(max(start, leg.start - _GRACE)), truth.number(row.cells["class"])
+                    leg.joined_time(max(start, leg.start - _GRACE)),
+                    truth.number(row.cells["class"]),
                 )
-                subject.set(leg.trip_time(min(end, leg.end + _GRACE)), UNKNOWN)
+                subject.set(leg.joined_time(min(end, leg.end + _GRACE)), UNKNOWN)
 
 
-def _rows(table: Table, legs: Sequence[Leg]) -> list[_Row]:
-    columns = _columns(table)
+def _rows(table: Table, columns: Mapping[str, int], legs: Sequence[Leg]) -> list[_Row]:
     rows, unlabelled = [], 0
     for block in table.blocks():
         for index, line in enumerate(block.lines.tolist()):
@@ -105,8 +103,6 @@ def _rows(table: Table, legs: Sequence[Leg]) -> list[_Row]:
                 problem = f"{quoted(cells['class'])} is in a legacy code page; {CODE_PAGE_REMEDY}"
                 raise table.error(line, columns["class"], problem)
             cells["track"] = "" if is_missing(cells["track"]) else cells["track"]
-            for key in ("start", "end"):
-                cells[key] = _with_unit(cells[key], table.names[columns[key]], table.mark)
             if is_missing(cells["class"]):
                 unlabelled += 1
                 cells |= {"class": "", "end": ""}
@@ -136,17 +132,9 @@ def _columns(table: Table) -> dict[str, int]:
     return columns
 
 
-def _with_unit(text: str, heading: str, mark: str) -> str:
-    """A number as a time, in the unit that a heading such as `start (min)` gives it."""
-    unit, number = _UNIT.search(fold(heading)), read_number(text, mark)
-    if unit is None or number is None:
-        return text
-    return f"{number * _SECONDS[unit[1]]:f}".replace(".", mark)
-
-
 def _heading(name: str) -> str:
     """Without a unit such as `(s)`."""
-    return fold(name.replace("_", " ").partition("(")[0].partition("[")[0])
+    return fold(without_unit(name).replace("_", " ").partition("(")[0].partition("[")[0])
 
 
 def _legs_named(name: str, legs: Sequence[Leg]) -> Sequence[Leg]:
@@ -163,7 +151,7 @@ def _legs_named(name: str, legs: Sequence[Leg]) -> Sequence[Leg]:
     ]
 
 
-def _moment(path: Path, row: _Row, key: str, mark: str) -> Moment | None:
+def _moment(path: Path, row: _Row, key: str, mark: str, unit: float | None) -> Moment | None:
     """None stands for the start or the end of the bag."""
     text = row.cells[key]
     if fold(text) in ("", key, "-"):
@@ -173,7 +161,7 @@ def _moment(path: Path, row: _Row, key: str, mark: str) -> Moment | None:
         if row.cells["date"] and ":" in text
         else None
     )
-    if (moment := moment or read_moment(text, mark)) is None:
+    if (moment := moment or read_moment(text, mark, unit)) is None:
         raise InputError(
             f"{path}:{row.line}: {quoted(text)} is no time; write seconds into the bag, h:mm:ss, "
             "Unix time, or a date and time such as 2024-03-05T10:15:00Z"

@@ -10,7 +10,6 @@ import numpy as np
 from rmpis_ros.bags.decoding import Decoder
 from rmpis_ros.datasets.bags.fields import unfit_type
 from rmpis_ros.datasets.bags.timeline import Leg
-from rmpis_ros.replaying.matching import channel_key
 from rmpis_ros.sources.fields import member, number
 from rmpis_ros.sources.places.frames import (
     Frames,
@@ -54,14 +53,14 @@ class Topic:
         return self.looked_at >= most or self.size > _KEPT_BYTES
 
 
-def glance(legs: Sequence[Leg]) -> tuple[dict[str, Topic], Frames]:
+def sample_topics(legs: Sequence[Leg]) -> tuple[dict[str, Topic], Frames]:
     """The topics by name, and the frames as they were at first."""
     topics: dict[str, Topic] = {}
     frames = Frames(patience=float("inf"))
     for leg in legs:
         wanted = {}
         for channel in leg.bag.channels:
-            name, kind = channel_key(channel)
+            name, kind = channel.key
             if name not in topics:
                 is_wanted = channel.serialization == "cdr" and (
                     kind in _WANTED or not unfit_type(kind)

@@ -30,7 +30,7 @@ class Leg(NamedTuple):
         """And its last."""
         return self.bag.end / 1e9
 
-    def trip_time(self, seconds: float) -> float:
+    def joined_time(self, seconds: float) -> float:
         """The trip's time for one on this bag's clock, to the microsecond that a float holds."""
         return self.offset + round(seconds - self.start, 6) - 1e-6
 
@@ -43,6 +43,6 @@ def open_legs(paths: Sequence[Path]) -> Iterator[list[Leg]]:
     with ExitStack() as stack:
         legs: list[Leg] = []
         for number, path in enumerate(paths):
-            offset = legs[-1].trip_time(legs[-1].end) + _PAUSE if legs else 0.0
+            offset = legs[-1].joined_time(legs[-1].end) + _PAUSE if legs else 0.0
             legs.append(Leg(number, path, stack.enter_context(open_bag(path)), round(offset)))
         yield legs

@@ -1,4 +1,4 @@
-"""From a glance at a trip, every field that could be a sensor, wired to its topic."""
+"""From a sample of the topics, every field that could be a sensor, wired to its topic."""
 
 import os
 from collections.abc import Iterator, Mapping
@@ -9,18 +9,16 @@ from rmpis_ros.datasets.bags.detector_fields import Shape, shape_of
 from rmpis_ros.datasets.bags.fields import Field, fields_of, unfit_type
 from rmpis_ros.datasets.bags.sample import Topic
 from rmpis_ros.datasets.patterns import Patterns, plain_name
+from rmpis_ros.datasets.screening import UNWANTED
 from rmpis_ros.errors import InputError
 from rmpis_ros.model.field_check import slot_at
 from rmpis_ros.model.field_path import FieldPath
 from rmpis_ros.model.ros_names import NODE_NAME, message_type, topic_name
 from rmpis_ros.sources.fields import Getter, member
-from rmpis_ros.sources.intake import EMPTY_IDS
+from rmpis_ros.sources.ids import EMPTY_IDS, track_name
 from rmpis_ros.sources.routes import CAMERA_INFO
-from rmpis_ros.sources.symbols import track_name
 
 Keys = dict[str, Any]
-
-UNWANTED = "not asked for"
 
 
 @dataclass
@@ -36,8 +34,8 @@ class Proposal:
 
 
 @dataclass(frozen=True)
-class Wishes:
-    """What the user asks for."""
+class FieldFilter:
+    """The user's patterns on topics and fields."""
 
     sensors: Patterns
     ignore: Patterns
@@ -51,33 +49,33 @@ def sensor_name(topic: str, path: str = "") -> str:
 
 
 def propose(
-    topics: Mapping[str, Topic], wishes: Wishes, truth: str | None, is_scene: bool
+    topics: Mapping[str, Topic], wanted: FieldFilter, truth: str | None, is_scene: bool
 ) -> Proposal:
     """`truth` is the topic of labels. If they are about the scene, objects are not told apart."""
     proposal, known = Proposal(), list(topics)
     for topic in topics.values():
         reason = "the truth" if topic.name == truth else _unfit(topic)
         for each, keys in (
-            [(Field("", reason), {})] if reason else _candidates(topic, topics, wishes, is_scene)
+            [(Field("", reason), {})] if reason else _candidates(topic, topics, wanted, is_scene)
         ):
             name = f"{topic.name}.{each.path}" if each.path else topic.name
             known.append(name)
             names = name, sensor_name(topic.name, each.path), sensor_name(topic.name)
-            is_wanted = wishes.sensors.match(*names) or not wishes.sensors
-            if wishes.ignore.match(*names) or not is_wanted:
+            is_wanted = wanted.sensors.match(*names) or not wanted.sensors
+            if wanted.ignore.match(*names) or not is_wanted:
                 proposal.left[name] = UNWANTED
             elif each.unfit:
                 proposal.left[name] = each.unfit
             else:
                 proposal.sensors[name] = {"topic": topic.name, "type": topic.type} | keys
-                if wishes.sensors.name(*names[:2]) or (
-                    wishes.sensors.name(topic.name) and each.path == "data"
+                if wanted.sensors.name(*names[:2]) or (
+                    wanted.sensors.name(topic.name) and each.path == "data"
                 ):
                     proposal.asked.add(name)
-                if keys.pop("is_class", False) | wishes.categorical.match(*names):
+                if keys.pop("is_class", False) | wanted.categorical.match(*names):
                     proposal.categorical.add(name)
                 proposal.sensors[name].pop("is_class", None)
-    for patterns in (wishes.sensors, wishes.ignore, wishes.categorical):
+    for patterns in (wanted.sensors, wanted.ignore, wanted.categorical):
         patterns.check("topic or field", known)
     return proposal
 
@@ -99,11 +97,11 @@ def _unfit(topic: Topic) -> str:
 
 
 def _candidates(
-    topic: Topic, topics: Mapping[str, Topic], wishes: Wishes, is_scene: bool
+    topic: Topic, topics: Mapping[str, Topic], wanted: FieldFilter, is_scene: bool
 ) -> Iterator[tuple[Field, Keys]]:
     assert topic.decoder is not None
     slots_of = topic.decoder.slots_of
-    shape, named = shape_of(topic.type, slots_of), list(_named_fields(topic, wishes.sensors))
+    shape, named = shape_of(topic.type, slots_of), list(_named_fields(topic, wanted.sensors))
     if shape is not None:
         yield from _of_detector(topic, shape, topics, is_scene, named)
     elif not is_scene:

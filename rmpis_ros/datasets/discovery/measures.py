@@ -5,12 +5,12 @@ from collections.abc import Sequence
 import numpy as np
 
 from rmpis_ros.arrays import BoolArray, FloatArray, IntArray
-from rmpis_ros.datasets.bags.recorder import Trace
 from rmpis_ros.datasets.bags.timeline import Leg
+from rmpis_ros.datasets.bags.trace import Trace
 from rmpis_ros.datasets.bags.truth import Subject
+from rmpis_ros.datasets.dataset import Column
+from rmpis_ros.datasets.features import Feature
 from rmpis_ros.datasets.leakage import counts_of
-from rmpis_ros.datasets.tables.categories import Categories
-from rmpis_ros.fitting.likelihood import Column
 
 _MISSED = 5  # messages
 _LEAST_TIMEOUT = 1.0  # seconds, which a busy computer may take
@@ -51,15 +51,15 @@ def timeout_of(trace: Trace, legs: Sequence[Leg]) -> float | None:
     )
 
 
-def _coarse(values: FloatArray | Categories) -> tuple[IntArray, int]:
-    column = Column.of("", values)
-    merged = column.merged(_COARSE)
-    return merged[column.symbols].astype(np.intp), int(merged[-1])
+def _coarse(column: Column) -> tuple[IntArray, int]:
+    feature = Feature.of(column)
+    merged = feature.merged(_COARSE)
+    return merged[feature.symbols].astype(np.intp), int(merged[-1])
 
 
-def information(values: FloatArray | Categories, labels: IntArray) -> float:
+def information(column: Column, labels: IntArray) -> float:
     """About how much a column says of the class, in nats, less what chance would give."""
-    symbols, size = _coarse(values)
+    symbols, size = _coarse(column)
     counts = counts_of(symbols, size, labels)[:, :size]
     by_chance = np.outer(counts.sum(axis=1), counts.sum(axis=0)) / max(counts.sum(), 1)
     seen = counts > 0
@@ -68,7 +68,7 @@ def information(values: FloatArray | Categories, labels: IntArray) -> float:
 
 
 def score_worth(
-    values: FloatArray | Categories,
+    column: Column,
     scores: FloatArray,
     labels: IntArray,
     all_scores: FloatArray,
@@ -79,7 +79,7 @@ def score_worth(
     That is how far its readings point to the true class more often than chance would have it,
     times the share of its detections that are real, if that `is_real` says of `all_scores`.
     """
-    symbols, size = _coarse(values)
+    symbols, size = _coarse(column)
     rows = np.flatnonzero((symbols < size) & np.isfinite(scores))
     symbols, scores, labels = symbols[rows], scores[rows], labels[rows]
     is_scored = np.isfinite(all_scores)
@@ -142,10 +142,10 @@ def motion_of(subjects: Sequence[Subject]) -> dict[str, float]:
     }
 
 
-def track_timeout_of(sightings: Sequence[tuple[Trace, IntArray]]) -> float | None:
+def track_timeout_of(placed: Sequence[tuple[Trace, IntArray]]) -> float | None:
     """Longer than any sensor with positions usually goes without seeing an object."""
     longest = []
-    for trace, subjects in sightings:
+    for trace, subjects in placed:
         order = np.argsort(subjects, kind="stable")
         order = order[subjects[order] >= 0]
         gaps = np.diff(trace.times[order])[np.diff(subjects[order]) == 0]

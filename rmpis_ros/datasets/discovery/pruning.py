@@ -6,17 +6,16 @@ from dataclasses import replace
 
 import numpy as np
 
-from rmpis_ros import limits
-from rmpis_ros.datasets.bags.fields import CLOCK
-from rmpis_ros.datasets.bags.reader import Trip
-from rmpis_ros.datasets.bags.recorder import Recording, Trace
+from rmpis_ros.datasets.bags.reader import LabelledBags
+from rmpis_ros.datasets.bags.recorder import Recorder
+from rmpis_ros.datasets.bags.trace import Trace
+from rmpis_ros.datasets.dataset import Column, Dataset
 from rmpis_ros.datasets.discovery import measures
-from rmpis_ros.datasets.discovery.candidates import UNWANTED, Proposal
+from rmpis_ros.datasets.discovery.candidates import Proposal
+from rmpis_ros.datasets.features import Feature
 from rmpis_ros.datasets.leakage import drifts
-from rmpis_ros.datasets.screening import are_times, is_clock
-from rmpis_ros.datasets.tables.reader import Labelled
+from rmpis_ros.datasets.screening import CONSTANT, DRIFT, NO_READING, UNWANTED, unfit_values
 from rmpis_ros.errors import InputError
-from rmpis_ros.fitting.likelihood import Column
 
 
 def leave(proposal: Proposal, name: str, reason: str) -> None:
@@ -25,51 +24,48 @@ def leave(proposal: Proposal, name: str, reason: str) -> None:
     proposal.left[name] = reason
 
 
-def require_any(trip: Trip, proposal: Proposal) -> None:
+def require_any(bags: LabelledBags, proposal: Proposal) -> None:
     """Refuse to go on with no sensor that tells a class."""
     if not any("field" in keys for keys in proposal.sensors.values()):
         left = [each for each in proposal.left.items() if each[1] != UNWANTED]
         reasons = "".join(f"; {name}: {why}" for name, why in left[:8])
-        raise InputError(f"{trip.path}: no field is left to be a sensor{reasons}")
+        raise InputError(f"{bags.path}: no field is left to be a sensor{reasons}")
 
 
-def fit_traces(trip: Trip, recording: Recording, proposal: Proposal) -> dict[str, Trace]:
+def fit_traces(bags: LabelledBags, recorder: Recorder, proposal: Proposal) -> dict[str, Trace]:
     """The traces that have readings which change, and are no clocks."""
-    for name, trace in recording.traces.items():
-        values = trace.values[~np.isnan(trace.values)]
-        reason = ""
-        if not (trip.attributions[name].subjects >= 0).any():
-            reason = "no reading could be tied to an object" if len(trace) else "no reading"
-        elif trace.sensor.geometry.position_field and (not len(values) or not np.ptp(values)):
+    for name, trace in recorder.traces.items():
+        values, is_asked = trace.values[~np.isnan(trace.values)], name in proposal.asked
+        is_constant = not len(values) or values.min() == values.max()
+        if not (bags.attributions[name].subjects >= 0).any():
+            reason = "no reading could be tied to an object" if len(trace) else NO_READING
+        elif trace.sensor.geometry.position_field and is_constant:
             continue  # it may still give places
-        elif not len(values):
-            reason = "no reading"
-        elif len(trace.texts) > min(max(len(values) // 2, 20), limits.SYMBOLS):
-            reason = "too many different texts"
-        elif name in proposal.asked:
-            continue
-        elif values.min() == values.max():
-            reason = "never changes"
-        elif are_times(list(trace.texts)) or (
-            not trace.texts and not trace.sensor.has_tracks and is_clock(values)
-        ):
-            reason = CLOCK
+        else:
+            column = Column(values, tuple(trace.texts) or None)
+            reason = unfit_values(column, is_asked, has_order=not trace.sensor.has_tracks)
+            if not reason and is_constant and not is_asked:
+                reason = CONSTANT
         if reason:
             leave(proposal, name, reason)
-    return {name: recording.traces[name] for name in proposal.sensors}
+    return {name: recorder.traces[name] for name in proposal.sensors}
 
 
-def one_to_a_detector(table: Labelled, traces: Mapping[str, Trace], proposal: Proposal) -> Labelled:
+def one_to_a_detector(
+    dataset: Dataset[Column], traces: Mapping[str, Trace], proposal: Proposal
+) -> Dataset[Column]:
     """Keep the most telling field of each topic with places, or those would count twice."""
-    labels, best = table.labels.indices, {}
+    labels, best = dataset.labels, {}
     merits = {
-        name: measures.information(table.columns[name], labels) if name in table.columns else -1.0
+        name: measures.information(dataset.columns[name], labels)
+        if name in dataset.columns
+        else -1.0
         for name, trace in traces.items()
         if trace.sensor.place_field
     }
     for name in sorted(merits, key=merits.__getitem__):
         best[traces[name].sensor.source.topic] = name
-    columns = dict(table.columns)
+    columns = dict(dataset.columns)
     for name, trace in traces.items():
         is_silent = name not in columns or not np.ptp(trace.values[~np.isnan(trace.values)])
         if name in merits and best[trace.sensor.source.topic] != name:
@@ -80,19 +76,21 @@ def one_to_a_detector(table: Labelled, traces: Mapping[str, Trace], proposal: Pr
             leave(proposal, name, "no reading has a label")
     kept = {name: x for name, x in columns.items() if "field" in proposal.sensors.get(name, ())}
     if not kept:
-        raise InputError(f"{table.path}: the sensors give places, but nothing that tells a class")
-    return replace(table, columns=kept)
+        raise InputError(f"{dataset.path}: the sensors give places, but nothing that tells a class")
+    return replace(dataset, columns=kept)
 
 
-def without_drift(table: Labelled, traces: Mapping[str, Trace], proposal: Proposal) -> Labelled:
+def without_drift(
+    dataset: Dataset[Column], traces: Mapping[str, Trace], proposal: Proposal
+) -> Dataset[Column]:
     """Leave out the fields that tell the class only by telling the time, as a battery does."""
-    columns = dict(table.columns)
-    for name, values in table.columns.items():
+    columns = dict(dataset.columns)
+    for name, values in dataset.columns.items():
         is_free = name not in proposal.asked and not traces[name].sensor.has_tracks
-        if is_free and drifts(Column.of(name, values), table.labels.indices, table.groups):
-            leave(proposal, name, "it drifts one way")
+        if is_free and drifts(Feature.of(values), dataset.labels, dataset.groups):
+            leave(proposal, name, DRIFT)
             del columns[name]
-    return replace(table, columns=columns)
+    return replace(dataset, columns=columns)
 
 
 def read_empties(traces: Mapping[str, Trace], proposal: Proposal) -> None:

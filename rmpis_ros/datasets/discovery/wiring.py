@@ -1,4 +1,4 @@
-"""From a trip, a labelled log and all the wiring of its sensors."""
+"""From labelled bags, a dataset and all the wiring of its sensors."""
 
 from collections import Counter
 from collections.abc import Callable, Mapping
@@ -7,13 +7,20 @@ from typing import NamedTuple
 
 import numpy as np
 
-from rmpis_ros.arrays import FloatArray
 from rmpis_ros.datasets.bags.attribution import DOUBTFUL
 from rmpis_ros.datasets.bags.detector_fields import shape_of
-from rmpis_ros.datasets.bags.reader import Trip, wiring_model
-from rmpis_ros.datasets.bags.recorder import Recording, Trace
+from rmpis_ros.datasets.bags.reader import LabelledBags, wiring_model
+from rmpis_ros.datasets.bags.recorder import Recorder
+from rmpis_ros.datasets.bags.trace import Trace
+from rmpis_ros.datasets.dataset import Column, Dataset
 from rmpis_ros.datasets.discovery import measures
-from rmpis_ros.datasets.discovery.candidates import Keys, Proposal, Wishes, propose, sensor_name
+from rmpis_ros.datasets.discovery.candidates import (
+    FieldFilter,
+    Keys,
+    Proposal,
+    propose,
+    sensor_name,
+)
 from rmpis_ros.datasets.discovery.devices import Status, health_of, platforms_of
 from rmpis_ros.datasets.discovery.geometry import fixed_frame, origin_of
 from rmpis_ros.datasets.discovery.pruning import (
@@ -24,10 +31,10 @@ from rmpis_ros.datasets.discovery.pruning import (
     require_any,
     without_drift,
 )
-from rmpis_ros.datasets.tables.reader import Labelled, picked
-from rmpis_ros.fitting.config import Given
+from rmpis_ros.datasets.features import worths
 from rmpis_ros.model.types import Model
 from rmpis_ros.model.writer import DraftSensor, Entry
+from rmpis_ros.sources.messages import MessageReader
 from rmpis_ros.sources.places.frames import frame_and_stamp
 from rmpis_ros.sources.routes import Address
 
@@ -43,107 +50,114 @@ _COMMENTS = {
 }
 
 
-class WiredLog(NamedTuple):
-    """All that a fit needs of a trip."""
+class Wired(NamedTuple):
+    """All that a fit needs of some bags."""
 
-    table: Labelled
-    given: Given
+    dataset: Dataset[Column]
+    sensors: Mapping[str, DraftSensor]
+    settings: Mapping[str, tuple[Entry, str]]
+    """Each with its comment."""
     left: dict[str, str]
     """The topics and fields that are no sensors, and why."""
 
 
-def known_log(
-    trip: Trip, given: Given, model: Model, address: Address, progress: Callable[[float], None]
-) -> WiredLog:
-    """The log of an earlier model's sensors."""
-    table, scores, traces = trip.rows_of(model, address, progress)
-    table, worths = _by_worth(trip, table, scores, traces)
-    sensors = dict(given.sensors)
-    for name in table.columns:
+def measure_again(
+    bags: LabelledBags,
+    model: Model,
+    written: Mapping[str, DraftSensor],
+    address: Address,
+    progress: Callable[[float], None],
+) -> Wired:
+    """The dataset of an earlier model's sensors, whose keys are as `written`."""
+    dataset, traces = bags.read(model, address, progress)
+    dataset, score_worths = _by_worth(bags, dataset, traces)
+    sensors = dict(written)
+    for name in dataset.columns:
         keys = dict(sensors[name].keys)
         keys.setdefault("rate", traces[name].rate)
-        if name in worths:
-            keys["score_worth"] = worths[name]
+        if name in score_worths:
+            keys["score_worth"] = score_worths[name]
         sensors[name] = replace(sensors[name], keys=keys)
-    return WiredLog(table, replace(given, sensors=sensors), {})
+    return Wired(dataset, sensors, {}, {})
 
 
-def found_log(
-    trip: Trip,
-    wishes: Wishes,
+def discover(
+    bags: LabelledBags,
+    wanted: FieldFilter,
     origin: tuple[float, float] | None,
     address: Address,
     progress: Callable[[float], None],
-) -> WiredLog:
-    """The log of every field that could be a sensor."""
+) -> Wired:
+    """The dataset of every field that could be a sensor."""
     proposal = propose(
-        trip.topics, wishes, trip.label.topic.name if trip.label else None, trip.is_scene
+        bags.topics, wanted, bags.label.topic.name if bags.label else None, bags.is_scene
     )
-    settings = _geometry(trip, proposal, origin)
-    require_any(trip, proposal)
-    recording = trip.record(wiring_model(proposal.sensors, settings), Address(), progress)
-    read_empties(recording.traces, proposal)
-    traces = fit_traces(trip, recording, proposal)
-    require_any(trip, proposal)
-    table, scores = trip.rows(
+    settings = _geometry(bags, proposal, origin)
+    require_any(bags, proposal)
+    recorder = bags.record(wiring_model(proposal.sensors, settings), Address(), progress)
+    read_empties(recorder.traces, proposal)
+    traces = fit_traces(bags, recorder, proposal)
+    require_any(bags, proposal)
+    dataset = bags.join(
         {n: x for n, x in traces.items() if "field" in proposal.sensors[n]}, proposal.categorical
     )
-    table = one_to_a_detector(table, traces, proposal)
-    table = without_drift(table, traces, proposal)
-    require_any(trip, proposal)
-    table, worths = _by_worth(trip, table, scores, traces)
-    wiring = _wiring(trip, recording, proposal, worths, address)
-    settings |= _motion(trip, {name: traces[name] for name in wiring})
+    dataset = one_to_a_detector(dataset, traces, proposal)
+    dataset = without_drift(dataset, traces, proposal)
+    require_any(bags, proposal)
+    dataset, score_worths = _by_worth(bags, dataset, traces)
+    wiring = _wiring(bags, recorder, proposal, score_worths, address)
+    settings |= _motion(bags, {name: traces[name] for name in wiring})
     names = _names(proposal)
-    given = Given(
+    return Wired(
+        _renamed(dataset, names),
         {names[x]: DraftSensor({"name": names[x]} | keys, None) for x, keys in wiring.items()},
         {key: (tuple(x) if key == "origin" else x, _COMMENTS[key]) for key, x in settings.items()},
+        proposal.left,
     )
-    return WiredLog(_renamed(table, names), given, proposal.left)
 
 
-def _motion(trip: Trip, traces: Mapping[str, Trace]) -> Keys:
+def _motion(bags: LabelledBags, traces: Mapping[str, Trace]) -> Keys:
     """The tracker's settings, as far as the trip shows them."""
     placed = [
-        (trace, trip.attributions[name].subjects)
+        (trace, bags.attributions[name].subjects)
         for name, trace in traces.items()
         if trace.sensor.geometry.position_field
     ]
     settings: Keys = {}
-    if placed and trip.truth.is_complete:
-        settings |= measures.motion_of(trip.truth.subjects)
+    if placed and bags.truth.is_complete:
+        settings |= measures.motion_of(bags.truth.subjects)
     if timeout := measures.track_timeout_of(placed):
         settings["track_timeout"] = timeout
     return settings
 
 
-def _renamed(table: Labelled, names: Mapping[str, str]) -> Labelled:
+def _renamed(dataset: Dataset[Column], names: Mapping[str, str]) -> Dataset[Column]:
     timing = replace(
-        table.timing,
-        rates={names[x]: rate for x, rate in table.timing.rates.items() if x in names},
-        repeats={names[x]: n for x, n in table.timing.repeats.items() if x in names},
+        dataset.timing,
+        rates={names[x]: rate for x, rate in dataset.timing.rates.items() if x in names},
+        repeats={names[x]: n for x, n in dataset.timing.repeats.items() if x in names},
     )
-    columns = {names[name]: values for name, values in table.columns.items()}
-    return replace(table, columns=columns, timing=timing)
+    columns = {names[name]: values for name, values in dataset.columns.items()}
+    return replace(dataset, columns=columns, timing=timing)
 
 
-def _geometry(trip: Trip, proposal: Proposal, origin: tuple[float, float] | None) -> Keys:
+def _geometry(bags: LabelledBags, proposal: Proposal, origin: tuple[float, float] | None) -> Keys:
     """The model's `frame` and `origin`. Latitudes that cannot be placed are left out."""
     used, geographic = [], []
     placed = {
         n: x for n, x in proposal.sensors.items() if x.keys() & {"position_field", "bearing_field"}
     }
     for name, keys in placed.items():
-        topic = trip.topics[keys["topic"]]
+        topic = bags.topics[keys["topic"]]
         shape = topic.decoder and shape_of(topic.type, topic.decoder.slots_of)
         if shape and shape.is_geographic:
             geographic.append(name)
         else:
-            reader = Trace(wiring_model({name: keys}, {}).sensors[0]).reader
+            reader = MessageReader(wiring_model({name: keys}, {}).sensors[0])
             used += [frame_and_stamp(x)[0] for x in map(reader.headers, topic.samples) if x]
-    frame = fixed_frame(used, trip.frames)
+    frame = fixed_frame(used, bags.frames)
     settings: Keys = {"frame": frame} if frame else {}
-    if geographic and (origin := origin or origin_of(frame, trip.topics)):
+    if geographic and (origin := origin or origin_of(frame, bags.topics)):
         return settings | {"origin": list(origin)}
     for name in geographic:
         leave(proposal, name, "its latitudes cannot be placed; give --origin LATITUDE LONGITUDE")
@@ -151,57 +165,57 @@ def _geometry(trip: Trip, proposal: Proposal, origin: tuple[float, float] | None
 
 
 def _by_worth(
-    trip: Trip, table: Labelled, scores: Mapping[str, FloatArray], traces: Mapping[str, Trace]
-) -> tuple[Labelled, dict[str, dict[float, float]]]:
-    """What scores are worth; and the log with each reading kept as often as it is worth."""
-    columns, worths = dict(table.columns), {}
-    for name in filter(columns.__contains__, scores):
-        subjects, trace = trip.attributions[name].subjects, traces[name]
+    bags: LabelledBags, dataset: Dataset[Column], traces: Mapping[str, Trace]
+) -> tuple[Dataset[Column], dict[str, dict[float, float]]]:
+    """What scores are worth; and the dataset with each reading kept as often as it is worth."""
+    columns, found = dict(dataset.columns), {}
+    for name, column in dataset.columns.items():
+        if column.scores is None:
+            continue
+        subjects, trace = bags.attributions[name].subjects, traces[name]
         is_known = subjects != DOUBTFUL
         is_real = (
             (subjects >= 0)[is_known]
-            if trip.truth.is_complete and trace.sensor.place_field
+            if bags.truth.is_complete and trace.sensor.place_field
             else None
         )
-        worths[name] = measures.score_worth(
-            columns[name], scores[name], table.labels.indices, trace.scores[is_known], is_real
+        found[name] = measures.score_worth(
+            column, column.scores, dataset.labels, trace.scores[is_known], is_real
         )
-        sensor = trace.sensor.with_emission(score_worth=tuple(worths[name].items()))
-        worth = np.array(
-            [sensor.emission.worth(each) for each in np.nan_to_num(scores[name]).tolist()]
-        )
+        emission = replace(trace.sensor.emission, score_worth=tuple(found[name].items()))
+        worth = worths(column.scores, emission) * column.is_read
         is_kept = np.diff(np.floor(worth.cumsum() + 0.5), prepend=0) > 0
-        columns[name] = picked(columns[name], np.where(is_kept, np.arange(len(worth)), -1))
-    return replace(table, columns=columns), worths
+        columns[name] = column.take(np.where(is_kept, np.arange(len(worth)), -1))
+    return replace(dataset, columns=columns), found
 
 
 def _wiring(
-    trip: Trip,
-    recording: Recording,
+    bags: LabelledBags,
+    recorder: Recorder,
     proposal: Proposal,
-    worths: Mapping[str, Entry],
+    score_worths: Mapping[str, Entry],
     address: Address,
 ) -> dict[str, Keys]:
     topics = list(dict.fromkeys(keys["topic"] for keys in proposal.sensors.values()))
     regular = [
         Status(*key)
-        for key, times in recording.statuses.items()
+        for key, times in recorder.statuses.items()
         if len(times) > 1
         and np.median(np.diff(times)) < _STATUS_EVERY
         and not key[0].endswith("_agg")
     ]
     health = health_of(topics, regular)
-    platforms = platforms_of([trip.topics[each] for each in topics], health)
+    platforms = platforms_of([bags.topics[each] for each in topics], health)
     wiring = {}
     for name, proposed in proposal.sensors.items():
-        trace, topic = recording.traces[name], proposed["topic"]
+        trace, topic = recorder.traces[name], proposed["topic"]
         keys = wiring[name] = {"platform": platforms[topic]} | proposed
-        keys |= _tracking(trip, name, trace) | {"rate": trace.rate}
-        if name in worths:
-            keys["score_worth"] = worths[name]
+        keys |= _tracking(bags, name, trace) | {"rate": trace.rate}
+        if name in score_worths:
+            keys["score_worth"] = score_worths[name]
         elif "field" not in keys:
             keys.pop("score_field", None)
-        if timeout := measures.timeout_of(trace, trip.legs):
+        if timeout := measures.timeout_of(trace, bags.legs):
             keys["timeout"] = timeout
         if topic in health:
             where, keys["health"] = health[topic]
@@ -213,21 +227,21 @@ def _wiring(
     return wiring
 
 
-def _tracking(trip: Trip, name: str, trace: Trace) -> Keys:
+def _tracking(bags: LabelledBags, name: str, trace: Trace) -> Keys:
     """The error of a sensor's places, and whether its ids are its own."""
     keys: Keys = {}
-    subjects, error = trip.attributions[name]
+    subjects, error = bags.attributions[name]
     if error is not None:
         key = "position_error" if trace.sensor.geometry.position_field else "bearing_error"
         keys[key] = measures.rounded(
             min(error * _ERROR_MARGIN, 1e5 if trace.sensor.geometry.position_field else 1)
         )
     if trace.sensor.source.track_field and trace.sensor.place_field:
-        names = [trace.id_numbers.get(each.name, -2) for each in trip.truth.subjects]
+        names = [trace.id_numbers.get(each.name, -2) for each in bags.truth.subjects]
         is_shared = (np.array(names)[subjects] == trace.ids)[subjects >= 0].mean() > _SHARED
         # Only a sensor with no places has need of the others' ids.
         has_need = any(
-            x.error is None and (x.subjects >= 0).any() for x in trip.attributions.values()
+            x.error is None and (x.subjects >= 0).any() for x in bags.attributions.values()
         )
         if not (is_shared and has_need):
             keys["own_ids"] = True

@@ -5,14 +5,16 @@ import re
 import unicodedata
 from array import array
 from collections import defaultdict
-from dataclasses import dataclass
+from collections.abc import Sequence
 
 import numpy as np
 
 from rmpis_ros.arrays import FloatArray, IntArray
+from rmpis_ros.datasets.dataset import Column
 from rmpis_ros.errors import quoted
 from rmpis_ros.files.block import Block
 from rmpis_ros.files.cells import fold, is_missing, not_a_number, read_number
+from rmpis_ros.files.scalars import Choice
 from rmpis_ros.files.table import Table
 from rmpis_ros.files.vocabulary import Vocabulary
 
@@ -22,19 +24,12 @@ _DECIMAL_COMMA = re.compile(r"-?\d+,\d+")
 _MOST_CODES = 20
 
 
-@dataclass(frozen=True)
-class Categories:
-    """Names in natural order, and each row's index among them; `len(names)` where it has none."""
-
-    names: tuple[str, ...]
-    indices: IntArray
-
-
 class CategoryReader:
     """Collects one column, block by block."""
 
-    def __init__(self, table: Table, column: int) -> None:
-        self.name = table.names[column]
+    def __init__(self, table: Table, column: int, declared: Sequence[str] = ()) -> None:
+        """A name that a model has `declared` is one, even if it is `NA`."""
+        self.name, self._declared = table.names[column], Choice(tuple(declared))
         self.vocabulary = Vocabulary(table, column)
         self._table = table
         self._column = column
@@ -49,7 +44,7 @@ class CategoryReader:
         """Take in the cells that have a value, and return their rows."""
         indices = self.vocabulary.indices(block)
         new = self.vocabulary.texts[len(self._present) :]
-        self._present += [not is_missing(text) for text in new]
+        self._present += map(self._is_name, new)
         rows = np.flatnonzero(np.array(self._present)[indices])
         self._keep(indices[rows])
         return rows
@@ -82,15 +77,16 @@ class CategoryReader:
         if any(numbers[index] is not None for index in present):
             self._notify(index, "is not a number, so the column is read as categories")
 
-    def finish(self) -> Categories:
-        """The column. A name has its commonest spelling."""
+    def finish(self) -> Column:
+        """The column. Its names are in natural order, each in its commonest spelling."""
         counts = self._counts()
         spellings = defaultdict(list)
         for index in np.argsort(-counts, kind="stable").tolist():
-            if not is_missing(self.vocabulary.texts[index]):
-                spellings[fold(self.vocabulary.checked(index))].append(index)
+            if self._is_name(self.vocabulary.texts[index]):
+                text = self.vocabulary.checked(index)
+                spellings[self._declared.find(text) or fold(text)].append(index)
         merged = [spellings[name] for name in sorted(spellings, key=natural_order)]
-        renumbered = np.full(len(counts), len(merged))
+        renumbered = np.full(len(counts), np.nan)
         for number, indices in enumerate(merged):
             renumbered[indices] = number
         self._mention([indices for indices in merged if len(indices) > 1])
@@ -98,7 +94,10 @@ class CategoryReader:
             if name != name.rstrip(".,") and name.rstrip(".,") in spellings:
                 self._notify(index, "is kept apart from the name without its last mark; a typo?")
         names = tuple(self._tidy(self.vocabulary.texts[indices[0]]) for indices in merged)
-        return Categories(names, renumbered[np.asarray(self._indices)])
+        return Column(renumbered[np.asarray(self._indices)], names)
+
+    def _is_name(self, text: str) -> bool:
+        return not is_missing(text) or self._declared.find(text) is not None
 
     def _keep(self, indices: IntArray) -> None:
         self._indices.frombytes(indices.astype(np.intc).tobytes())

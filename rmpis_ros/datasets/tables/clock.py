@@ -1,16 +1,15 @@
 """When a table's rows were taken, and whether each holds just one message."""
 
-import re
 from array import array
 from collections.abc import Collection, Mapping
-from datetime import date
 
 import numpy as np
 
 from rmpis_ros.arrays import BoolArray, FloatArray, IntArray
-from rmpis_ros.datasets.joining import Joined, Series, Timing, join
+from rmpis_ros.datasets.joining import Joined, Series, join
 from rmpis_ros.datasets.screening import are_times, has_clock_name, is_clock
-from rmpis_ros.datasets.times import read_moment, unix_scale
+from rmpis_ros.datasets.times import read_moment, unit_of, unix_scale
+from rmpis_ros.datasets.timing import Timing
 from rmpis_ros.errors import InputError, quoted
 from rmpis_ros.files.block import Block
 from rmpis_ros.files.cells import is_missing
@@ -18,8 +17,6 @@ from rmpis_ros.files.table import Table
 from rmpis_ros.sources.rates import usual_rate
 
 _SAMPLE_CELLS = 100_000
-_UNIT = re.compile(r"[ _\[(]([mun])s(?:ec)?[\])]?$|(milli|micro|nano)s", re.IGNORECASE)
-_SCALES = {"m": 1e3, "milli": 1e3, "u": 1e6, "micro": 1e6, "n": 1e9, "nano": 1e9}
 _LONG_STEP = 5.0
 _PAUSE = 1000.0  # seconds that are put wherever the clock starts again
 
@@ -41,6 +38,7 @@ class TableClock:
             by = "their order" if self.column is None else quoted(table.names[self.column])
             table.notify(f"{table.path}: each row has one message, so rows are joined by {by}")
         self._times = array("d")
+        self._unit = None if self.column is None else unit_of(table.names[self.column])
 
     def add(self, block: Block) -> None:
         """Take in a block's times."""
@@ -54,8 +52,7 @@ class TableClock:
             if moment is None:
                 problem = f"{quoted(cells[row] if cells else 'inf')} is no time; correct the cell"
                 raise self._table.error(block.lines[row], self.column, problem)
-            day = (moment.days[0] - date(1970, 1, 1)).days if moment.days else 0
-            numbers[row] = 86400 * day + moment.seconds - (moment.offset or 0)
+            numbers[row], self._unit = moment.elapsed, 1.0
         self._times.frombytes(numbers.tobytes())
 
     def timing(self) -> Timing:
@@ -96,21 +93,24 @@ class TableClock:
         return joined._replace(picks=picks)
 
     def _seconds(self) -> FloatArray:
-        times, name = np.array(self._times), self._table.names[self.column or 0]
-        unit, steps = _UNIT.search(name), np.diff(times)
+        times, steps = np.array(self._times), np.diff(self._times)
         step = float(np.median(steps[steps > 0])) if (steps > 0).any() else 1.0
-        scale = unix_scale(times[0]) if times[0] > 1e11 or (times % 1).any() else None
-        if unit is not None:
-            scale = _SCALES[(unit[1] or unit[2]).lower()]
-        elif scale is None and step >= 200 and name.casefold() == "timestamp":
-            scale = 1e6  # as PX4 counts
-        elif scale is None and step >= _LONG_STEP and times[0] < 1e8:
+        unit = self._unit or self._guess_unit(times, step)
+        restarts = np.where(steps < -100 * step, _PAUSE / unit - steps, 0)
+        return np.asarray((times - times[0] + np.append(0, restarts.cumsum())) * unit)
+
+    def _guess_unit(self, times: FloatArray, step: float) -> float:
+        name = self._table.names[self.column or 0]
+        if (times[0] > 1e11 or (times % 1).any()) and (scale := unix_scale(times[0])):
+            return 1 / scale
+        if step >= 200 and name.casefold() == "timestamp":
+            return 1e-6  # as PX4 counts
+        if step >= _LONG_STEP and times[0] < 1e8:
             self._table.notify(
                 f"{self._table.path}: {quoted(name)} is taken as seconds, so a step lasts "
                 f"{step:g} s; if it is in milliseconds, end its name with _ms"
             )
-        restarts = np.where(steps < -100 * step, _PAUSE * (scale or 1) - steps, 0)
-        return np.asarray((times - times[0] + np.append(0, restarts.cumsum())) / (scale or 1))
+        return 1.0
 
     def _rate(self, times: FloatArray, name: str) -> float:
         if (rate := usual_rate(np.diff(times))) is None:

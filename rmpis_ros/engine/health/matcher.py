@@ -36,6 +36,11 @@ class StatusMatcher:
         self._match = lru_cache(_REMEMBERED_NAMES)(self._search)
         self.matched: dict[int, dict[str, None]] = {}
         """For each sensor that has any, the names of its statuses."""
+        self.restart()
+
+    def restart(self) -> None:
+        """Forget the statuses that fitted no sensor. A latched one that did may not come again."""
+        self._match.cache_clear()
         self.strays: dict[tuple[str | None, str], bool] = {}
         """The topic and name of statuses that fit no `health`, and whether each told of a fault."""
         self.other_hardware: dict[int, Source] = {}

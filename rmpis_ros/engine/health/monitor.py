@@ -32,6 +32,7 @@ class Health:
         self.sensors = [
             SensorHealth(sensor, self._model, now + grace) for sensor in self._model.sensors
         ]
+        self.matcher.restart()
         self.usable = frozenset(range(len(self.sensors)))
         # Good news only ever puts a deadline off. So a timer is left to run out and is then set
         # again, which keeps the heap out of the path of every reading.

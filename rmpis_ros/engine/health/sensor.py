@@ -81,8 +81,10 @@ class SensorHealth:
         return now + SLACK >= self._useless_since + (self._sensor.health.blind_after or math.inf)
 
     def quiet_for(self, now: float) -> float:
-        """Seconds for which it has been active, warm and without a message."""
-        return 0.0 if self._ready_at is None else now - max(self._ready_at, self.last_reading)
+        """Seconds for which it has been active, warm and silent since its last message."""
+        if self._ready_at is None or self.last_reading == -math.inf:
+            return 0.0
+        return now - max(self._ready_at, self.last_reading)
 
     def dismiss(self, now: float, state: State) -> None:
         """Fail it for what its readings say. Only a new trial can tell whether that has passed."""

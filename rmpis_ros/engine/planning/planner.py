@@ -31,6 +31,27 @@ class _Solved(NamedTuple):
         return self.problem.usable
 
 
+class PlanState(NamedTuple):
+    """The planner's part of a snapshot."""
+
+    settings: Settings
+    solution: Solution | None
+    emphasis: FloatArray | None
+    """The factors on the penalties that `solution` is for; None if there are none."""
+    settled: bool
+    planning: bool
+    """Whether any solve is still to do."""
+    plans_ready: int
+    """How many of the foreseen losses have a plan that could be used now."""
+    solves: int
+    refusal: str
+    failures: int
+    survivable: int
+    """How many of those would still leave a sensor active."""
+    keeps_positions: bool
+    """Whether tracks could still begin after any loss that is planned for."""
+
+
 class Planner:
     """Chooses the active set without ever waiting for a long solve.
 
@@ -51,15 +72,10 @@ class Planner:
         self._solved: _Solved | None = None
         self._provisional = True  # the set is a stopgap: any answer replaces it, gain or not
         self.epoch = 0
-        self.solves = 0
-        self.refusal = ""
+        self._solves = 0
+        self._refusal = ""
         self.settings = settings
         self._choose_under(settings)
-
-    @property
-    def emphasis(self) -> FloatArray | None:
-        """The factors on the penalties that `solution` is for; None if there are none."""
-        return self._solved.problem.confusion.emphasis if self._solved else None
 
     @property
     def failures(self) -> int:
@@ -90,20 +106,21 @@ class Planner:
         solved = self._solved
         return not self._provisional and solved is not None and solved.final and self._holds(solved)
 
-    @property
-    def survivable(self) -> int:
-        """How many of the failures asked for would still leave a sensor active."""
-        return min(self.failures, max(self._platforms(self.active) - 1, 0))
-
-    @property
-    def keeps_positions(self) -> bool:
-        """Whether tracks could still begin after any loss that is planned for."""
-        return self._problem.keeps_positions(self.active)
-
-    @property
-    def plans_ready(self) -> int:
-        """How many of the foreseen losses have a plan that could be used now."""
-        return sum(self._is_valid(plan.solution) for plan in self._plans.values())
+    def state(self) -> PlanState:
+        """What it knows now."""
+        return PlanState(
+            settings=self.settings,
+            solution=self.solution,
+            emphasis=self._solved.problem.confusion.emphasis if self._solved else None,
+            settled=self.settled,
+            planning=self.next_job() is not None,
+            plans_ready=sum(self._is_valid(plan.solution) for plan in self._plans.values()),
+            solves=self._solves,
+            refusal=self._refusal,
+            failures=self.failures,
+            survivable=min(self.failures, max(self._platforms(self.active) - 1, 0)),
+            keeps_positions=self._problem.keeps_positions(self.active),
+        )
 
     def restart(self) -> None:
         """Choose as if nothing had been active, and nothing had failed."""
@@ -217,8 +234,8 @@ class Planner:
             return
         if best is not None and not self._is_valid(best):
             return
-        self.solves += 1
-        self.refusal = answer.refusal
+        self._solves += 1
+        self._refusal = answer.refusal
         if best is not None and held is not None and not self._should_change(job, held, best):
             as_good = held.attack_exact and held.worst_penalty <= best.worst_penalty * _ROUNDING
             best = replace(held, lower_bound=best.lower_bound, optimal=best.optimal and as_good)

@@ -1,6 +1,6 @@
 """An engine connected to ROS: all that a configured selector holds."""
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Mapping
 from contextlib import ExitStack, closing
 from typing import Any
 
@@ -10,15 +10,15 @@ from rmpis_ros.diagnostics.selector_status import NodeState
 from rmpis_ros.engine.engine import DISCOVERY, TICK, Engine
 from rmpis_ros.engine.planning.jobs import Answer, Job
 from rmpis_ros.engine.planning.solver_process import SolverProcess
-from rmpis_ros.events import HealthChange, LabelChange, Output, SetChange
+from rmpis_ros.events import REWOUND, STARTED, HealthChange, LabelChange, Output, SetChange
 from rmpis_ros.ros.clock import EngineClock
 from rmpis_ros.ros.selector.auditor import Auditor
 from rmpis_ros.ros.selector.event_log import EventLog
 from rmpis_ros.ros.selector.overload import Overload
 from rmpis_ros.ros.selector.publishers import Publishers
 from rmpis_ros.ros.subscriptions import Subscriptions
+from rmpis_ros.sources.intake import Decode
 from rmpis_ros.sources.routes import Route
-from rmpis_ros.sources.symbols import read_statuses
 
 _TICKS_TO_A_REPORT = 10
 _TICKS_TO_A_PICTURE = 5
@@ -39,17 +39,10 @@ class EngineDriver:
         self._ticks = 0
         self._has_news = False
         self._log = EventLog(node.get_logger())
-        self._auditor = Auditor(node, engine, diagnostics_topic)
+        self._auditor = Auditor(node, engine.model, diagnostics_topic)
         with ExitStack() as undo:  # if any step fails, nothing is left behind
-            heard = self._subscriptions = Subscriptions(
-                node,
-                undo,
-                engine.model,
-                diagnostics_topic,
-                self._on_reading,
-                self._on_statuses,
-                self._on_geometry,
-            )
+            heard = Subscriptions(node, undo, engine.model, diagnostics_topic, self._on_message)
+            self._subscriptions = heard
             for lack in heard.lacks:
                 node.get_logger().warning(lack)
             self._publish = Publishers(node, undo, engine, diagnostics_topic, frame)
@@ -67,7 +60,6 @@ class EngineDriver:
     def start(self) -> None:
         """Begin afresh, and publish the first set."""
         self.running = True
-        self._auditor.start(self._clock.now())
         self._act(self.engine.start(self._clock.now(), grace=DISCOVERY))
         self._subscriptions.catch_up()
         if self._clock.waiting:
@@ -102,27 +94,10 @@ class EngineDriver:
             self._act(outputs)
             self._keep_solving()
 
-    def _on_reading(
-        self, sensors: Sequence[str], decode: Callable[[bytes], Any], raw: bytes
-    ) -> None:
-        self.overload.on_message()
-        if self.running:
-            now = self._clock.now()
-            for sensor in sensors:
-                if outputs := self.engine.message(now, sensor, raw, decode):
-                    self._act(outputs)
-
-    def _on_statuses(self, topics: Sequence[str | None], message: Any) -> None:
-        self.overload.on_message()
-        if self.running:
-            now, statuses = self._clock.now(), read_statuses(message)
-            for topic in topics:
-                self._act(self.engine.report(now, statuses, topic))
-
-    def _on_geometry(self, route: Route, message: Any) -> None:
+    def _on_message(self, route: Route, decode: Decode | None, message: Any) -> None:
         self.overload.on_message()
         if self.running and (
-            outputs := route.pass_geometry(self.engine, self._clock.now(), message)
+            outputs := route.deliver(self.engine, self._clock.now(), message, decode)
         ):
             self._act(outputs)
 
@@ -136,7 +111,7 @@ class EngineDriver:
         self._publish.classifications()
         self._ticks += 1
         if self._ticks % _TICKS_TO_A_REPORT == 0:
-            self._auditor.audit(self._clock.now())
+            self._auditor.audit(self._clock.now(), self.engine.snapshot())
         if self._has_news or self._ticks % _TICKS_TO_A_REPORT == 0:
             self._publish.own_status(
                 NodeState(
@@ -176,6 +151,8 @@ class EngineDriver:
                 news = True
                 if isinstance(output, SetChange):
                     selected = output.selected  # only the last is sure to hold no failed sensor
+                    if output.reason in (STARTED, REWOUND):
+                        self._auditor.start(output.time)
         if selected is not None:
             self._publish.active_set(selected)
         if relabelled and announce:

@@ -4,15 +4,15 @@ The board lies flat at the frame's origin, to be seen from above. A track that h
 drawn there instead. Markers have no stamp, which tells a viewer to use the latest transform.
 """
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from typing import Any
 
 from geometry_msgs.msg import Point, Pose, Vector3
 from std_msgs.msg import ColorRGBA, Header
 from visualization_msgs.msg import Marker, MarkerArray
 
-from rmpis_ros.engine.engine import Engine
-from rmpis_ros.engine.health.sensor import SensorHealth, State
+from rmpis_ros.engine.health.sensor import State
+from rmpis_ros.engine.snapshot import SensorState, Snapshot
 from rmpis_ros.errors import printable
 from rmpis_ros.events import Classification
 
@@ -32,17 +32,16 @@ _BAR_LENGTH = 4.0
 _SPACE, _TEXT_HEIGHT = 0.2, 0.55  # RViz takes a text's scale in x and z as these
 
 
-def draw(engine: Engine, frame: str) -> Any:
+def draw(state: Snapshot, tracks: Sequence[Classification], frame: str) -> Any:
     """The whole board, which replaces the last one."""
-    markers = [Marker(action=Marker.DELETEALL), *_sensors(engine)]
-    tracks = engine.classifications()
+    markers = [Marker(action=Marker.DELETEALL), *_sensors(state.sensors)]
     pins: list[Any] = []
     for index, track in enumerate(each for each in tracks if each.position is None):
         markers += _track(index, track)
     for index, track in enumerate(tracks):
         if track.position is not None:
-            pins += _pin(index, track, track.position, engine.model.nearby / 5)
-    for some, where in ((markers, frame), (pins, engine.sighter.locator.frame or frame)):
+            pins += _pin(index, track, track.position, state.model.nearby / 5)
+    for some, where in ((markers, frame), (pins, state.frame or frame)):
         header = Header(frame_id=where)
         for marker in some:
             marker.header = header
@@ -61,21 +60,22 @@ def _heading(track: Classification) -> str:
     return f"{track.track}: {said}"
 
 
-def _sensors(engine: Engine) -> Iterator[Any]:
+def _sensors(sensors: Sequence[SensorState]) -> Iterator[Any]:
     """Columns that grow to the left of the origin."""
-    active = set(engine.active)
-    for index, sensor in enumerate(engine.model.sensors):
+    for index, each in enumerate(sensors):
         column, row = divmod(index, _ROWS)
         x = -_COLUMN * (column + 1)
-        colour, state = _appearance(engine.health.sensors[index], sensor.name in active)
+        colour, state = _appearance(each)
         yield _marker("sensors", index, Marker.SPHERE, (x, -row), (0.7, 0.7, 0.7), colour)
-        yield _text("sensor_names", index, (x + _COLUMN * 0.4, -row), f"{sensor.name}: {state}")
+        yield _text(
+            "sensor_names", index, (x + _COLUMN * 0.4, -row), f"{each.sensor.name}: {state}"
+        )
 
 
-def _appearance(health: SensorHealth, active: bool) -> tuple[_Colour, str]:
+def _appearance(health: SensorState) -> tuple[_Colour, str]:
     if not health.usable:
         return _DOUBTFUL if health.state is State.RECOVERING else _FAILED, health.state.value
-    colour, role = (_ACTIVE, "active") if active else (_STANDBY, "standby")
+    colour, role = (_ACTIVE, "active") if health.active else (_STANDBY, "standby")
     return colour, f"{role}, warn" if health.state is State.WARN else role
 
 

@@ -96,11 +96,11 @@ class Publishers:
     def markers(self) -> None:
         """Publish the picture for RViz, if anyone is looking."""
         if self._markers.get_subscription_count():
-            self._drawing.spend_on(lambda: self._markers.publish(draw(self._engine, self._frame)))
+            self._drawing.spend_on(self._draw)
 
     def own_status(self, state: NodeState) -> None:
         """Publish the selector's own diagnostics."""
-        report = self_report(self._engine, state)
+        report = self_report(self._engine.snapshot(), state)
         status = DiagnosticStatus(
             level=bytes([report.level]),
             name=f"{self._node.get_name()}: selection",
@@ -115,11 +115,15 @@ class Publishers:
             self._told_label = label
             self._label.publish(String(data=label))
 
+    def _draw(self) -> None:
+        engine = self._engine
+        self._markers.publish(draw(engine.snapshot(), engine.classifications(), self._frame))
+
     def _send_tracks(self) -> None:
         tracks, outlet = self._engine.classifications(), self._detections
         self._send(self._labels, [_track(each) for each in tracks])
         if outlet and outlet.get_subscription_count():
-            frame = self._engine.sighter.locator.frame or self._frame
+            frame = self._engine.intake.locator.frame or self._frame
             stamp = self._node.get_clock().now().nanoseconds
             outlet.publish(detections(outlet.msg_type, tracks, frame, stamp))
 

@@ -77,6 +77,7 @@ class Frames:
     def restart(self) -> None:
         """Forget all that moves, as time has started afresh."""
         self._links = {child: link for child, link in self._links.items() if link.is_static}
+        self.last_refusal = ""
 
     def lineage(self, frame: str) -> list[str]:
         """A frame and those above it, as far as they are known."""

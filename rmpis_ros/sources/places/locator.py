@@ -6,7 +6,8 @@ from typing import Any, NamedTuple
 
 from rmpis_ros.errors import quoted
 from rmpis_ros.model.types import Model
-from rmpis_ros.sources.fields import Drop, member, number
+from rmpis_ros.sources.counts import Drop
+from rmpis_ros.sources.fields import member, number
 from rmpis_ros.sources.places.frames import Frames, NoTransformError
 from rmpis_ros.sources.places.geodesy import local
 from rmpis_ros.sources.places.poses import Pose
@@ -55,6 +56,7 @@ class Locator:
         """Forget all that depends on time."""
         self.frames.restart()
         self._lags.clear()
+        self.sensor_frames.clear()
 
     def hear_camera(self, sensor: int, message: Any) -> None:
         """Take in a CameraInfo. One that is not calibrated has only zeros."""

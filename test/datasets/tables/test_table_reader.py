@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 from rmpis_ros import limits
-from rmpis_ros.datasets.tables.reader import Layout, read_labelled
+from rmpis_ros.datasets.tables.reader import Layout, read_table
 from rmpis_ros.errors import InputError
 from rmpis_ros.files import csv_stream
 from support.tables import write_rows
@@ -18,27 +18,27 @@ def read(request, tmp_path, monkeypatch):
         columns.setdefault("kind", ["ab"[row % 2] for row in range(size)])
         path = write_rows(tmp_path / "t.csv", [list(columns), *zip(*columns.values(), strict=True)])
         notices, layout = [], Layout("kind", categorical=categorical)
-        table = read_labelled(path, layout, None, notices.append, lambda fraction: None)
+        table = read_table(path, layout, None, notices.append, lambda fraction: None)
         return table, "\n".join(notices)
 
     return run
 
 
-def spelled(categories):
-    return [(*categories.names, None)[index] for index in categories.indices]
+def spelled(column):
+    return [(*column.names, None)[index] for index in column.codes]
 
 
 def test_numbers_categories_and_missing_values(read):
     table, notices = read(x=[1.5, "", "NA", -2], seen=["none", "", "ship", "n/a"])
-    np.testing.assert_array_equal(table.columns["x"], [1.5, np.nan, np.nan, -2])
+    np.testing.assert_array_equal(table.columns["x"].values, [1.5, np.nan, np.nan, -2])
     assert (spelled(table.columns["seen"]), notices) == (["none", None, "ship", None], "")
 
 
 def test_spellings_of_a_label_merge_and_unlabelled_rows_go(read):
     table, notices = read(x=[1, 2, 3, 4, 5, 6], kind=["SHIP", "Ship", " Ship", "", "10", "9.0"])
-    assert table.labels.names == ("9.0", "10", "Ship")
-    assert spelled(table.labels) == ["Ship", "Ship", "Ship", "10", "9.0"]
-    assert table.columns["x"].tolist() == [1, 2, 3, 5, 6]
+    assert table.classes == ("9.0", "10", "Ship")
+    assert [table.classes[x] for x in table.labels] == ["Ship", "Ship", "Ship", "10", "9.0"]
+    assert table.columns["x"].values.tolist() == [1, 2, 3, 5, 6]
     assert "'SHIP' counts as 'Ship'" in notices
     assert "1 rows have no label" in notices
 

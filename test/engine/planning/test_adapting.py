@@ -39,7 +39,7 @@ def see(engine, symbol):
 
 
 def values(engine):
-    return self_report(engine, NodeState(False, False, 0, ())).values
+    return self_report(engine.snapshot(), NodeState(False, False, 0, ())).values
 
 
 def test_the_emphasis_worked_by_hand():
@@ -58,7 +58,10 @@ def test_the_budget_goes_to_the_doubt_that_is_left(tmp_path, symbol, sensor, pai
     see(engine, symbol)
     assert (engine.active, values(engine)["weights"]) == (("coarse",), "prior")
     engine.tick(1.0)
-    assert (engine.active, engine.reason) == ((sensor,), f"adapting: {pair} matters most now")
+    assert (engine.active, engine.snapshot().reason) == (
+        (sensor,),
+        f"adapting: {pair} matters most now",
+    )
     assert values(engine)["weights"].startswith(f"beliefs: {pair.replace(' or ', '/')} x")
     engine.configure(adapt="none")
     assert (engine.active, values(engine)["weights"]) == (("coarse",), "prior")
@@ -96,7 +99,7 @@ def test_in_a_mission_it_keeps_its_pace_stays_robust_and_repeats(tmp_path):
     assert min(b - a for a, b in pairwise([0, *times])) >= 1.5 - 1e-6
 
     planner, sensors = engines[0].planner, MARITIME.sensors
-    weights = MARITIME.penalties * planner.emphasis
+    weights = MARITIME.penalties * planner.state().emphasis
     roots = [np.sqrt(each.likelihood) for each in sensors]
     rho = [
         (r @ r.T) ** (s.emission.weight * s.source.rate * MARITIME.horizon)

@@ -92,10 +92,10 @@ def test_any_other_loss_gets_a_valid_set_at_once_and_the_optimum_later(tmp_path,
         forbid_solving(patch)
         report(engine, 1, **dict.fromkeys(failed, ERROR))
     assert len(set(engine.active) - set(failed)) == 4
-    assert self_report(engine, NodeState()).values["optimal"] == "false"
+    assert self_report(engine.snapshot(), NodeState()).values["optimal"] == "false"
     finish_solving(engine, 1)
     assert worst_penalty(model, engine.active) == pytest.approx(optimum(model, failed))
-    assert self_report(engine, NodeState()).values["optimal"] == "true"
+    assert self_report(engine.snapshot(), NodeState()).values["optimal"] == "true"
 
 
 def test_an_answer_that_events_have_overtaken_is_discarded(tmp_path):
@@ -162,12 +162,12 @@ def test_replay_chooses_what_a_node_with_time_to_plan_chooses(tmp_path, seed):
 def test_too_few_platforms_degrade_and_a_recovery_mends(tmp_path):
     engine = Engine(fleet(tmp_path, 0, recover_after=0))
     report(engine, 0, **{f"s{i}": ERROR for i in range(2, 9)})
-    level, message, _ = self_report(engine, NodeState())
+    level, message, _ = self_report(engine.snapshot(), NodeState())
     assert (level, message) == (1, DEGRADED)
     report(engine, 1, s8=OK)
     assert engine.active == ("s0", "s1", "s8")
     engine.observe(1, "s0", engine.model.classes[0])
-    assert self_report(engine, NodeState()).level == OK
+    assert self_report(engine.snapshot(), NodeState()).level == OK
 
 
 @pytest.mark.parametrize(
@@ -217,4 +217,4 @@ def test_a_set_on_too_few_platforms_is_degraded_even_if_useless_sensors_could_pa
     sensors = [sensors_with()[0], {"name": "blind", "groups": [["warship", "cargo", "debris"]]}]
     engine = Engine(make_model(tmp_path, sensors=sensors, failures=1))
     engine.start(0)
-    assert self_report(engine, NodeState()).message == DEGRADED
+    assert self_report(engine.snapshot(), NodeState()).message == DEGRADED

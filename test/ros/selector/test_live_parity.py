@@ -7,9 +7,7 @@ import pytest
 from support.parity import CLASSES, Draw, labels
 
 
-@pytest.mark.parametrize(
-    ("form", "seed"), [("bag", 0), pytest.param("table", 1, marks=pytest.mark.xfail(run=False))]
-)
+@pytest.mark.parametrize(("form", "seed"), [("bag", 0), ("table", 1)])
 def test_the_live_node(ros, tmp_path, form, seed):
     """With no forgetting, the belief shows every reading, and does not depend on when it came."""
     draw = Draw(seed, tmp_path, switch_rate=0)

@@ -1,4 +1,4 @@
-"""Whether a belief is right as often as it says."""
+"""How good labels and beliefs are. `evaluate` and `fit` measure by these alone."""
 
 from __future__ import annotations
 
@@ -11,9 +11,25 @@ from rmpis_ros.arrays import FloatArray, IntArray
 BANDS = 10
 
 
+def class_shares(truth: IntArray) -> FloatArray:
+    """How much each row counts in a mean, so that each class that has rows counts alike."""
+    sizes = np.bincount(truth)
+    return np.asarray(1 / (sizes[truth] * np.count_nonzero(sizes)))
+
+
+def losses(
+    labels: IntArray, truth: IntArray, shares: FloatArray, penalties: FloatArray
+) -> tuple[float, float]:
+    """The error and the penalty of these labels, with each row counted by its share."""
+    return float(shares[labels != truth].sum()), float((shares * penalties[truth, labels]).sum())
+
+
 @dataclass(frozen=True)
 class Reliability:
-    """Rows sorted into equal bands by their highest belief. Each field has a sum for each band."""
+    """Whether a belief is right as often as it says.
+
+    Rows are sorted into equal bands by their highest belief. Each field has a sum for each band.
+    """
 
     rows: FloatArray
     belief: FloatArray

@@ -13,12 +13,12 @@ from rmpis_ros.errors import InputError
 from rmpis_ros.files.csv_stream import is_bag
 
 if TYPE_CHECKING:
-    from rmpis_ros.datasets.bags.reader import Trip
+    from rmpis_ros.datasets.bags.reader import LabelledBags
 
 _BAG_SUFFIXES = (".mcap", ".db3", ".zstd", ".bag")
 
 
-def add_log(parser: argparse.ArgumentParser) -> None:
+def add_dataset(parser: argparse.ArgumentParser) -> None:
     """Add LOG, and the flags that say where the truth is."""
     add = parser.add_argument
     add(
@@ -68,14 +68,14 @@ def table_of(arguments: argparse.Namespace, *table_flags: str) -> Path | None:
 
 
 @contextmanager
-def open_trip(arguments: argparse.Namespace) -> Iterator["Trip"]:
+def open_bags(arguments: argparse.Namespace) -> Iterator["LabelledBags"]:
     """The bags, with their truth."""
-    from rmpis_ros.datasets.bags.reader import Labels, Trip
+    from rmpis_ros.datasets.bags.reader import LabelledBags, Labels
     from rmpis_ros.datasets.bags.timeline import open_legs
 
     labels = Labels(arguments.label, arguments.logbook, arguments.timezone, arguments.encoding)
     with open_legs(arguments.logs) as legs:
-        yield Trip(legs, labels, warn)
+        yield LabelledBags(legs, labels, warn)
 
 
 def _is_bag(path: Path) -> bool:

@@ -1,4 +1,4 @@
-"""What a fit works on: the log as symbols, and what the user asks of the model."""
+"""What a fit works on: the dataset in folds, and what the user asks of the model."""
 
 import math
 from collections.abc import Sequence
@@ -9,7 +9,7 @@ from itertools import combinations
 import numpy as np
 
 from rmpis_ros.arrays import FloatArray, IntArray
-from rmpis_ros.fitting.likelihood import Column
+from rmpis_ros.datasets.features import Feature
 
 Sensors = tuple[int, ...]
 """A set of sensors, as rising positions in the list of columns."""
@@ -18,10 +18,10 @@ _MOST_LOSSES = 30
 
 
 @dataclass(frozen=True, eq=False)
-class Task:
-    """Each array with one entry for a row is in the order of the log."""
+class TrainingSet:
+    """Each array with one entry for a row is in the order of the dataset."""
 
-    columns: Sequence[Column]
+    columns: Sequence[Feature]
     labels: IntArray
     folds: IntArray
     penalties: FloatArray

@@ -1,0 +1,64 @@
+"""A dataset as a model's sensors would report it, and all that the user should hear about that."""
+
+from collections.abc import Collection
+from dataclasses import replace
+
+import numpy as np
+
+from rmpis_ros.datasets.dataset import Column, Dataset, with_classes
+from rmpis_ros.datasets.features import Feature, encode, unknown_symbols
+from rmpis_ros.errors import InputError, unknown
+from rmpis_ros.files.notices import Notify, listed
+from rmpis_ros.model.types import Model
+
+
+def rows_for(
+    model: Model,
+    dataset: Dataset[Column],
+    needed: Collection[str] | None = None,
+    notify: Notify = lambda notice: None,
+) -> Dataset[Feature]:
+    """The rows of the model's classes. The `needed` sensors, or all, are blank if absent."""
+    path, (known, others) = dataset.path, with_classes(dataset, model.classes)
+    if not len(known):
+        cause = [unknown("class", name, model.classes) for name in others] or ["all blank"]
+        raise InputError(f"{path}: no label is one of the model's classes: {cause[0]}")
+    blank = Column(np.broadcast_to(np.nan, len(known)))
+    columns = {
+        x.name: known.columns.get(x.name, blank)
+        for x in model.sensors
+        if x.name in known.columns or needed is None or x.name in needed
+    }
+    rows = encode(replace(known, columns=columns), model)
+    notices = _left_out(model, known, others)
+    telling = [x.name for x in model.sensors if x.name in columns and x.emission.tells_class]
+    mute = [name for name in telling if not rows.columns[name].presence]
+    if mute == telling:
+        problem = (
+            f"{path}: no row with a label has a usable reading, so there is nothing to measure"
+        )
+        raise InputError("; ".join([problem, *notices]))
+    if mute:
+        notices.append(f"no labelled row has a usable reading of {listed(mute)}")
+    sizes = np.bincount(rows.labels, minlength=len(model.classes))
+    if absent := [name for name, size in zip(model.classes, sizes, strict=False) if not size]:
+        notices.append(f"these classes have no rows, and so no part in the means: {listed(absent)}")
+    for notice in notices:
+        notify(f"{path}: {notice}")
+    return rows
+
+
+def _left_out(model: Model, dataset: Dataset[Column], others: dict[str, int]) -> list[str]:
+    notices = []
+    if others:
+        notices.append(
+            f"{sum(others.values()):,} rows are left out, as the model has no such class: "
+            + listed(others)
+        )
+    for name, column in dataset.columns.items():
+        if counts := unknown_symbols(column, model.sensors[model.index(name)].emission):
+            notices.append(
+                f"{counts.total():,} readings of {listed([name])} are no evidence, as it has "
+                f"no such symbol: {listed(counts)}"
+            )
+    return notices
