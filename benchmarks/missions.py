@@ -79,7 +79,10 @@ def policies(model: Model) -> dict[str, dict[str, object]]:
 
 def with_slow_spares(model: Model) -> Model:
     """Each driver is off while on standby, and needs `WARMUP` to start."""
-    sensors = (replace(s, warmup=WARMUP, enable_topic=f"{s.name}/enable") for s in model.sensors)
+    sensors = (
+        replace(s, health=replace(s.health, warmup=WARMUP, enable_topic=f"{s.name}/enable"))
+        for s in model.sensors
+    )
     return replace(model, sensors=tuple(sensors))
 
 

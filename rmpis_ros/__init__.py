@@ -23,6 +23,7 @@ __all__ = [
     "Status",
     "TrackEnd",
     "load_model",
+    "read_classification",
     "replay",
     "select",
 ]
@@ -34,6 +35,7 @@ _HOMES = {
     "Replay": "replaying.replay",
     "Selection": "selection.api",
     "load_model": "model.reader",
+    "read_classification": "diagnostics.track_status",
     "replay": "replaying.replay",
     "select": "selection.api",
 } | dict.fromkeys(
@@ -42,6 +44,7 @@ _HOMES = {
 )
 
 if TYPE_CHECKING:
+    from rmpis_ros.diagnostics.track_status import read_classification
     from rmpis_ros.engine.engine import Engine
     from rmpis_ros.errors import InputError
     from rmpis_ros.events import (

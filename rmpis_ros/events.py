@@ -5,6 +5,7 @@ from typing import NamedTuple
 
 OK, WARN, ERROR, STALE = range(4)
 """The levels of a diagnostic status."""
+LEVEL_NAMES = "OK", "WARN", "ERROR", "STALE"
 
 STARTED, REWOUND = "start", "time went back"
 """The reasons for the first set, after which the engine knows nothing of what came before."""
@@ -53,6 +54,8 @@ class HealthChange:
     sensor: str
     state: str
     usable: bool
+    retried: bool = field(default=False, compare=False)
+    """Whether it is usable only because it is due for another try."""
 
 
 @dataclass(frozen=True)
@@ -87,8 +90,17 @@ class Classification:
     age: float | None = None
     """Seconds since the last of them; None if there is none."""
     stale: bool = False
-    """Whether `label` is a mere guess: there is no reading, or none within `track_timeout`."""
+    """Whether `label` is a mere guess, which no reading supports."""
     position: tuple[float, float] | None = None
     """Where it is now, in metres in the model's frame; None if no sensor has placed it."""
     ids: dict[str, str] = field(default_factory=dict)
     """For each sensor with `own_ids`, the id that it last gave this object."""
+    unknown: float = 0.0
+    """The probability that the object is none of the classes; 0 without the key `unknown`."""
+    accused: tuple[str, ...] = ()
+    """Sensors that this track alone contradicts: they are wrong, or the object is new."""
+
+    @property
+    def level(self) -> int:
+        """0, OK: act on `label`. 1, WARN: it may be of no class. 3, STALE: it is a guess."""
+        return STALE if self.stale else WARN if self.unknown > 0.5 or self.accused else OK

@@ -1,5 +1,6 @@
 """Bayesian belief over the classes, exact however long the run and however certain the readings."""
 
+import math
 from operator import mul
 
 import numpy as np
@@ -26,6 +27,9 @@ class Belief:
 
     __slots__ = ("_classes", "_least", "_logs", "_modes", "_transition", "readings", "updated")
 
+    accused = ()
+    """No sensor ever is, without the cross-check."""
+
     def __init__(self, transition: Transition, time: float) -> None:
         self._transition, self.updated, self.readings = transition, time, 0
         self._become(transition.prior)
@@ -50,8 +54,12 @@ class Belief:
         """The belief in each class, at a time since the last update."""
         return self._transition.predict_classes(self._classes, time - self.updated)
 
-    def update(self, time: float, evidence: Factor) -> list[float]:
-        """Take in one reading, and return weights proportional to the new belief in each class."""
+    def update(self, time: float, evidence: Factor) -> tuple[list[float], float]:
+        """Take in one reading.
+
+        Returns weights in proportion to the new belief in each class, and how well the old belief
+        foresaw the reading: its mean of the evidence's values.
+        """
         transition, seconds, self.updated = self._transition, time - self.updated, time
         self.readings += 1
         self._least = transition.floor(self._least, seconds) * evidence.least
@@ -59,11 +67,13 @@ class Belief:
             logs = self._logs
             if logs is None:
                 logs = np.log(self.modes)
-            self._become(Factor.of_logs(transition.predict_logs(logs, seconds) + evidence.logs))
-        elif self._modes is None:
+            posterior = Factor.of_logs(transition.predict_logs(logs, seconds) + evidence.logs)
+            self._become(posterior)
+            return self._classes, math.exp(posterior.log_sum)
+        if self._modes is None:
             predicted = transition.predict_classes(self._classes, seconds)
             self._classes, self._logs = list(map(mul, predicted, evidence.values)), None
         else:
             self._modes, self._logs = transition.predict(self.modes, seconds) * evidence.array, None
             self._classes = np.add.reduceat(self._modes, transition.modes.starts).tolist()
-        return self._classes
+        return self._classes, sum(self._classes)

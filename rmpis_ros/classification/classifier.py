@@ -8,6 +8,7 @@ from rmpis_ros.classification.checked_belief import CheckedBelief
 from rmpis_ros.classification.cross_check import CrossCheck
 from rmpis_ros.classification.decision import Decider
 from rmpis_ros.classification.evidence import Evidence
+from rmpis_ros.classification.novelty import Background, Novelty
 from rmpis_ros.classification.transition import Transition
 from rmpis_ros.model.types import DecisionRule, Model
 
@@ -20,35 +21,47 @@ AnyBelief = Belief | CheckedBelief
 class Classifier:
     """The model's likelihoods and transition, and the settings that are now in force."""
 
-    def __init__(self, model: Model, rule: DecisionRule) -> None:
+    def __init__(self, model: Model) -> None:
         self.model, self.transition = model, Transition.of(model)
         self.evidence = [Evidence(*each) for each in enumerate(model.sensors)]
+        self.background = Background(model)
         self.minimax = Decider(model.penalties, "minimax", model.plausible_ratio)
         self.check: CrossCheck | None = None
-        self.set_rule(rule)
+        self.unknown: float | None = None
+        self.tells_class = True
+        """Whether any active sensor does."""
+        self.set_rule(model.decision, model.hold)
 
-    def set_rule(self, rule: DecisionRule) -> None:
-        """Decide by another rule from now on."""
+    def set_rule(self, rule: DecisionRule, hold: float | None) -> None:
+        """Decide in another way from now on."""
         self.decider = Decider(self.model.penalties, rule, self.model.plausible_ratio)
+        self.hold = hold
 
-    def set_check(self, is_on: bool, estimates: "Iterable[Estimate]") -> None:
-        """Begin to cross-check afresh, or cease to. The beliefs stay as they are."""
-        if is_on or self.check is not None:
-            self.check = CrossCheck(self.model) if is_on else None
-            for estimate in estimates:
-                old, estimate.belief = estimate.belief, self.new_belief(estimate.belief.updated)
-                estimate.belief.readings = old.readings
-                estimate.belief.assume(old.modes)
+    def set_guards(
+        self, cross_check: bool, unknown: float | None, estimates: "Iterable[Estimate]"
+    ) -> None:
+        """Begin afresh to doubt the sensors and the objects, or cease. The beliefs stay."""
+        self.check = CrossCheck(self.model, unknown is not None) if cross_check else None
+        self.unknown = unknown
+        for estimate in estimates:
+            estimate.renew()
 
     def set_active(self, active: Collection[int], estimates: "Iterable[Estimate]") -> None:
         """Note which sensors the readings come from."""
-        if self.check is not None:
-            carry = self.check.set_active(active)
-            for estimate in estimates:
+        self.tells_class = any(self.model.sensors[each].emission.tells_class for each in active)
+        carry = self.check.set_active(active) if self.check else None
+        for estimate in estimates:
+            if carry is not None:
                 cast(CheckedBelief, estimate.belief).carry(carry)
+            if not self.tells_class:
+                estimate.withdraw()
 
     def new_belief(self, time: float) -> AnyBelief:
         """One that rests on no reading."""
-        return (
-            Belief(self.transition, time) if self.check is None else CheckedBelief(self.check, time)
-        )
+        if self.check is None:
+            return Belief(self.transition, time)
+        return CheckedBelief(self.check, self.transition, time)
+
+    def new_novelty(self, time: float) -> Novelty | None:
+        """One that rests on no reading; None if every object is of some class."""
+        return None if self.unknown is None else Novelty(self.background, self.unknown, time)

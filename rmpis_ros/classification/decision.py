@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Sequence
+from operator import mul
 from typing import NamedTuple
 
 import numpy as np
@@ -36,6 +37,8 @@ class Decider:
         self._rule = rule
         self._ratio = plausible_ratio * (1 - _TIE)
         self._shortlists: dict[tuple[bool, ...], list[Decision]] = {}
+        self._prices: dict[tuple[int, tuple[bool, ...]], Decision] = {}
+        self._columns: list[list[float]] = penalties.T.tolist()
 
     def plausible(self, belief: Sequence[float]) -> tuple[bool, ...]:
         """Which classes are plausible. In the limit they are the paper's equivalence set."""
@@ -54,6 +57,24 @@ class Decider:
             most = max([belief[option.label] for option in options]) * (1 - _TIE)
             options = [option for option in options if belief[option.label] >= most]
         return options[0]
+
+    def price(self, label: int, possible: Sequence[bool]) -> Decision:
+        """The worst that any label can cost, if the true class is one of those possible."""
+        key = label, tuple(possible)
+        if key not in self._prices:
+            risks = np.where(possible, self._penalties[:, label], 0.0)
+            if len(self._prices) * len(possible) >= _REMEMBERED:
+                self._prices.clear()
+            # A label that can cost nothing is its own worst case.
+            cause = int(risks.argmax()) if risks.any() else label
+            self._prices[key] = Decision(label, float(risks.max()), cause)
+        return self._prices[key]
+
+    def excess(self, belief: Sequence[float], label: int, best: int) -> float:
+        """How much more one label is expected to cost than another, if it is more."""
+        columns = self._columns
+        gap: float = sum(map(mul, belief, columns[label])) - sum(map(mul, belief, columns[best]))
+        return max(gap, 0.0) / sum(belief)
 
     def labels(self, log_beliefs: FloatArray) -> IntArray:
         """The label that `decide` gives for each row of log beliefs, for all rows at once."""

@@ -20,17 +20,24 @@ class Factor(NamedTuple):
     array: FloatArray
     """Those again. A list is quicker for a few numbers, and an array for many."""
     least: float
+    log_sum: float
+    """Of the numbers before they were scaled."""
+
+    # These are for a reading.
     sensor: int = -1
-    """Whose reading it is, if it is one."""
+    symbol: int = -1
+    power: float = 1.0
+    """The exponent on its likelihood."""
 
     @classmethod
     def of_logs(cls, logs: FloatArray) -> "Factor":
         """The factor that is proportional to exp(logs)."""
-        logs = logs - logs[logs.argmax()]  # first, or huge logs would swallow the small correction
-        logs -= np.logaddexp.reduce(logs)
+        top = logs[logs.argmax()]
+        logs = logs - top  # first, or huge logs would swallow the small correction
+        logs -= (rest := np.logaddexp.reduce(logs))
         array = np.exp(logs)
         values = array.tolist()
-        return cls(logs, values, array, min(values))
+        return cls(logs, values, array, min(values), float(top + rest))
 
 
 class Evidence(dict[int, Factor]):
@@ -57,9 +64,7 @@ class Evidence(dict[int, Factor]):
         return np.asarray(self._sensor.emission.weight * np.log(self._sensor.likelihood[:, symbol]))
 
     def _factor(self, symbol: int, worth: float) -> Factor:
-        logs = (
-            self._sensor.emission.weight
-            * worth
-            * np.log(self._sensor.emission.mode_likelihood[:, symbol])
-        )
-        return Factor.of_logs(logs)._replace(sensor=self._index)
+        emission = self._sensor.emission
+        power = emission.weight * worth
+        factor = Factor.of_logs(power * np.log(emission.mode_likelihood[:, symbol]))
+        return factor._replace(sensor=self._index, symbol=symbol, power=power)

@@ -12,14 +12,13 @@ from pathlib import Path
 from rmpis_ros.cli.address import address_of
 from rmpis_ros.cli.common import add_json, add_model, checked, open_model, print_json, warn
 from rmpis_ros.cli.datasets import add_dataset, open_bags, table_of
-from rmpis_ros.datasets.dataset import Dataset
-from rmpis_ros.datasets.features import Feature
+from rmpis_ros.datasets.dataset import Column, Dataset
 from rmpis_ros.datasets.tables.reader import Layout, read_table
 from rmpis_ros.errors import InputError
 from rmpis_ros.evaluation.comparison import evaluate
-from rmpis_ros.evaluation.rows import rows_for
+from rmpis_ros.evaluation.rows import rows_for, with_strangers
 from rmpis_ros.files.scalars import COUNT, POSITIVE
-from rmpis_ros.model.keys import DECISION
+from rmpis_ros.model.keys import DECISION, MODEL_KEYS
 from rmpis_ros.model.types import Model
 from rmpis_ros.report.evaluation import as_json, show
 from rmpis_ros.report.terminal import console, progress
@@ -37,6 +36,9 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add("--budget", metavar="K", type=checked(POSITIVE), help="in place of the model's")
     add("--failures", metavar="A", type=checked(COUNT), help="in place of the model's")
     add("--decision", metavar="D", type=checked(DECISION), help=", ".join(DECISION.names))
+    for key in MODEL_KEYS:
+        if key.name in ("unknown", "hold") and key.kind:
+            add(f"--{key.name}", type=checked(key.kind), help="in place of the model's, or none")
     add(
         "--sensors",
         metavar="S",
@@ -63,11 +65,18 @@ def run(arguments: argparse.Namespace) -> int:
         if arguments.budget is not None and round(cost, 9) > arguments.budget:
             raise InputError(f"--sensors cost {cost:g}, which is over --budget; raise or omit it")
         model = replace(model, budget=cost)
-    given = {name: getattr(arguments, name) for name in ("budget", "failures", "decision")}
+    names = "budget", "failures", "decision", "unknown", "hold"
+    given = {name: getattr(arguments, name) for name in names}
     model = replace(model, **{name: value for name, value in given.items() if value is not None})
-    dataset = _read(arguments, model, selected)
+    needed = model.names(range(len(model.sensors)) if selected is None else selected)
+    dataset = _read(arguments, model, needed)
+    rows, everything = (
+        rows_for(model, dataset, needed, warn),
+        with_strangers(model, dataset, needed),
+    )
+    del dataset  # its numbers take four times the room
     with progress("evaluating") as report:
-        evaluation = evaluate(model, dataset, selected, report)
+        evaluation = evaluate(model, rows, selected, report, everything)
     if evaluation.failures < model.failures:
         warn(
             f"no set within the budget outlasts the loss of {model.failures}, "
@@ -87,11 +96,8 @@ def run(arguments: argparse.Namespace) -> int:
     return 0
 
 
-def _read(
-    arguments: argparse.Namespace, model: Model, selected: list[int] | None
-) -> Dataset[Feature]:
+def _read(arguments: argparse.Namespace, model: Model, needed: tuple[str, ...]) -> Dataset[Column]:
     table = table_of(arguments)
-    needed = model.names(range(len(model.sensors)) if selected is None else selected)
     with progress("reading") as report:
         if table is not None:
             layout = Layout(arguments.label, time=arguments.time, model=model, required=needed)
@@ -99,4 +105,4 @@ def _read(
         else:
             with open_bags(arguments) as bags:
                 dataset, _ = bags.read(model, address_of(arguments, model), report)
-    return rows_for(model, dataset, needed, warn)
+    return dataset

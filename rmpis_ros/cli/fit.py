@@ -126,6 +126,8 @@ def run(arguments: argparse.Namespace) -> int:
                 "modes": dict(zip(model.classes, model.modes.counts.tolist(), strict=True)),
                 "adapt": model.adapt,
                 "cross_check": model.cross_check,
+                "unknown": model.unknown,
+                "hold": model.hold,
                 "left": left or {},
             }
         )

@@ -6,7 +6,17 @@ from typing import Any
 from rmpis_ros.cli.common import checked
 from rmpis_ros.engine.settings import SETTING_KEYS
 
-_SINGLE = ("budget", "failures", "objective", "decision", "solver", "min_gain", "adapt")
+_SINGLE = (
+    "budget",
+    "failures",
+    "objective",
+    "decision",
+    "solver",
+    "min_gain",
+    "adapt",
+    "unknown",
+    "hold",
+)
 _FLAGS = ("count_losses", "cross_check")
 _LISTS = ("exclude", "require")
 

@@ -16,6 +16,7 @@ from rmpis_ros.cli.common import add_json, add_model, open_model, print_json, wa
 from rmpis_ros.cli.overrides import add_overrides, overrides_of
 from rmpis_ros.engine.engine import Engine
 from rmpis_ros.errors import InputError
+from rmpis_ros.events import LEVEL_NAMES
 from rmpis_ros.files.atomic import write_text
 from rmpis_ros.replaying.expectations import read_expectations
 from rmpis_ros.replaying.history import BeliefSamples
@@ -85,7 +86,16 @@ def _as_json(result: Replay, verdicts: list[Verdict]) -> dict[str, object]:
             {key: getattr(change, key) for key in ("time", "track", "label", "max_penalty")}
             for change in result.classifications
         ],
-        "final": [asdict(track) for track in result.final],
+        "levels": [
+            {"time": time, "track": track, "level": LEVEL_NAMES[level]}
+            for time, track, level in sorted(
+                (span.start, name, level)
+                for name, track in result.history.tracks.items()
+                for span, level in track.level.spans()
+                if level is not None
+            )
+        ],
+        "final": [asdict(track) | {"level": LEVEL_NAMES[track.level]} for track in result.final],
         "warnings": result.warnings,
         "expectations": [
             {"expected": each.expected, "held": not each.instead, "instead": each.instead or None}

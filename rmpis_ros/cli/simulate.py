@@ -19,7 +19,7 @@ from rmpis_ros.model.shipped import locate
 from rmpis_ros.report.terminal import progress
 from rmpis_ros.simulation.mission import Mission
 from rmpis_ros.simulation.reader import load_scenario
-from rmpis_ros.simulation.sensors import blind_spots
+from rmpis_ros.simulation.sensors import scenario_notices
 
 EXAMPLE = "rmpis simulate maritime maritime_scenario -o mission_bag"
 
@@ -56,7 +56,7 @@ def run(arguments: argparse.Namespace) -> int:
     scenario = load_scenario(arguments.scenario, model)
     if arguments.seed is not None:
         scenario = replace(scenario, seed=arguments.seed)
-    for notice in blind_spots(model, scenario, has_positions=False):
+    for notice in scenario_notices(model, scenario, has_positions=False):
         warn(notice)
     mission = Mission(Engine(model, **overrides_of(arguments)), scenario, known_slots)
     with progress("simulating") as advance:

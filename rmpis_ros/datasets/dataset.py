@@ -63,15 +63,20 @@ class Dataset(Generic[C]):
 
 
 def with_classes(
-    dataset: Dataset[Column], classes: Sequence[str]
+    dataset: Dataset[Column], classes: Sequence[str], keeps_others: bool = False
 ) -> tuple[Dataset[Column], dict[str, int]]:
-    """The rows that are of a model's classes, and how many there are of each other class."""
+    """The rows that are of a model's classes, and how many there are of each other class.
+
+    If the other rows are kept, their label is -1.
+    """
     found = [Choice(tuple(classes)).find(name) for name in dataset.classes]
     labels = np.array([classes.index(x) if x else -1 for x in found], np.intp)[dataset.labels]
     sizes = np.bincount(dataset.labels, minlength=len(found)).tolist()
     others = {name: n for name, x, n in zip(dataset.classes, found, sizes, strict=True) if not x}
     dataset = replace(dataset, classes=tuple(classes), labels=labels)
-    return (_take(dataset, np.flatnonzero(labels >= 0)) if others else dataset), others
+    if others and not keeps_others:
+        dataset = _take(dataset, np.flatnonzero(labels >= 0))
+    return dataset, others
 
 
 def check_size(path: Path, cells: int) -> None:

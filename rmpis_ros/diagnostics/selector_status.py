@@ -2,6 +2,7 @@
 
 from typing import NamedTuple
 
+from rmpis_ros.diagnostics.track_status import figure
 from rmpis_ros.engine.planning.adapter import most_weighty
 from rmpis_ros.engine.planning.planner import PlanState
 from rmpis_ros.engine.snapshot import Snapshot
@@ -27,11 +28,6 @@ class SelfReport(NamedTuple):
     level: int
     message: str
     values: dict[str, str]
-
-
-def figure(number: float) -> str:
-    """A number as the value of a status, short enough to read."""
-    return repr(float(f"{number:.7g}")) if isinstance(number, float) else str(number)
 
 
 def self_report(state: Snapshot, node: NodeState) -> SelfReport:

@@ -57,7 +57,8 @@ class Engine(Listener):
         self.counts = self.intake.counts
         self.planner = Planner(model, Settings.of(model, overrides), lazy=not background)
         self._health = Health(model)
-        self._classifier = Classifier(model, self.planner.settings.decision)
+        self._classifier = Classifier(model)
+        self._classifier.set_rule(self.planner.settings.decision, self.planner.settings.hold)
         self.tracks = TrackManager(self._classifier, self.counts)
         self._adapter = Adapter(model)
         self._disputes: dict[tuple[int, ...], float] = {}
@@ -75,7 +76,7 @@ class Engine(Listener):
 
     @property
     def label(self) -> str:
-        """The label of the track `target`; empty while there is no evidence for one."""
+        """The label of the track `target`; empty unless its level is OK."""
         track = self.tracks.roster.tracks.get(DEFAULT_TRACK)
         return track.estimate.label(self._now) if track and track.estimate else ""
 
@@ -198,9 +199,10 @@ class Engine(Listener):
         settings = Settings.of(self.model, self._overrides | overrides)
         self.planner.configure(settings)
         self._overrides = self._overrides | overrides
-        self._classifier.set_rule(settings.decision)
-        if settings.cross_check != (self._classifier.check is not None):
-            self._set_check()
+        classifier = self._classifier
+        classifier.set_rule(settings.decision, settings.hold)
+        if (settings.cross_check, settings.unknown) != (bool(classifier.check), classifier.unknown):
+            self._set_guards()
         if "adapt" in overrides:
             self._adapter.forget_weights()
         outputs: list[Output] = []
@@ -224,7 +226,7 @@ class Engine(Listener):
         self._adapter = Adapter(self.model)
         self.intake.restart()
         self._disputes, self._wanted = {}, set()
-        self._set_check()
+        self._set_guards()
         self._announce(reason, outputs)
         self._on_plan(reason, outputs)
         self.tracks.restart(time, outputs)
@@ -271,15 +273,20 @@ class Engine(Listener):
             self._on_health(health.dismiss(now, [index], State.BLIND), outputs)
         check = self._classifier.check
         if check is not None and not check.is_calm:
+            if check.has_charged:  # which may be why objects seemed to be of no class
+                check.has_charged = False
+                for estimate in self.tracks.roster.estimates:
+                    if estimate.novelty:
+                        estimate.novelty.reconsider()
             if convicted := check.convicted:
                 self._on_health(health.dismiss(now, convicted, State.SUSPECT), outputs)
             elif disputed := check.disputed:
                 self._disputes[tuple(disputed)] = now
 
-    def _set_check(self) -> None:
-        """Begin to cross-check afresh, or cease, as the settings say."""
-        estimates = self.tracks.roster.estimates
-        self._classifier.set_check(self.planner.settings.cross_check, estimates)
+    def _set_guards(self) -> None:
+        """Begin afresh to doubt sensors and objects, or cease, as the settings say."""
+        settings, estimates = self.planner.settings, self.tracks.roster.estimates
+        self._classifier.set_guards(settings.cross_check, settings.unknown, estimates)
         self._classifier.set_active(self._active, estimates)
 
     def _beliefs(self, now: float) -> list[list[float]]:
@@ -300,7 +307,7 @@ class Engine(Listener):
         if healthy is before or healthy == before:
             return
         causes = [
-            f"{change.sensor} {'usable again' if change.usable else f'failed ({change.state})'}"
+            _news(change)
             for change in changes
             if change.usable != (self.model.index(change.sensor) in before)
         ]
@@ -334,6 +341,12 @@ class Engine(Listener):
         self._adapter.note_change(self._now, self._active - before)
         outputs.append(SetChange(self._now, self.active, reason))
         self._on_health(self._health.set_active(self._now, before, self._active), outputs)
+
+
+def _news(change: HealthChange) -> str:
+    if change.retried:
+        return f"trying {change.sensor} again"
+    return f"{change.sensor} {'usable again' if change.usable else f'failed ({change.state})'}"
 
 
 def _finite(time: float) -> float:

@@ -33,6 +33,8 @@ _OVERRIDES = (
     "adapt",
     "count_losses",
     "cross_check",
+    "unknown",
+    "hold",
 )
 
 SETTING_KEYS = (
@@ -65,6 +67,8 @@ class Settings:
     adapt: float | None
     count_losses: bool
     cross_check: bool
+    unknown: float | None
+    hold: float | None
     solver: str
     solve_time_limit: float
     exclude: tuple[str, ...]
@@ -82,6 +86,7 @@ class Settings:
                 values[name] = check_setting(name, value)
         if values["adapt"] == math.inf:
             values["adapt"] = None
+        values.update(unknown=values["unknown"] or None, hold=values["hold"] or None)
         settings = cls(**values)
         settings._check_against(model)
         return settings

@@ -46,8 +46,12 @@ def evaluate(
     dataset: Dataset[Feature],
     selected: Sequence[int] | None = None,
     progress: Callable[[float], None] = lambda fraction: None,
+    with_strangers: Dataset[Feature] | None = None,
 ) -> Evaluation:
-    """Measure `selected`, or else the solver's choice. The solver sees only the model."""
+    """Measure `selected`, or else the solver's choice. The solver sees only the model.
+
+    `with_strangers` also has the rows of classes that the model lacks, if there are any.
+    """
     model = _by_row(model, dataset.timing.repeats)
     problem = replace(Problem.of(model), usable=frozenset(map(model.index, dataset.columns)))
     pinned = selected
@@ -69,6 +73,10 @@ def evaluate(
         progress(done / len(everything) / 2)
     baselines = {name: score(sensors) for name, sensors in sets.items()}
     limit = _WORK_LIMIT if model.adapt is None else _ADAPTING_LIMIT
+    in_order = with_strangers if with_strangers and model.unknown else dataset
+    in_time = run_in_time(model, in_order, pinned, lambda done: progress((1 + done) / 2), limit)
+    if with_strangers and not model.unknown:
+        in_time = replace(in_time, unknown_found=0.0)
     return Evaluation(
         model=model,
         rows=len(dataset),
@@ -78,7 +86,7 @@ def evaluate(
         confusion=scorer.confusion(selected),
         reliability=scorer.reliability(selected),
         unweighted=Scorer(without_weights(model), dataset).reliability(selected),
-        in_time=run_in_time(model, dataset, pinned, lambda done: progress((1 + done) / 2), limit),
+        in_time=in_time,
     )
 
 

@@ -23,15 +23,9 @@ def rows_for(
     if not len(known):
         cause = [unknown("class", name, model.classes) for name in others] or ["all blank"]
         raise InputError(f"{path}: no label is one of the model's classes: {cause[0]}")
-    blank = Column(np.broadcast_to(np.nan, len(known)))
-    columns = {
-        x.name: known.columns.get(x.name, blank)
-        for x in model.sensors
-        if x.name in known.columns or needed is None or x.name in needed
-    }
-    rows = encode(replace(known, columns=columns), model)
+    rows = _encoded(model, known, needed)
     notices = _left_out(model, known, others)
-    telling = [x.name for x in model.sensors if x.name in columns and x.emission.tells_class]
+    telling = [x.name for x in model.sensors if x.name in rows.columns and x.emission.tells_class]
     mute = [name for name in telling if not rows.columns[name].presence]
     if mute == telling:
         problem = (
@@ -48,11 +42,32 @@ def rows_for(
     return rows
 
 
+def with_strangers(
+    model: Model, dataset: Dataset[Column], needed: Collection[str] | None = None
+) -> Dataset[Feature] | None:
+    """The same with the rows of other classes, whose label is -1; None if there are none."""
+    everything, others = with_classes(dataset, model.classes, keeps_others=True)
+    return _encoded(model, everything, needed) if others else None
+
+
+def _encoded(
+    model: Model, dataset: Dataset[Column], needed: Collection[str] | None
+) -> Dataset[Feature]:
+    blank = Column(np.broadcast_to(np.nan, len(dataset)))
+    columns = {
+        x.name: dataset.columns.get(x.name, blank)
+        for x in model.sensors
+        if x.name in dataset.columns or needed is None or x.name in needed
+    }
+    return encode(replace(dataset, columns=columns), model)
+
+
 def _left_out(model: Model, dataset: Dataset[Column], others: dict[str, int]) -> list[str]:
     notices = []
     if others:
+        fate = "serve only to measure `unknown`" if model.unknown else "are left out"
         notices.append(
-            f"{sum(others.values()):,} rows are left out, as the model has no such class: "
+            f"{sum(others.values()):,} rows {fate}, as the model has no such class: "
             + listed(others)
         )
     for name, column in dataset.columns.items():

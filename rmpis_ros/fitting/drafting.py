@@ -16,7 +16,9 @@ from rmpis_ros.model.advice import ratio_for
 from rmpis_ros.model.keys import PLAUSIBLE_RATIO
 from rmpis_ros.model.writer import Draft, DraftSensor, Entry
 
-_ALWAYS_FITTED = ("horizon", "switch_rate", "mode_rate", "cross_check_weight")
+UNKNOWN = 0.02
+
+_ALWAYS_FITTED = ("horizon", "switch_rate", "mode_rate", "cross_check_weight", "unknown_margin")
 """Unless an earlier model gives them. Its other settings stand even where it is silent."""
 
 
@@ -34,6 +36,9 @@ class Choices(NamedTuple):
     cross_check: bool = False
     cross_check_weight: float | None = None
     """None if the cross-check was not tried."""
+    unknown_margin: float = 1.0
+    """The default is above what any of the reference tables needs."""
+    hold: float | None = None
 
 
 def draft(
@@ -90,6 +95,10 @@ def _settings(task: TrainingSet, choices: Choices, rate: float) -> dict[str, tup
         settings["switch_rate"] = switches, "how fast belief in a class fades, per second"
     if not choices.mixture.modes.are_single:
         settings["mode_rate"] = _rounded(choices.mode_rate * rate), "and belief in a mode of it"
+    settings["unknown"] = UNKNOWN, "the share of objects that are none of the classes"
+    settings["unknown_margin"] = _rounded(choices.unknown_margin), "more is less doubt"
+    if choices.hold is not None:
+        settings["hold"] = _rounded(choices.hold / rate), "what a change of label costs"
     if choices.adapt is not None:
         settings["adapt"] = _rounded(choices.adapt / rate), "least seconds between changes of set"
     if choices.cross_check_weight is not None:

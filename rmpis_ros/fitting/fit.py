@@ -82,15 +82,16 @@ def fit(
     groups = dataset.groups
     order = np.arange(len(task.labels)) if groups is None else groups.argsort(kind="stable")
     choices, selected = _choose(validation, config, switches, order, progress)
-    # An earlier model has settled whether to adapt and to cross-check.
-    if switches is not None and config.like is None:
-        guards = GuardSearch(
-            validation.scorer(choices.params), write(choices, True).model, choices, order
-        )
+    if switches is None or not (config.like is None or config.like.unknown):
+        return write(choices)
+    guards = GuardSearch(
+        validation.scorer(choices.params), write(choices, True).model, choices, order
+    )
+    if config.like is None:  # an earlier model has settled whether to adapt and to cross-check
         choices = guards.with_adapt(choices, selected, switches)
         progress((1 + _CHOOSING_SHARE) / 2)
         choices = guards.with_cross_check(choices)
-    return write(choices)
+    return write(guards.with_doubt_and_hold(choices, selected))
 
 
 def _choose(

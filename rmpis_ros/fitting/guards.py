@@ -1,4 +1,4 @@
-"""Running held-out rows through the node's engine, to see if `adapt` and `cross_check` pay."""
+"""Running held-out rows through the node's engine, to set the keys that only it can judge."""
 
 from collections.abc import Iterator
 from dataclasses import replace
@@ -15,7 +15,7 @@ from rmpis_ros.datasets.features import Feature
 from rmpis_ros.evaluation.in_time import InTime, first_set, run_in_time
 from rmpis_ros.evaluation.tampering import spoofed, stuck
 from rmpis_ros.fitting.cross_validation import FoldScorer
-from rmpis_ros.fitting.drafting import Choices
+from rmpis_ros.fitting.drafting import UNKNOWN, Choices
 from rmpis_ros.fitting.folds import stretches
 from rmpis_ros.fitting.training_set import Sensors
 from rmpis_ros.model.types import Model
@@ -39,13 +39,23 @@ _MOST_CLEAN_COST = 0.01
 _ROWS_TO_A_SLANDER = 400  # at least, for each honest sensor that is failed
 _LEAST_TAKEN_BACK = 1 / 3
 
+_FALSE_DOUBT = 0.025  # of the rows
+_GIVEN_UP = 0.1  # of the penalty, for fewer changes of label
+_ALWAYS_GIVEN_UP = 0.001  # where there is next to none
+_NO_HOLD = 1e-9  # and not none, so that every run looks at the same moments
+_MARGINS = 0.1, 1.7
+_HOLDS = 0.01, 20.0  # rows, at the mean cost of a mistake
+_BISECTIONS = 6
+
 _run_quickly = partial(run_in_time, solve_time_limit=_SOLVE_LIMIT)
 
 
 class _Outcome(NamedTuple):
     penalty: float
+    expected_penalty: float
     calibration_error: float
     suspects: int
+    unknown: float
 
 
 class GuardSearch:
@@ -113,6 +123,25 @@ class GuardSearch:
                 return checked._replace(cross_check=pays)
         return choices._replace(cross_check_weight=min(_CHECK_WEIGHTS))
 
+    def with_doubt_and_hold(self, choices: Choices, selected: Sensors) -> Choices:
+        """Choices with the least `unknown_margin` and the most `hold` that do little harm.
+
+        Neither affects the other, so the same runs bisect both.
+        """
+        fixed = choices._replace(adapt=None, cross_check=False)  # far quicker, and much the same
+        bare = self._run(fixed._replace(hold=_NO_HOLD), selected, UNKNOWN)
+        allowed = max(_GIVEN_UP * bare.penalty, _ALWAYS_GIVEN_UP)
+        margins, log_holds = list(_MARGINS), list(np.log(_HOLDS) + np.log(self._task.mean_cost))
+        for _ in range(_BISECTIONS):
+            margin, log_hold = fmean(margins), fmean(log_holds)
+            trial = fixed._replace(unknown_margin=margin, hold=np.exp(log_hold))
+            outcome = self._run(trial, selected, UNKNOWN)
+            margins[outcome.unknown <= _FALSE_DOUBT] = margin
+            # Neither is to be trusted alone: one rests on few mistakes, the other on the model.
+            lost = outcome.penalty - bare.penalty, outcome.expected_penalty - bare.expected_penalty
+            log_holds[max(lost) > allowed] = log_hold
+        return choices._replace(unknown_margin=margins[1], hold=np.exp(log_holds[0]))
+
     def _with_faults(self, choices: Choices) -> float:
         faults = stuck, spoofed
         runs = []
@@ -122,10 +151,15 @@ class GuardSearch:
                 runs.append(_run_quickly(model, fault(dataset, active[number % len(active)])))
         return self._outcome(runs).penalty
 
-    def _run(self, choices: Choices, pinned: Sensors | None = None) -> _Outcome:
-        return self._outcome([_run_quickly(*each, pinned) for each in self._under(choices)])
+    def _run(
+        self, choices: Choices, pinned: Sensors | None = None, unknown: float | None = None
+    ) -> _Outcome:
+        folds = self._under(choices, unknown)
+        return self._outcome([_run_quickly(*each, pinned) for each in folds])
 
-    def _under(self, choices: Choices) -> Iterator[tuple[Model, Dataset[Feature]]]:
+    def _under(
+        self, choices: Choices, unknown: float | None = None
+    ) -> Iterator[tuple[Model, Dataset[Feature]]]:
         for model, dataset in self._folds:
             weighted = zip(model.sensors, choices.weights.tolist(), strict=True)
             changed = replace(
@@ -135,12 +169,17 @@ class GuardSearch:
                 adapt=choices.adapt,
                 cross_check=choices.cross_check,
                 cross_check_weight=choices.cross_check_weight or 1.0,
+                unknown=unknown,
+                unknown_margin=choices.unknown_margin,
+                hold=choices.hold,
             )
             yield changed, dataset
 
     def _outcome(self, runs: list[InTime]) -> _Outcome:
         return _Outcome(
             fmean(run.penalty for run in runs) / self._task.mean_cost,
+            fmean(run.expected_penalty for run in runs) / self._task.mean_cost,
             fmean(run.reliability.calibration_error for run in runs),
             sum(sum(run.suspects.values()) for run in runs),
+            fmean(run.unknown for run in runs),
         )

@@ -1,6 +1,7 @@
 """Every key of the model file, with its type, range, default and meaning."""
 
 import math
+from collections.abc import Callable
 from typing import get_args
 
 from rmpis_ros import limits
@@ -26,13 +27,17 @@ PLAUSIBLE_RATIO = 0.01
 _SHARE = Number(0, 1, above=True)
 
 
-def _seconds_or_never(value: object) -> float:
-    """A parameter cannot be unset, so a word stands for never."""
-    if str(value).lower() in ("none", "off", "false", "inf"):
-        return math.inf
-    if isinstance(value, bool):
-        raise InputError("expected the least seconds between changes, such as 2, or `none`")
-    return float(NON_NEGATIVE(value))
+def _or_none(number: Number, none: float, wanted: str) -> Callable[[object], float]:
+    """A parameter cannot be unset, so a word stands for the number that turns a key off."""
+
+    def read(value: object) -> float:
+        if str(value).lower() in ("none", "off", "false", str(none)):
+            return none
+        if isinstance(value, bool):
+            raise InputError(f"expected {wanted}, or `none`")
+        return float(number(value))
+
+    return read
 
 
 MODEL_KEYS = (
@@ -78,6 +83,24 @@ MODEL_KEYS = (
         "A class is plausible while its belief is at least this times the highest.",
     ),
     Key(
+        "unknown",
+        _or_none(Number(0, 0.99), 0.0, "a share, such as 0.02"),
+        None,
+        "The share of objects that are none of the classes, such as 0.02.",
+    ),
+    Key(
+        "unknown_margin",
+        Number(0, 100),
+        None,
+        "From `fit`: how much steadier known objects are than their classes. More is less doubt.",
+    ),
+    Key(
+        "hold",
+        _or_none(NON_NEGATIVE, 0.0, "a penalty times seconds, such as 0.5"),
+        None,
+        "What a change of label costs, in penalty times seconds.",
+    ),
+    Key(
         "min_gain",
         FRACTION,
         0.01,
@@ -85,7 +108,7 @@ MODEL_KEYS = (
     ),
     Key(
         "adapt",
-        _seconds_or_never,
+        _or_none(NON_NEGATIVE, math.inf, "the least seconds between changes, such as 2"),
         None,
         "Follow the beliefs, with at least so many seconds between changes of set.",
     ),

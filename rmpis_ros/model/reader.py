@@ -55,6 +55,8 @@ def _read_model(root: Value) -> Model:
     modes = read_modes(fields["modes"], classes)
     fields.update(
         adapt=None if fields["adapt"] == math.inf else fields["adapt"],
+        unknown=fields["unknown"] or None,
+        hold=fields["hold"] or None,
         classes=classes.names,
         penalties=penalties,
         prior=_read_prior(fields["prior"], classes),

@@ -37,6 +37,9 @@ class Model:
     mode_rate: float
     decision: DecisionRule
     plausible_ratio: float
+    unknown: float | None
+    unknown_margin: float | None
+    hold: float | None
     min_gain: float
     adapt: float | None
     count_losses: bool

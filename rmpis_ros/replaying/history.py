@@ -7,10 +7,11 @@ from typing import Any, NamedTuple, TypeVar
 import numpy as np
 
 from rmpis_ros.arrays import FloatArray
+from rmpis_ros.classification.estimate import Estimate
 from rmpis_ros.engine.engine import TICK, Engine
 from rmpis_ros.engine.health.sensor import State
-from rmpis_ros.events import HealthChange, LabelChange, Output, SetChange
-from rmpis_ros.model.types import DEFAULT_TRACK, Model
+from rmpis_ros.events import OK, WARN, HealthChange, LabelChange, Output, SetChange
+from rmpis_ros.model.types import Model
 from rmpis_ros.replaying.steps import Steps, Trail
 from rmpis_ros.simulation.truth import nearest_pairs, read_truth
 from rmpis_ros.tracking.manager import TrackManager
@@ -25,6 +26,7 @@ class TrackHistory(NamedTuple):
 
     label: Steps[str]
     max_penalty: Steps[float]
+    level: Steps[int]
     truth: Steps[str]
 
 
@@ -41,9 +43,6 @@ class History:
         """True or None."""
         self.health: dict[str, Steps[tuple[str, bool]]] = {name: Steps() for name in self.active}
         """Each sensor's state, and whether it is usable."""
-        self.guessing: defaultdict[str, Steps[bool]] = defaultdict(Steps)
-        """True while a track is there with no evidence of its class."""
-        self.guessing[DEFAULT_TRACK].set(0.0, True)
         self.trails: defaultdict[str, Trail] = defaultdict(Trail)
         self.true_trails: defaultdict[str, Trail] = defaultdict(Trail)
         self.owners: defaultdict[tuple[str, str], Steps[str]] = defaultdict(Steps)
@@ -70,6 +69,13 @@ class History:
             else:
                 self._track(output.track).label.set(output.time, None)
                 self._track(output.track).max_penalty.set(output.time, None)
+                self._track(output.track).level.set(output.time, None)
+
+    def record_levels(self, time: float, estimates: Iterable[Estimate]) -> None:
+        """Take in how far these tracks' labels can be trusted."""
+        for each in estimates:
+            if each.name in self.tracks:
+                self.tracks[each.name].level.set(time, each.level(time))
 
     def record_tracks(self, time: float, tracks: TrackManager) -> None:
         """Take in where the tracks are, and the ids that they have."""
@@ -79,7 +85,6 @@ class History:
             if not each.estimate or not (position or ids):
                 continue
             owners.update(dict.fromkeys(ids.items(), track))
-            self.guessing[track].set(time, not each.estimate.has_evidence(time) or None)
             if position is not None:
                 self._track(track)
                 self._places[track] = complex(*position)
@@ -103,12 +108,27 @@ class History:
         self._true_tracks = classes
 
     def backed(self, track: str, steps: Steps[T]) -> Steps[T]:
-        """A track's value, with None wherever it rested on no evidence."""
+        """A track's value, with None wherever its level was not OK."""
         backed: Steps[T] = Steps()
-        for span, guessing in self.guessing[track].spans():
+        for span, level in self.tracks[track].level.spans():
             for part, value in steps.spans(*span):
-                backed.set(part.start, None if guessing else value)
+                backed.set(part.start, value if level == OK else None)
         return backed
+
+    def mistakes(self, name: str) -> Steps[bool]:
+        """While a track has a true class, whether it was labelled wrongly.
+
+        An object of no class is labelled rightly while its level is WARN.
+        """
+        track = self.tracks[name]
+        wrong: Steps[bool] = Steps()
+        for span, truth in track.truth.spans():
+            steps, right = (
+                (track.label, truth) if truth in self.model.classes else (track.level, WARN)
+            )
+            for part, value in steps.spans(*span):
+                wrong.set(part.start, None if truth is None else value != right)
+        return wrong
 
     def nearest(self, x: float, y: float, radius: float) -> Steps[str]:
         """At each tick, the track that was nearest to a place, if any was within the radius."""
@@ -135,7 +155,7 @@ class History:
 
     def _track(self, name: str) -> TrackHistory:
         if name not in self.tracks:
-            self.tracks[name] = TrackHistory(Steps(), Steps(), Steps())
+            self.tracks[name] = TrackHistory(Steps(), Steps(), Steps(), Steps())
         return self.tracks[name]
 
 

@@ -125,7 +125,7 @@ def _oddities(state: Snapshot, run: Run, topics: Mapping[str, str]) -> Iterator[
         yield f"{topic}: {count:,} of its messages could not be decoded"
     yield from (mismatch.explain() for mismatch in mismatches(state))
     yield from _dismissals(run.history)
-    yield from _odd_truth(run.history)
+    yield from _odd_truth(run.history, state.plan.settings.unknown is not None)
     if state.plan.refusal:
         yield f"the solver refused: {state.plan.refusal}"
 
@@ -139,12 +139,13 @@ def _dismissals(history: History) -> Iterator[str]:
                 yield f"sensor {quoted(name)}: {state.value} at {times[0]:.1f} s{again}; {cause}"
 
 
-def _odd_truth(history: History) -> Iterator[str]:
+def _odd_truth(history: History, expects_unknown: bool) -> Iterator[str]:
     """Ground truth that no label could ever equal."""
     true = {name: track for name, track in history.tracks.items() if len(track.truth)}
     classes = {each for track in true.values() for _, each in track.truth.spans() if each}
     for name in sorted(classes.difference(history.model.classes))[:_MOST_NAMED]:
-        yield f"the ground truth has an {unknown('class', name, history.model.classes)}"
+        if not expects_unknown:
+            yield f"the ground truth has an {unknown('class', name, history.model.classes)}"
     labelled = [name for name, track in history.tracks.items() if len(track.label)]
     if true and labelled and true.keys().isdisjoint(labelled):
         yield (

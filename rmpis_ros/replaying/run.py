@@ -7,6 +7,7 @@ from dataclasses import dataclass
 from rmpis_ros.bags.bag import Bag
 from rmpis_ros.engine.engine import DISCOVERY, TICK, Engine
 from rmpis_ros.errors import InputError
+from rmpis_ros.events import LabelChange, Output, SetChange
 from rmpis_ros.model.types import DEFAULT_TRACK
 from rmpis_ros.replaying.feed import Feed
 from rmpis_ros.replaying.history import BeliefSamples, History
@@ -41,30 +42,36 @@ class Run:
         except InputError as error:
             raise InputError("; ".join([f"{bag.path}: {error}", *bag.damage])) from None
         self._has_detectors = any(sensor.is_detector for sensor in engine.model.sensors)
-        self._guessing = True
+        self._is_waiting = True  # for the default track to have a label
         self._ticks = 0
 
     def run(self) -> float:
         """Feed every message, and return the time of the bag's end."""
         engine, feed, record = self._engine, self.feed, self.history.record
         record(engine.start(0.0, grace=DISCOVERY))
+        self._follow_levels(0.0, [])
         time = due = 0.0
         for time, inlet, raw in feed:
             if time > due:
                 due = self._tick_until(time)
             if outputs := feed.deliver(engine, time, inlet, raw):
                 record(outputs)
-            if self._guessing:
-                self._follow_evidence(time)
+            if outputs or self._is_waiting:
+                self._follow_levels(time, outputs)
         end = max(time, feed.duration)
         self._tick_until(end)
         self._tick(end)
         return end
 
-    def _follow_evidence(self, time: float) -> None:
-        if bool(self._engine.label) == self._guessing:
-            self._guessing = not self._guessing
-            self.history.guessing[DEFAULT_TRACK].set(time, self._guessing or None)
+    def _follow_levels(self, time: float, outputs: list[Output]) -> None:
+        """Between ticks, only the levels that these outputs or a first reading may change."""
+        tracks = self._engine.tracks.roster.tracks
+        names = [each.track for each in outputs if isinstance(each, LabelChange)]
+        if any(isinstance(each, SetChange) for each in outputs):
+            names = list(tracks)
+        found = (tracks[name].estimate for name in (*names, DEFAULT_TRACK) if name in tracks)
+        self.history.record_levels(time, filter(None, found))
+        self._is_waiting = DEFAULT_TRACK in tracks and not self._engine.label
 
     def _tick_until(self, time: float) -> float:
         """Run the ticks that fall before `time`, and return the time of the next."""
@@ -81,8 +88,9 @@ class Run:
 
     def _tick(self, time: float) -> None:
         self.history.record(self._engine.tick(time))
-        self._follow_evidence(time)
         if self._has_detectors:
             self.history.record_tracks(time, self._engine.tracks)
+        self.history.record_levels(time, self._engine.tracks.roster.estimates)
+        self._follow_levels(time, [])
         if self._beliefs is not None:
             self._beliefs.offer(time, self._engine)

@@ -12,6 +12,7 @@ from rich.progress_bar import ProgressBar
 from rich.table import Table
 from rich.text import Text
 
+from rmpis_ros.diagnostics.track_status import doubt
 from rmpis_ros.engine.health.sensor import State
 from rmpis_ros.report.text_chart import text_chart
 from rmpis_ros.ros.demo.state import DemoState, Event
@@ -135,7 +136,7 @@ def _targets(state: DemoState, bars: int, wide: bool) -> Table:
             continue
         table.add_row(
             Text(name, "bold"),
-            Text(track.label, f"bold {_verdict(state, name)}"),
+            Text(doubt(track) or track.label, f"bold {_verdict(state, name)}"),
             Text(truth or "gone"),
             f"{track.max_penalty:.2f}",
         )
@@ -165,7 +166,11 @@ def _chart(state: DemoState, width: int, height: int) -> Panel:
 def _verdict(state: DemoState, track: str) -> str:
     """The style that says whether its label is right."""
     truth = state.truth.get(track)
-    return "dim" if truth is None else "green" if truth == state.tracks[track].label else "red"
+    if truth is None:
+        return "dim"
+    if track not in state.labels:
+        return "yellow" if truth in state.model.classes else "green"
+    return "green" if truth == state.labels[track] else "red"
 
 
 def _table(*headings: str) -> Table:

@@ -39,6 +39,9 @@ def as_json(evaluation: Evaluation) -> dict[str, object]:
             "calibration_error": in_time.reliability.calibration_error,
             "changes": in_time.changes,
             "suspects": in_time.suspects,
+            "label_changes": in_time.label_changes,
+            "unknown": in_time.unknown,
+            "unknown_found": in_time.unknown_found,
         },
         "classes": model.classes,
         "confusion": evaluation.confusion.tolist(),
@@ -85,8 +88,18 @@ def show(evaluation: Evaluation, console: Console) -> None:
     in_time = evaluation.in_time
     console.print(
         f"In time, as the node runs: error {in_time.error:.3f}, penalty {in_time.penalty:.3f}, "
-        f"calibration error {in_time.reliability.calibration_error:.3f}\n"
+        f"calibration error {in_time.reliability.calibration_error:.3f}, "
+        f"{in_time.label_changes:,} changes of label"
     )
+    if model.unknown:
+        found = in_time.unknown_found
+        console.print(
+            f"Taken for none of the classes: {in_time.unknown:.1%} of their rows"
+            + ("" if found is None else f", and {found:.1%} of the others")
+            + f". At WARN in all: {in_time.warned:.1%} of theirs"
+            * (in_time.warned > in_time.unknown)
+        )
+    console.print()
     matrix = _confusion_matrix(evaluation)
     roomy = console.options.update_width(10**6)
     fits = console.measure(matrix, options=roomy).maximum <= console.width

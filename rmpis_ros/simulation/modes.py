@@ -4,21 +4,48 @@ import math
 import random
 from functools import lru_cache
 
+import numpy as np
+
 from rmpis_ros.model.types import Model
 from rmpis_ros.simulation.scenario import Target
 
+_MIXTURES = 32
 
-def mode_at(model: Model, seed: int, target: Target, time: float) -> int:
+
+def mode_at(model: Model, seed: int, sensor: str, target: Target, time: float) -> int:
     """The target's mode, which is drawn as it arrives and then `mode_rate` times a second.
 
     It depends on nothing but the arguments, so runs with other faults see the same modes.
     """
+    if target.true_class not in model.classes:
+        return _new_class(model, target.true_class)[sensor]
     modes = model.modes.span(model.classes.index(target.true_class))
     if modes.stop - modes.start == 1:
         return int(modes.start)
     key = f"{seed}\0{target.track}\0{target.start}"
     draw = _latest_draw(key, model.mode_rate * max(time - target.start, 0.0))
     return int(modes.start + model.modes.weights[modes].cumsum()[:-1].searchsorted(draw, "right"))
+
+
+@lru_cache(maxsize=64)
+def _new_class(model: Model, name: str) -> dict[str, int]:
+    """For an object of a class that the model lacks, the mode that each sensor takes it for.
+
+    Of several such mixtures, it is the one least like any single mode, whatever the seed.
+    """
+    chance, count = random.Random(name), len(model.modes)
+    tables = [sensor.emission.mode_likelihood for sensor in model.sensors]
+
+    def oddness(modes: list[int]) -> float:
+        overlaps = [
+            np.sqrt(table * table[x]).sum(axis=1) for table, x in zip(tables, modes, strict=True)
+        ]
+        return float(np.subtract(1, overlaps).sum(axis=0).min())
+
+    drawn = ([chance.randrange(count) for _ in tables] for _ in range(_MIXTURES))
+    return dict(
+        zip((sensor.name for sensor in model.sensors), max(drawn, key=oddness), strict=True)
+    )
 
 
 def _latest_draw(key: str, time: float) -> float:

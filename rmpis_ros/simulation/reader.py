@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import Any, get_args
 
 from rmpis_ros import limits
-from rmpis_ros.errors import quoted
+from rmpis_ros.errors import nearest, quoted
 from rmpis_ros.files.document import FORMAT_KEY, REQUIRED, Key, Value, open_document
 from rmpis_ros.files.scalars import (
     COUNT,
@@ -35,6 +35,7 @@ from rmpis_ros.simulation.scenario import (
 _START = Key("start", NON_NEGATIVE, 0.0, "When it begins, in seconds.")
 _VELOCITY = Key("velocity", None, None, "Its `[x, y]` in metres a second.")
 _METRES = Number(-1e6, 1e6)
+_SLIP = 0.75  # how much of two names is the same
 
 SCENARIO_KEYS = (
     FORMAT_KEY,
@@ -51,7 +52,7 @@ SCENARIO_KEYS = (
 )
 
 TARGET_KEYS = (
-    Key("class", None, REQUIRED, "Its true class."),
+    Key("class", None, REQUIRED, "Its true class, which may be one that the model lacks."),
     Key("track", Text(), DEFAULT_TRACK, "Its name. A later entry of that name changes its class."),
     _START,
     Key("end", POSITIVE, None, "When it leaves. If not given, it stays until it changes."),
@@ -206,13 +207,19 @@ class _Reader:
                 "remove `track`, or give the model's sensors a `track_field`"
             )
         self._check_pose_topic(item, fields["pose_topic"])
-        true_class = fields["class"].read(self._classes)
+        true_class = fields["class"].read(self._any_class)
         start, end = self._span(item, fields)
         course = _course(item, fields, start)
         hidden = frozenset(
             self._sensor_names(fields["hidden_from"]) if fields["hidden_from"] else ()
         )
         return Target(fields["track"], true_class, start, end, fields["pose_topic"], hidden, course)
+
+    def _any_class(self, value: object) -> str:
+        """One of the model's or a new one, but no near miss, which is more likely a slip."""
+        name = Text()(value)
+        is_new = not self._classes.find(name) and not nearest(name, self._model.classes, _SLIP)
+        return name if is_new else self._classes(name)
 
     def _sensor_names(self, value: Value) -> tuple[str, ...]:
         items = [value] if value.is_scalar else _items(value)

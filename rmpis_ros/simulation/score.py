@@ -16,13 +16,19 @@ class Score:
         self._right = self._penalty = 0.0
 
     def add(self, seconds: float, truth: Mapping[str, str], labels: Mapping[str, str]) -> None:
-        """Count a spell in which nothing changed. No label costs as much as the worst label."""
+        """Count a spell in which nothing changed.
+
+        No label costs as much as the worst label. But for an object of no class it is right, and
+        there a label costs the most that it can.
+        """
         for track, true_class in truth.items():
-            row, label = self._penalties[self._index[true_class]], labels.get(track)
+            label = labels.get(track)
+            is_right = label == (true_class if true_class in self._index else None)
+            row, column = (self._index.get(name or "", slice(None)) for name in (true_class, label))
             self.seconds += seconds
-            self._right += seconds * (label == true_class)
-            self._penalty += seconds * float(
-                row.max() if label is None else row[self._index[label]]
+            self._right += seconds * is_right
+            self._penalty += (
+                0.0 if is_right else seconds * float(self._penalties[row, column].max())
             )
 
     @property

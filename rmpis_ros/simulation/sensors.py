@@ -40,7 +40,7 @@ class SyntheticSensor:
         self._values = (
             sensor.symbols if sensor.emission.bins is None else bin_values(sensor.emission.bins)
         )
-        self._mode_at = partial(mode_at, model, scenario.seed)
+        self._mode_at = partial(mode_at, model, scenario.seed, sensor.name)
         self._cumulative: dict[int, list[float]] = {}
         self._last: int | None = None
         others = model.penalties - np.eye(len(model.classes))
@@ -85,9 +85,8 @@ class SyntheticSensor:
             return Reading(self._values[int(draw * len(self._values))], target.track)
         if kind != "stuck" or self._last is None:
             if fault is not None and kind == "spoof":
-                target = replace(
-                    target, true_class=fault.spoofed_class or self._dearest[target.true_class]
-                )
+                dearest = self._dearest.get(target.true_class) or next(iter(self._dearest))
+                target = replace(target, true_class=fault.spoofed_class or dearest)
             mode = self._mode_at(target, time)
             if mode not in self._cumulative:
                 row = self.sensor.emission.mode_likelihood[mode].tolist()
@@ -134,8 +133,10 @@ def _position(thing: Mount | Target, time: float, poses: Mapping[str, Position])
     return place.real, place.imag, 0.0
 
 
-def blind_spots(model: Model, scenario: Scenario, has_positions: bool) -> Iterator[str]:
-    """Notices on simulated sensors that can never report on any target."""
+def scenario_notices(model: Model, scenario: Scenario, has_positions: bool) -> Iterator[str]:
+    """Notices on classes that the model lacks, and on sensors that can never see a target."""
+    if new := sorted({each.true_class for each in scenario.targets}.difference(model.classes)):
+        yield f"the model has no class {listed(new)}; to each sensor it will look like another one"
     unnamed, unplaced = [], []
     for sensor in model.sensors:
         synthetic = SyntheticSensor(sensor, model, scenario)

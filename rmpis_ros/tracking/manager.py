@@ -174,7 +174,7 @@ class TrackManager:
 
     def _merge(self, now: float, kept: Track, gone: Track, outputs: list[Output]) -> None:
         if kept.estimate and gone.estimate:
-            kept.estimate.absorb(now, gone.estimate.belief, outputs)
+            kept.estimate.absorb(now, gone.estimate, outputs)
             self.roster.end(now, gone.estimate.name, outputs)
         elif gone.estimate:
             self.roster.tracks[gone.estimate.name], kept.estimate = kept, gone.estimate

@@ -37,7 +37,7 @@ def test_two_readings_give_the_posterior_worked_by_hand():
 def test_relaxing_is_the_markov_chain_that_redraws_the_class(seconds):
     prior, rate = np.array([0.6, 0.3, 0.1]), 0.2
     belief = new_belief(prior, rate)
-    start = normalised(belief.update(0, factor(0.01, 0.2, 0.9)))
+    start = normalised(belief.update(0, factor(0.01, 0.2, 0.9))[0])
     generator = rate * (np.tile(prior, (3, 1)) - np.eye(3))
     expected = start @ expm(generator * min(seconds, 1e3))
     assert normalised(belief.at(seconds)) == pytest.approx(expected)
@@ -90,7 +90,7 @@ def test_a_long_run_agrees_with_decimals_that_cannot_underflow(switch_rate):
                 for old, p, new in zip(exact, prior, likelihood, strict=True)
             ]
             expected = [float(each / sum(exact)) for each in exact]
-            weights = belief.update(time, factor(*likelihood))
+            weights, _ = belief.update(time, factor(*likelihood))
             assert normalised(weights) == pytest.approx(expected, rel=1e-8, abs=1e-280)
 
 

@@ -3,15 +3,17 @@ import io
 import pytest
 from rich.console import Console
 
+from rmpis_ros import Classification
 from rmpis_ros.report.demo import summary, view
-from rmpis_ros.ros.demo.state import DemoState, Track
+from rmpis_ros.ros.demo.state import DemoState
 from support.maritime import MARITIME
 
 TRUTH = {"alpha": "warship", "charlie": "background_noise", "delta": "tanker", "[red]e": "tanker"}
 
 
-def track(label):
-    return Track(label, 0.25, dict.fromkeys(MARITIME.classes, 0.01) | {label: 0.91})
+def track(label, **more):
+    belief = dict.fromkeys(MARITIME.classes, 0.01) | {label: 0.91}
+    return Classification(label, label, 0.25, label, 0.01, label, (label,), belief, **more)
 
 
 def selection(active, **health):

@@ -103,7 +103,8 @@ class Health:
                 self.usable ^= {index}
             if health.usable != usable or health.state is not state:
                 name = self._model.sensors[index].name
-                changes.append(HealthChange(now, name, health.state.value, health.usable))
+                retried = health.usable and not usable and health.last_retry == now
+                changes.append(HealthChange(now, name, health.state.value, health.usable, retried))
         return changes
 
 

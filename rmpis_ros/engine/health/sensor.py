@@ -46,7 +46,7 @@ class SensorHealth:
         self._speaking_since = math.inf
         self._slack = 0.0
         self._retries = 0
-        self._last_retry = -math.inf
+        self.last_retry = -math.inf
         self.last_reading = -math.inf
         self._silent = False
         self._dismissed: State | None = None  # why it is out until it is tried again
@@ -170,7 +170,7 @@ class SensorHealth:
         if self._retry_at < math.inf:
             return
         longest = self._model.retry_after * 2**_MOST_DOUBLINGS
-        if now - self._last_retry > longest + self._sensor.health.warmup and self._has_spoken():
+        if now - self.last_retry > longest + self._sensor.health.warmup and self._has_spoken():
             self._retries = 0
         self._retry_at = now + self._model.retry_after * 2 ** min(self._retries, _MOST_DOUBLINGS)
         self._retries += 1
@@ -179,12 +179,12 @@ class SensorHealth:
     def _has_spoken(self) -> bool:
         """Whether anything has been heard from it since it was last tried again."""
         times = [heard.time for heard in self._statuses.values()]
-        return max([self.last_reading, *times]) > self._last_retry
+        return max([self.last_reading, *times]) > self.last_retry
 
     def _try_again(self, now: float) -> None:
         """Forget what only its silence, or its readings, have told against the sensor."""
         self._dismissed = None
-        self._retry_at, self._last_retry, self._silent = math.inf, now, False
+        self._retry_at, self.last_retry, self._silent = math.inf, now, False
         if self._sensor.health.enable_topic is not None:
             for source, heard in list(self._statuses.items()):
                 if now >= heard.time + self._model.stale_after:

@@ -10,7 +10,8 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from rmpis_ros.bags.records import EPOCH
-from rmpis_ros.replaying.history import BeliefSamples, TrackHistory
+from rmpis_ros.events import OK, STALE, WARN
+from rmpis_ros.replaying.history import BeliefSamples
 from rmpis_ros.replaying.steps import Steps
 from rmpis_ros.replaying.verdicts import Verdict
 from rmpis_ros.report.replay.chart import chart
@@ -41,7 +42,12 @@ _CLASS_COLOURS = (
 )
 _GOLDEN_ANGLE = 137.5
 _ACTIVE = Paint("active", "active")
-_WRONG = Paint("wrong", "label is not the truth")
+_MARKS = {True: Paint("wrong", "label is not the truth"), False: Paint("right", "label is right")}
+_LEVELS = {
+    OK: Paint("ok", "OK"),
+    WARN: Paint("warn", "WARN: may be of no class"),
+    STALE: Paint("stale", "STALE: a guess"),
+}
 
 
 def replay_page(
@@ -103,7 +109,7 @@ def _tiles(result: Replay, verdicts: Sequence[Verdict]) -> Iterator[str]:
     )
     yield tile(f"{failed} of {len(result.received)}", "sensors failed at some time")
     yield tile(f"{len(result.selections) - 1:,}", "changes of the active set")
-    share = share_right(list(result.history.tracks.values()), result.duration)
+    share = share_right(result, result.history.tracks)
     if share is not None:
         yield tile(f"{share:.1%}", "of the time, the right label")
 
@@ -134,7 +140,7 @@ class _Tracks:
 
     def __init__(self, result: Replay, beliefs: BeliefSamples, timeline: Timeline) -> None:
         self._tracks, self._end = result.history.tracks, result.duration
-        self._history = result.history
+        self._result, self._history = result, result.history
         self._samples, self._timeline = beliefs.samples, timeline
         classes = result.history.model.classes
         self._paints = {name: Paint(f"c{index}", name) for index, name in enumerate(classes)}
@@ -159,14 +165,16 @@ class _Tracks:
             yield f'<p class="note">No track was near {text(", ".join(missed[:_MOST_TRACKS]))}.</p>'
         top = max(each or 0.0 for track in shown.values() for _, each in track.max_penalty.spans())
         for name, track in shown.items():
-            share = share_right([track], self._end)
+            share = share_right(self._result, [name])
             right = "" if share is None else f" <small>right {share:.1%} of the time</small>"
             yield f'<h3>{text(name)}{right}</h3><div class="chart">'
             if share is not None:
                 yield row("truth", self._classes(track.truth))
             yield row("label", self._classes(track.label))
+            yield row("level", self._timeline.strip(track.level, _LEVELS.__getitem__, int, True))
             if share is not None:
-                yield row("wrong", self._timeline.strip(_mistakes(track), lambda _: _WRONG), "thin")
+                wrong = self._timeline.strip(self._history.mistakes(name), _MARKS.__getitem__, int)
+                yield row("wrong", wrong, "thin")
             yield row("belief", self._belief(name), "tall")
             yield row("max penalty", self._timeline.steps(track.max_penalty, top), "medium")
             yield f"{self._timeline.axis()}</div>"
@@ -193,14 +201,6 @@ class _Tracks:
             [(time, each[name][layers] if name in each else None) for time, each in self._samples],
             [paints[index] for index in layers],
         )
-
-
-def _mistakes(track: TrackHistory) -> Steps[bool]:
-    wrong: Steps[bool] = Steps()
-    for span, truth in track.truth.spans():
-        for part, label in track.label.spans(*span):
-            wrong.set(part.start, True if truth is not None and label != truth else None)
-    return wrong
 
 
 def _changes(result: Replay) -> Iterator[str]:

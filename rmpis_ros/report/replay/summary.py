@@ -2,15 +2,15 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from typing import TYPE_CHECKING, NamedTuple
 
 from rich import box
 from rich.table import Table
 
+from rmpis_ros.diagnostics.track_status import doubt
 from rmpis_ros.errors import printable
 from rmpis_ros.events import SetChange
-from rmpis_ros.replaying.history import TrackHistory
 from rmpis_ros.replaying.verdicts import Verdict
 from rmpis_ros.report.terminal import console
 
@@ -39,15 +39,14 @@ def swaps(selections: Sequence[SetChange]) -> Iterator[Swap]:
         before = change.selected
 
 
-def share_right(tracks: Sequence[TrackHistory], end: float) -> float | None:
-    """The share of the time with a true class in which the label was that class, if any."""
+def share_right(result: Replay, tracks: Iterable[str]) -> float | None:
+    """The share of the time with a true class in which these tracks were labelled rightly."""
     right = known = 0.0
     for track in tracks:
-        for span, truth in track.truth.spans(0.0, end):
-            if truth is not None:
+        for span, is_wrong in result.history.mistakes(track).spans(0.0, result.duration):
+            if is_wrong is not None:
                 known += span.end - span.start
-                labels = track.label.spans(*span)
-                right += sum(part.end - part.start for part, label in labels if label == truth)
+                right += (span.end - span.start) * (not is_wrong)
     return right / known if known else None
 
 
@@ -65,7 +64,7 @@ def print_replay(result: Replay, verdicts: Sequence[Verdict]) -> None:
     tracks = [
         (
             each.track,
-            f"{each.label} (a guess)" if each.stale else each.label,
+            f"{each.label} ({why})" if (why := doubt(each)) else each.label,
             f"{each.belief[each.label]:.3f}",
             f"{each.max_penalty:.3g}",
             f"{each.readings:,}",
@@ -84,7 +83,7 @@ def print_replay(result: Replay, verdicts: Sequence[Verdict]) -> None:
         f"{result.duration:.3f} s replayed. Readings used: {result.used:,}. "
         f"Dropped: {dropped or 'none'}."
     )
-    share = share_right(list(result.history.tracks.values()), result.duration)
+    share = share_right(result, result.history.tracks)
     if share is not None:
         out.print(f"The label was the true class {share:.1%} of the time.")
     if verdicts and not any(verdict.instead for verdict in verdicts):

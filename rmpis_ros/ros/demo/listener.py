@@ -10,13 +10,13 @@ from rclpy.executors import SingleThreadedExecutor
 from rclpy.node import Node
 from rosgraph_msgs.msg import Clock
 
+from rmpis_ros.diagnostics.track_status import read_classification
 from rmpis_ros.events import ERROR, OWN_HARDWARE_ID
 from rmpis_ros.ros import process, qos
 from rmpis_ros.ros.demo.processes import CLOCK_TOPIC, DIAGNOSTICS_TOPIC
-from rmpis_ros.ros.demo.state import DemoState, Track
+from rmpis_ros.ros.demo.state import DemoState
 from rmpis_ros.simulation.messages import GROUND_TRUTH_TOPIC
 
-_BELIEF = "belief/"
 _CLOCK_STEP = 0.02  # seconds
 _SETTLING = 0.3  # seconds for the nodes to find each other, once we have found both
 _STALL = 2.0  # seconds
@@ -76,7 +76,7 @@ class Listener:
 
     def _on_tracks(self, message: Any) -> None:
         self.last_heard["selector"] = time.monotonic()
-        self._state.see_tracks({status.name: _track(status) for status in message.status})
+        self._state.see_tracks({each.name: read_classification(each) for each in message.status})
 
     def _on_truth(self, message: Any) -> None:
         # It counts as heard only if the selector hears it too.
@@ -107,14 +107,3 @@ def listening(namespace: str, state: DemoState) -> Iterator[Listener]:
 
 def _values(status: Any) -> dict[str, str]:
     return {pair.key: pair.value for pair in status.values}
-
-
-def _track(status: Any) -> Track:
-    values = _values(status)
-    belief = {
-        key.removeprefix(_BELIEF): float(value)
-        for key, value in values.items()
-        if key.startswith(_BELIEF)
-    }
-    position = complex(float(values["x"]), float(values["y"])) if "x" in values else None
-    return Track(status.message, float(values["max_penalty"]), belief, position)

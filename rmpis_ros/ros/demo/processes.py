@@ -16,7 +16,13 @@ CLOCK_TOPIC = "clock"
 DIAGNOSTICS_TOPIC = "diagnostics"
 
 _PARAMETERS = {
-    "selector": ("adapt:=2.0", "count_losses:=true", "cross_check:=true"),
+    "selector": (
+        "adapt:=2.0",
+        "count_losses:=true",
+        "cross_check:=true",
+        "unknown:=0.02",
+        "hold:=0.05",
+    ),
     "simulator": ("scenario:=demo_scenario",),
 }
 _DOMAINS = range(215, 232)  # valid on Linux, and far from the 0 to 101 that robots use

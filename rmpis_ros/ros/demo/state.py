@@ -4,8 +4,9 @@ from collections import deque
 from collections.abc import Iterable, Mapping
 from typing import Literal, NamedTuple
 
+from rmpis_ros.diagnostics.track_status import doubt
 from rmpis_ros.engine.health.sensor import State
-from rmpis_ros.events import ADAPTING
+from rmpis_ros.events import ADAPTING, OK, Classification
 from rmpis_ros.model.types import Model
 from rmpis_ros.simulation.score import Score
 
@@ -29,15 +30,6 @@ class Event(NamedTuple):
     text: str
 
 
-class Track(NamedTuple):
-    """What the selector says of one track."""
-
-    label: str
-    max_penalty: float
-    belief: Mapping[str, float]
-    position: complex | None = None
-
-
 class DemoState:
     """Keeps the latest of everything, notes what changed, and scores the labels."""
 
@@ -48,7 +40,7 @@ class DemoState:
         self.selection: Mapping[str, str] = {}
         """The values of the selector's own diagnostic status."""
         self.truth: Mapping[str, str] = {}
-        self.tracks: Mapping[str, Track] = {}
+        self.tracks: Mapping[str, Classification] = {}
         self.trails: dict[str, deque[complex]] = {}
         """Where each live track has been lately."""
         self.events: list[Event] = []
@@ -58,20 +50,24 @@ class DemoState:
         self._labelled_at: dict[str, float] = {}
         self._told: dict[str, str] = {}
 
+    @property
+    def labels(self) -> dict[str, str]:
+        """Those that can be acted on."""
+        return {name: track.label for name, track in self.tracks.items() if track.level == OK}
+
     def health(self, sensor: str) -> State:
         """How the selector judges the sensor."""
         return State(self.selection.get(f"health/{sensor}", State.UNREPORTED))
 
     def advance(self, time: float) -> None:
         """Let time pass."""
-        labels = {name: track.label for name, track in self.tracks.items()}
-        self.score.add(max(time - self.time, 0.0), self.truth, labels)
+        self.score.add(max(time - self.time, 0.0), self.truth, self.labels)
         self.time = max(time, self.time)
-        for name, label in labels.items():
-            if self._told.get(name) != label and time >= self._labelled_at[name] + _SETTLED:
-                self._told[name] = label
-                penalty = self.tracks[name].max_penalty
-                self._note("label", f"{name} is labelled {label}, max penalty {penalty:.2f}")
+        for name, track in self.tracks.items():
+            said, is_settled = _said(track), time >= self._labelled_at[name] + _SETTLED
+            if is_settled and self._told.get(name) != said:
+                self._told[name] = said
+                self._note("label", f"{name} is {said}, max penalty {track.max_penalty:.2f}")
 
     def see_truth(self, truth: Mapping[str, str]) -> None:
         """Take in the class of each target."""
@@ -84,16 +80,16 @@ class DemoState:
                 self._note("truth", f"{name} leaves")
         self.truth = truth
 
-    def see_tracks(self, tracks: Mapping[str, Track]) -> None:
+    def see_tracks(self, tracks: Mapping[str, Classification]) -> None:
         """Take in the selector's classifications."""
         for name, track in tracks.items():
-            if name not in self.tracks or self.tracks[name].label != track.label:
+            if name not in self.tracks or _said(self.tracks[name]) != _said(track):
                 self._labelled_at[name] = self.time
         self.tracks = tracks
         self.trails = {name: self.trails.get(name) or deque(maxlen=_TRAIL) for name in tracks}
         for name, track in tracks.items():
             if track.position is not None:
-                self.trails[name].append(track.position)
+                self.trails[name].append(complex(*track.position))
 
     def see_fault(self, status_name: str, cause: str) -> None:
         """Take in why a driver reports an error."""
@@ -108,7 +104,7 @@ class DemoState:
         before, self.selection = self.selection.get("active", ""), values
         self._note_failures(n for n in names if n in usable and self.health(n) not in _USABLE)
         if back := [n for n in names if n not in usable and self.health(n) in _USABLE]:
-            self._note("recovery", f"{', '.join(back)} usable again")
+            self._note("recovery", f"{', '.join(back)} may be used again")
         if values["active"] != before:
             old, new = (set(filter(None, each.split(","))) for each in (before, values["active"]))
             changes = [f"+{name}" for name in names if name in new - old]
@@ -129,3 +125,7 @@ class DemoState:
 
     def _note(self, kind: EventKind, text: str) -> None:
         self.events.append(Event(self.time, kind, text))
+
+
+def _said(track: Classification) -> str:
+    return doubt(track) or f"labelled {track.label}"

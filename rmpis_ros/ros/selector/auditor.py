@@ -8,6 +8,7 @@ from rmpis_ros.diagnostics.audit import mismatches
 from rmpis_ros.diagnostics.mismatch import Mismatch
 from rmpis_ros.engine.snapshot import Snapshot
 from rmpis_ros.errors import printable, quoted
+from rmpis_ros.files.notices import listed
 from rmpis_ros.model.types import Model
 from rmpis_ros.ros.graph import is_published, published_topics
 from rmpis_ros.sources.routes import Route, plan_routes, plan_switches
@@ -62,6 +63,14 @@ class Auditor:
             for route in self._routes:
                 if route.diagnostics == [None]:
                     yield from topics().statuses_elsewhere(route)
+        own = map(node.resolve_topic_name, ("~/active_sensors", *self._switches))
+        if shared := [topic for topic in own if node.count_publishers(topic) > 1]:
+            text = (
+                f"another node publishes this selector's topics: {listed(shared)}. Two selectors "
+                "would switch the drivers back and forth; stop one, or give it its own namespace. "
+                "A selector that was killed is listed for some 20 s more"
+            )
+            yield Mismatch("", "second_selector", True, partial(str, text))
         for topic, sensors in self._switches.items():
             name, full = min(sensors), node.resolve_topic_name(topic)
             if (name, "enable_topic") not in self._told and not node.count_subscribers(full):

@@ -4,7 +4,7 @@ from collections.abc import Iterable
 from typing import Any
 
 from rmpis_ros.errors import InputError
-from rmpis_ros.events import Classification
+from rmpis_ros.events import OK, Classification
 from rmpis_ros.model.field_types import Fields
 from rmpis_ros.ros.message_types import message_class
 from rmpis_ros.ros.messages import build
@@ -23,7 +23,7 @@ def detections_class() -> Any:
 
 
 def detections(kind: Any, tracks: Iterable[Classification], frame: str, stamp_ns: int) -> Any:
-    """Each has its label first and then the likeliest others, or nothing if it is stale."""
+    """Each has its label first and then the likeliest others, or no class unless it is OK."""
     placed = [_detection(track, *track.position) for track in tracks if track.position]
     message = build(kind, {"header": {"frame_id": frame}, "detections": placed}, stamp_ns)
     for each in message.detections:
@@ -35,7 +35,7 @@ def _detection(track: Classification, x: float, y: float) -> Fields:
     ranked = sorted(track.belief, key=lambda name: (name != track.label, -track.belief[name]))
     results = [
         {"hypothesis": {"class_id": name, "score": track.belief[name]}}
-        for name in ([] if track.stale else ranked[:_HYPOTHESES])
+        for name in (ranked[:_HYPOTHESES] if track.level == OK else [])
     ]
     return {
         "id": track.track,

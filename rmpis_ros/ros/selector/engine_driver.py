@@ -155,6 +155,7 @@ class EngineDriver:
                         self._auditor.start(output.time)
         if selected is not None:
             self._publish.active_set(selected)
+            relabelled |= not selected
         if relabelled and announce:
             self._publish.announce_label()
         if news:

@@ -32,6 +32,8 @@ class EventLog:
             if isinstance(event, SetChange):
                 names = ", ".join(event.selected) or "none"
                 self._logger.info(printable(f"active sensors: {names} ({event.reason})"))
+            elif event.retried:
+                self._logger.info(printable(f"Trying again: {event.sensor}"))
             elif event.usable:
                 self._logger.info(printable(f"{event.sensor} is usable again"))
             else:

@@ -11,10 +11,11 @@ from geometry_msgs.msg import Point, Pose, Vector3
 from std_msgs.msg import ColorRGBA, Header
 from visualization_msgs.msg import Marker, MarkerArray
 
+from rmpis_ros.diagnostics.track_status import doubt
 from rmpis_ros.engine.health.sensor import State
 from rmpis_ros.engine.snapshot import SensorState, Snapshot
 from rmpis_ros.errors import printable
-from rmpis_ros.events import Classification
+from rmpis_ros.events import OK, STALE, WARN, Classification
 
 _Colour = tuple[float, float, float]
 _ACTIVE, _STANDBY, _FAILED, _DOUBTFUL = (
@@ -50,14 +51,16 @@ def draw(state: Snapshot, tracks: Sequence[Classification], frame: str) -> Any:
 
 def _pin(index: int, track: Classification, at: tuple[float, float], size: float) -> Iterator[Any]:
     """A ball as wide as two errors of position, and the track's heading beside it."""
-    colour = _STANDBY if track.stale else _BAR
+    colour = {OK: _BAR, WARN: _DOUBTFUL, STALE: _STANDBY}[track.level]
     yield _marker("places", index, Marker.SPHERE, at, (2 * size, 2 * size, 2 * size), colour)
     yield _text("place_names", index, (at[0], at[1] + 2.5 * size), _heading(track), 3 * size)
 
 
 def _heading(track: Classification) -> str:
-    said = "no evidence" if track.stale else f"{track.label} (max penalty {track.max_penalty:.2g})"
-    return f"{track.track}: {said}"
+    if track.stale:
+        return f"{track.track}: no evidence"
+    said = track.label if track.level == OK else doubt(track)
+    return f"{track.track}: {said} (max penalty {track.max_penalty:.2g})"
 
 
 def _sensors(sensors: Sequence[SensorState]) -> Iterator[Any]:

@@ -12,7 +12,7 @@ from rmpis_ros.engine.engine import Engine
 from rmpis_ros.errors import InputError, printable
 from rmpis_ros.model.reader import load_model
 from rmpis_ros.model.ros_names import NODE_NAME
-from rmpis_ros.model.shipped import locate
+from rmpis_ros.model.shipped import config_folder, locate
 from rmpis_ros.ros import process
 from rmpis_ros.ros.selector.engine_driver import EngineDriver
 from rmpis_ros.ros.selector.parameters import Parameters
@@ -100,6 +100,11 @@ class Selector(LifecycleNode):
             raise InputError("model: not set; give the parameter the path of a model file")
         path = locate(wiring["model"])
         model = load_model(path)
+        if wiring["model"].isidentifier() and path.parent == config_folder():
+            self.get_logger().info(
+                f"this is the example model {path.stem!r}; for your own robot, set `model` "
+                "to the path of its model file"
+            )
         for notice in model.notices:
             self.get_logger().warning(printable(notice))
         engine = Engine(model, background=True, **self._chosen.overrides)

@@ -9,9 +9,10 @@ from diagnostic_msgs.msg import DiagnosticArray, DiagnosticStatus, KeyValue
 from std_msgs.msg import Bool, String
 from visualization_msgs.msg import MarkerArray
 
-from rmpis_ros.diagnostics.selector_status import NodeState, figure, self_report
+from rmpis_ros.diagnostics.selector_status import NodeState, self_report
+from rmpis_ros.diagnostics.track_status import track_values
 from rmpis_ros.engine.engine import Engine
-from rmpis_ros.events import OK, OWN_HARDWARE_ID, STALE, Classification
+from rmpis_ros.events import OWN_HARDWARE_ID, Classification
 from rmpis_ros.ros import qos
 from rmpis_ros.ros.selector.detections import detections, detections_class
 from rmpis_ros.ros.selector.markers import draw
@@ -85,7 +86,7 @@ class Publishers:
         self._regular.spend_on(self._send_tracks)
 
     def announce_label(self) -> None:
-        """Publish every track because a label changed."""
+        """Publish every track because a label changed, or lost its sensors."""
         self._tell_label(self._engine.label)
         self._announcing.spend_on(self._send_tracks)
 
@@ -148,25 +149,11 @@ class _Switch:
 
 
 def _track(track: Classification) -> Any:
-    values = {
-        "max_penalty": figure(track.max_penalty),
-        "worst_case": track.worst_case,
-        "expected_penalty": figure(track.expected_penalty),
-        "most_likely": track.most_likely,
-        "minimax_label": track.minimax_label,
-        "plausible": ",".join(track.plausible),
-        "readings": str(track.readings),
-        "age": "" if track.age is None else figure(round(track.age, 3)),
-    }
-    if track.position is not None:
-        values |= {axis: f"{at:.3f}" for axis, at in zip("xy", track.position, strict=True)}
-    values |= {f"id/{sensor}": text for sensor, text in track.ids.items()}
-    values |= {f"belief/{name}": figure(belief) for name, belief in track.belief.items()}
     return DiagnosticStatus(
-        level=bytes([STALE if track.stale else OK]),
+        level=bytes([track.level]),
         name=track.track,
         message=track.label,
-        values=_key_values(values),
+        values=_key_values(track_values(track)),
     )
 
 

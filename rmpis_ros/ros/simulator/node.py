@@ -26,7 +26,7 @@ from rmpis_ros.simulation.loop import ScenarioLoop
 from rmpis_ros.simulation.messages import GROUND_TRUTH_TOPIC, reading_fields
 from rmpis_ros.simulation.reader import load_scenario
 from rmpis_ros.simulation.scenario import Scenario, default_scenario
-from rmpis_ros.simulation.sensors import SyntheticSensor, blind_spots
+from rmpis_ros.simulation.sensors import SyntheticSensor, scenario_notices
 from rmpis_ros.sources.routes import DIAGNOSTICS_TOPIC
 
 PARAMETER_KEYS = (
@@ -54,7 +54,7 @@ class Simulator(Node):
         _check_sendable(model, scenario)
         self._loop = ScenarioLoop(model, scenario, given["diagnostics_topic"], slots_of)
         process.warn_of_misspelt(self)
-        for notice in blind_spots(model, scenario, has_positions=True):
+        for notice in scenario_notices(model, scenario, has_positions=True):
             self.get_logger().warning(printable(notice))
         self._outlets = {
             topic: self.create_publisher(

@@ -1,0 +1,68 @@
+"""What one track holds against sensors that are not charged. It may be a new kind of object."""
+
+import numpy as np
+
+from rmpis_ros.arrays import FloatArray
+from rmpis_ros.classification.cross_check import CrossCheck
+from rmpis_ros.classification.hypotheses import PRESUMPTION
+from rmpis_ros.model.modes import Modes
+
+_ACCUSED = 0.3  # below a half, as of two sensors that disagree either may be wrong
+_MOST_ODDS = 6.0  # their log, so that an accusation ends soon after its cause
+_SURE = 0.99
+
+
+class Accusation:
+    """The cross-check's scores by this track's readings alone."""
+
+    __slots__ = ("_check", "_class", "_hypotheses", "_modes", "_scores", "accused", "chances")
+
+    def __init__(self, check: CrossCheck, modes: Modes) -> None:
+        self._check, self._hypotheses, self._modes = check, check.hypotheses, modes
+        self._scores = np.zeros(len(check.hypotheses))
+        self._class: int | None = None  # what the others take the object for, while it accuses
+        self.accused: list[int] = []
+        self.chances = check.chances
+        """Of each hypothesis, while any sensor is accused."""
+
+    def note(self, steps: FloatArray, bank: FloatArray) -> None:
+        """Take in what a reading told, and bear witness if that leaves no doubt."""
+        scores = self._scores
+        self._hypotheses.add(scores, steps)
+        if not self._review():
+            return
+        best = int(self.chances.argmax())
+        excess = scores[best] + self._hypotheses.log_priors[best] - _MOST_ODDS
+        np.maximum(scores - max(excess, 0.0), 0.0, out=scores)
+        classes = np.add.reduceat(bank[best], self._modes.starts)
+        if classes.max() < _SURE:
+            return
+        before, self._class = self._class, int(classes.argmax())
+        if before not in (None, self._class):  # the new object has yet to accuse anyone
+            scores[:] = 0.0
+            self._review()
+        elif self.chances[0] < 1 - _SURE:
+            for sensor in self.accused:
+                self._check.hear(sensor, (self, self._class), 1 / len(self.accused))
+
+    def follow_set(self) -> None:
+        """Keep what was held against the sensors that are still active."""
+        old, self._hypotheses = self._hypotheses, self._check.hypotheses
+        self._scores = self._hypotheses.scores(old.record(old.weigh(self._scores)))
+        self._review()
+
+    def _review(self) -> bool:
+        """Bring `accused` up to date, and say whether all may not be honest."""
+        if self._scores[self._scores.argmax()] > PRESUMPTION / 2:
+            self.chances = self._hypotheses.weigh(self._scores)
+            if self.chances[0] < 0.5:
+                suspicion, is_charged = (
+                    self._hypotheses.suspicion(self.chances),
+                    self._check.is_charged,
+                )
+                self.accused = [
+                    i for i, x in suspicion.items() if x > _ACCUSED and not is_charged(i)
+                ]
+                return True
+        self.accused, self._class = [], None
+        return False
