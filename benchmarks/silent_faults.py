@@ -52,7 +52,7 @@ def checking(folder: Path, name: str, budget: int, failures: int) -> Rows:
     plain, checked = (replace(fitted, cross_check=on, adapt=None) for on in (False, True))
     active = first_set(plain, _SOLVE_LIMIT)
     run = partial(run_in_time, solve_time_limit=_SOLVE_LIMIT)
-    clean, guarded = (run(model, rows).error for model in (plain, checked))
+    clean, guarded = run(plain, rows).error, run(checked, rows)
     for fault in (stuck, spoofed):
         faulty = [fault(rows, sensor) for sensor in fitted.names(active)]
         before = [run(plain, each, active).error for each in faulty]
@@ -63,11 +63,12 @@ def checking(folder: Path, name: str, budget: int, failures: int) -> Rows:
         yield [
             f"{name} {budget}, {failures}, {fault.__name__}",
             f"{'on' if fitted.cross_check else 'off'}, {fitted.cross_check_weight:g}",
-            f"{clean:.3f}, {guarded:.3f}",
+            f"{clean:.3f}, {guarded.error:.3f}",
             f"{fmean(before):.3f}, {fmean(after):.3f}",
             f"{max(before):.3f}, {max(after):.3f}",
             f"{(fmean(before) - fmean(after)) / (fmean(before) - clean):.0%}",
             f"{named} of {len(active)}",
+            f"{guarded.warned:.0%}, {fmean(each.warned for each in runs):.0%}",
         ]
 
 
@@ -87,6 +88,7 @@ def main() -> None:
                 "worst",
                 "taken back",
                 "rightly named",
+                "at WARN: no fault, fault",
             ],
             (
                 row

@@ -40,7 +40,7 @@ def peer_scores(train: pd.DataFrame, test: pd.DataFrame, sensors: list[str]) -> 
 
 
 def kept_out(name: str, stranger: str) -> list[float]:
-    """Our false doubt, and the share of the stranger's rows that we and each peer find."""
+    """Our false doubt; the stranger's rows that we and each peer find; and sensors failed."""
     train, test = table(name, "train").query("label != @stranger"), table(name, "test")
     with tempfile.TemporaryDirectory() as folder:
         rows, model = Path(folder, "train.csv"), Path(folder, "model.yaml")
@@ -50,7 +50,12 @@ def kept_out(name: str, stranger: str) -> list[float]:
     false, is_new = result["in_time"]["unknown"], test["label"] == stranger
     peers = peer_scores(train, test, result["selected"])
     found = [(each[is_new] > each[~is_new].quantile(1 - false)).mean() for each in peers]
-    return [false, result["in_time"]["unknown_found"], *found]
+    return [
+        false,
+        result["in_time"]["unknown_found"],
+        *found,
+        sum(result["in_time"]["suspects"].values()),
+    ]
 
 
 def main() -> None:
@@ -67,7 +72,7 @@ def main() -> None:
     means["mean"] = np.mean(list(means.values()), axis=0)
     print_table(
         "Share of rows above the threshold",
-        ["data", "known classes", "the unseen class: ours", "forest", "neighbours"],
+        ["data", "known classes", "the unseen class: ours", "forest", "neighbours", "suspects"],
         ([name, *each.tolist()] for name, each in means.items()),
     )
 

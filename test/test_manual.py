@@ -80,6 +80,7 @@ def test_the_way_from_a_log_to_a_model(rmpis, tmp_path, monkeypatch, name, count
 
 
 def test_the_example_files_are_as_shown():
+    assert page("example/helm.py") in page("acting.md")
     assert page("example/expect.yaml") in page("robot.md")
     assert page("example/logbook.csv").startswith(
         page("robot.md").split("```csv\n")[1].split("`")[0]

@@ -10,38 +10,52 @@ from rmpis_ros.model.modes import Modes
 _ACCUSED = 0.3  # below a half, as of two sensors that disagree either may be wrong
 _MOST_ODDS = 6.0  # their log, so that an accusation ends soon after its cause
 _SURE = 0.99
+_PATIENCE = 8  # readings of each sensor, in which a second may turn out to be upset too
 
 
 class Accusation:
     """The cross-check's scores by this track's readings alone."""
 
-    __slots__ = ("_check", "_class", "_hypotheses", "_modes", "_scores", "accused", "chances")
+    __slots__ = (
+        "_check",
+        "_class",
+        "_hypotheses",
+        "_lasted",
+        "_modes",
+        "_scores",
+        "accused",
+        "chances",
+    )
 
     def __init__(self, check: CrossCheck, modes: Modes) -> None:
         self._check, self._hypotheses, self._modes = check, check.hypotheses, modes
         self._scores = np.zeros(len(check.hypotheses))
         self._class: int | None = None  # what the others take the object for, while it accuses
+        self._lasted = 0  # readings for which it has accused the same sensors
         self.accused: list[int] = []
         self.chances = check.chances
         """Of each hypothesis, while any sensor is accused."""
 
     def note(self, steps: FloatArray, bank: FloatArray) -> None:
         """Take in what a reading told, and bear witness if that leaves no doubt."""
-        scores = self._scores
+        scores, before = self._scores, self.accused
         self._hypotheses.add(scores, steps)
         if not self._review():
             return
+        self._lasted = self._lasted + 1 if self.accused == before else 0
         best = int(self.chances.argmax())
         excess = scores[best] + self._hypotheses.log_priors[best] - _MOST_ODDS
         np.maximum(scores - max(excess, 0.0), 0.0, out=scores)
         classes = np.add.reduceat(bank[best], self._modes.starts)
         if classes.max() < _SURE:
             return
-        before, self._class = self._class, int(classes.argmax())
-        if before not in (None, self._class):  # the new object has yet to accuse anyone
+        last, self._class = self._class, int(classes.argmax())
+        if last not in (None, self._class):  # the new object has yet to accuse anyone
             scores[:] = 0.0
             self._review()
-        elif self.chances[0] < 1 - _SURE:
+        elif self.chances[0] < 1 - _SURE and self._lasted >= _PATIENCE * len(
+            self._hypotheses.active
+        ):
             for sensor in self.accused:
                 self._check.hear(sensor, (self, self._class), 1 / len(self.accused))
 

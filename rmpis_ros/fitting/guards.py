@@ -140,7 +140,7 @@ class GuardSearch:
             # Neither is to be trusted alone: one rests on few mistakes, the other on the model.
             lost = outcome.penalty - bare.penalty, outcome.expected_penalty - bare.expected_penalty
             log_holds[max(lost) > allowed] = log_hold
-        return choices._replace(unknown_margin=margins[1], hold=np.exp(log_holds[0]))
+        return choices._replace(unknown_margin=margins[1], hold=np.exp(fmean(log_holds)))
 
     def _with_faults(self, choices: Choices) -> float:
         faults = stuck, spoofed

@@ -139,10 +139,38 @@ def test_in_time_worked_by_hand(evaluate):
     assert result.json["error"] == 0
     in_time = result.json["in_time"]
     assert in_time.pop("suspects") == {}
+    assert [in_time.pop(key) for key in ("label_changes", "unknown", "unknown_found")] == [
+        1,
+        0,
+        None,
+    ]
     assert in_time == pytest.approx(
         {"error": 1 / 3, "penalty": 12 / 3, "calibration_error": gaps / 5, "changes": 0}
     )
     assert "`switch_rate` is too low" in result.err
+
+
+def test_rows_of_another_class_measure_unknown_and_nothing_else(evaluate):
+    known, new = ["cargo"] * 4, ["warship", "debris", "cargo", "whale"]
+    rows = [["a", "b", "c", "kind"], *[known] * 10, *[new] * 10]
+    flags = "--sensors", "a", "b", "c", "--json"
+    without = evaluate(*flags, rows=rows, switch_rate=0.1).json
+    result = evaluate(*flags, "--unknown", 0.02, rows=rows, switch_rate=0.1)
+    assert (without["in_time"]["unknown"], without["in_time"]["unknown_found"]) == (0, 0)
+    assert (result.json["in_time"]["unknown"], result.json["rows"]) == (0, 10)
+    assert 0.7 <= result.json["in_time"]["unknown_found"] < 1
+    assert result.json["in_time"]["error"] == without["in_time"]["error"]
+    assert "10 rows serve only to measure `unknown`" in result.err
+
+
+def test_a_hold_spares_changes_of_label(evaluate):
+    rows = [["a", "kind"], *[[x, "warship"] for x in ("warship", "warship", "cargo") * 5]]
+    keys = {"switch_rate": 9, "hold": 3, "decision": "most_likely"}
+    changes = [
+        evaluate("--sensors", "a", "--json", "--hold", hold, rows=rows, **keys).json
+        for hold in ("none", 50)
+    ]
+    assert [each["in_time"]["label_changes"] for each in changes] == [9, 0]
 
 
 def test_modes_are_summed_before_the_label_is_chosen(evaluate):

@@ -131,7 +131,7 @@ def test_merged_beliefs_are_those_of_one_track_with_all_the_readings(tmp_path):
         engine.observe(1, "eye", value, track)
         engine.observe(1, "eye", value, "whole")
     first, _, second = engine.tracks.roster.estimates
-    first.absorb(1, second.belief, [])
+    first.absorb(1, second, [])
     merged, whole, _ = engine.classifications()
     assert (merged.belief, merged.readings) == (pytest.approx(whole.belief), 3)
 
