@@ -67,7 +67,7 @@ class Estimate:
         """Of the label as last decided."""
         if self._decision is None or self._is_stale(now, self._decision.label):
             return STALE
-        return WARN if self.belief.accused or (self.novelty and self.novelty.is_likely(now)) else OK
+        return WARN if self._is_doubted(now) else OK
 
     def label(self, now: float) -> str:
         """As last decided; empty unless it can be acted on."""
@@ -159,12 +159,16 @@ class Estimate:
             accused=model.names(self.belief.accused),
         )
 
+    def _is_doubted(self, now: float) -> bool:
+        return bool(self.belief.accused or (self.novelty and self.novelty.is_likely(now)))
+
     def _is_stale(self, now: float, label: int) -> bool:
         """Whether no reading supports the label: none can come, or mere drift has brought it."""
         if self._supported is None or not self.has_evidence(now):
             return True
-        then, decide = self.belief.updated, self._classifier.decider.decide
-        return label != self._supported.label and label != decide(self.belief.at(then)).label
+        if label == self._supported.label or self._is_doubted(now):  # which readings do support
+            return False
+        return label != self._classifier.decider.decide(self.belief.at(self.belief.updated)).label
 
     def _temper(self, now: float, belief: list[float], best: Decision) -> Decision:
         """The best decision, unless the label is held or classes that are ruled out may be true."""

@@ -42,3 +42,18 @@ def test_sensors_that_see_alike_check_each_other_and_stay(fitted):
     model, said, free, _ = fitted("all", 4)
     assert (model.adapt, model.cross_check, "`cross_check`" in said) == (None, True, True)
     assert (free["suspects"], free["changes"]) == ({}, 0)
+
+
+def test_it_sets_how_far_to_doubt_and_how_long_to_hold(rmpis, tmp_path):
+    train, test, model = (tmp_path / name for name in ("a.csv", "b.csv", "m.yaml"))
+    write_rows(train, [row for row in rows("specialist", 0) if row[-1] != "k5"])
+    write_rows(test, rows("specialist", 1, 900))
+    rmpis("fit", train, "-o", model, "--label", "kind", "--modes", 1, "--budget", 6)
+    held, free = (
+        rmpis("evaluate", model, test, "--label", "kind", "--json", *flags).json["in_time"]
+        for flags in ((), ("--hold", "none"))
+    )
+    assert held["unknown"] <= 0.05
+    assert held["unknown_found"] >= 0.8
+    assert held["label_changes"] < free["label_changes"]
+    assert held["penalty"] <= 1.3 * free["penalty"] + 0.003

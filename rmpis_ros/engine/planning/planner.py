@@ -15,6 +15,7 @@ _FIRST_WORK = 0.02  # about 20 ms: enough to prove a small model, too little to 
 _PLAN_SHARE = 0.1  # of the time limit: there are many plans, and each is needed soon or never
 _NEGLIGIBLE = 1e-9  # of the largest penalty: no gain this small is worth a change of sensors
 _ROUNDING = 1 + 1e-12
+_NOT_OURS = ("decision", "adapt", "cross_check", "unknown", "hold")  # they pose no new problem
 
 
 class _Solved(NamedTuple):
@@ -130,12 +131,7 @@ class Planner:
 
     def configure(self, settings: Settings) -> None:
         """Take up new settings. If they are impossible, raise and change nothing."""
-        before = replace(
-            self.settings,
-            decision=settings.decision,
-            adapt=settings.adapt,
-            cross_check=settings.cross_check,
-        )
+        before = replace(self.settings, **{key: getattr(settings, key) for key in _NOT_OURS})
         limit, min_gain = settings.solve_time_limit, settings.min_gain
         if replace(before, solve_time_limit=limit, min_gain=min_gain) != settings:
             self._choose_under(settings)
