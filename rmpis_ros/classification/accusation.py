@@ -18,11 +18,12 @@ class Accusation:
 
     __slots__ = (
         "_check",
-        "_class",
         "_hypotheses",
         "_lasted",
         "_modes",
         "_scores",
+        "_seen",
+        "_witness",
         "accused",
         "chances",
     )
@@ -30,7 +31,8 @@ class Accusation:
     def __init__(self, check: CrossCheck, modes: Modes) -> None:
         self._check, self._hypotheses, self._modes = check, check.hypotheses, modes
         self._scores = np.zeros(len(check.hypotheses))
-        self._class: int | None = None  # what the others take the object for, while it accuses
+        self._seen: FloatArray | None = None  # the others' belief, as of when it became sure
+        self._witness = object()
         self._lasted = 0  # readings for which it has accused the same sensors
         self.accused: list[int] = []
         self.chances = check.chances
@@ -47,17 +49,15 @@ class Accusation:
         excess = scores[best] + self._hypotheses.log_priors[best] - _MOST_ODDS
         np.maximum(scores - max(excess, 0.0), 0.0, out=scores)
         classes = np.add.reduceat(bank[best], self._modes.starts)
-        if classes.max() < _SURE:
-            return
-        last, self._class = self._class, int(classes.argmax())
-        if last not in (None, self._class):  # the new object has yet to accuse anyone
-            scores[:] = 0.0
+        if self._seen is not None and self._seen.dot(classes) < 1 - _SURE:
+            # The object has changed, and as a new witness it has yet to accuse anyone.
+            scores[:], self._witness = 0.0, object()
             self._review()
-        elif self.chances[0] < 1 - _SURE and self._lasted >= _PATIENCE * len(
-            self._hypotheses.active
-        ):
-            for sensor in self.accused:
-                self._check.hear(sensor, (self, self._class), 1 / len(self.accused))
+        elif self.chances[0] < 1 - _SURE:
+            self._seen = classes if self._seen is None else self._seen
+            if self._lasted >= _PATIENCE * len(self._hypotheses.active):
+                for sensor in self.accused:
+                    self._check.hear(sensor, self._witness, 1 / len(self.accused))
 
     def follow_set(self) -> None:
         """Keep what was held against the sensors that are still active."""
@@ -78,5 +78,5 @@ class Accusation:
                     i for i, x in suspicion.items() if x > _ACCUSED and not is_charged(i)
                 ]
                 return True
-        self.accused, self._class = [], None
+        self.accused, self._seen = [], None
         return False
