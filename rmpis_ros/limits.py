@@ -24,8 +24,11 @@ SENSORS = 5000
 SYMBOLS = 1024
 """Symbols of one sensor."""
 
+ZONES = 2000
+"""Zones into which the views cut the watch."""
+
 SENSOR_PAIRS = 30_000_000
-"""Sensors times modes squared, which sets the memory that selection needs."""
+"""Sensors times zones times modes squared, which sets the memory that selection needs."""
 
 TRACKS = 10_000
 """The highest `max_tracks`, and the readings taken from one message."""

@@ -35,7 +35,17 @@ def add_address(parser: argparse.ArgumentParser) -> None:
     )
 
 
+def add_sim_time(parser: argparse.ArgumentParser) -> None:
+    """Add `--use-sim-time`."""
+    parser.add_argument(
+        "--use-sim-time",
+        action="store_true",
+        help="go by the bag's /clock, as such a selector does",
+    )
+
+
 def address_of(arguments: argparse.Namespace, model: Model) -> Address:
     """What those flags say."""
-    address = Address(arguments.namespace, arguments.diagnostics_topic)
+    use_sim_time = getattr(arguments, "use_sim_time", False)
+    address = Address(arguments.namespace, arguments.diagnostics_topic, (), use_sim_time)
     return address.remapped(arguments.remap, model, GROUND_TRUTH_TOPIC)

@@ -8,7 +8,7 @@ import argparse
 from dataclasses import asdict
 from pathlib import Path
 
-from rmpis_ros.cli.address import add_address, address_of
+from rmpis_ros.cli.address import add_address, add_sim_time, address_of
 from rmpis_ros.cli.common import add_json, add_model, checked, open_model, print_json
 from rmpis_ros.errors import InputError
 from rmpis_ros.files.scalars import POSITIVE
@@ -36,12 +36,15 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     )
     add_json(parser)
     add_address(parser)
+    add_sim_time(parser)
 
 
 def run(arguments: argparse.Namespace) -> int:
     """Survey the traffic, and report."""
     model = open_model(arguments.model)
     address = address_of(arguments, model)
+    if arguments.bag is None and arguments.use_sim_time:
+        raise InputError("--use-sim-time is for a bag; record one with /clock, and check that")
     if arguments.bag is None:
         from rmpis_ros.ros.survey import survey_live
 

@@ -19,7 +19,7 @@ from rmpis_ros.model.shipped import config_folder
 from rmpis_ros.report import demo as report
 from rmpis_ros.report.terminal import console
 from rmpis_ros.ros import signals
-from rmpis_ros.ros.demo.processes import Nodes, running_nodes
+from rmpis_ros.ros.demo.processes import SHOWS, Nodes, running_nodes
 from rmpis_ros.ros.demo.state import DemoState
 
 if TYPE_CHECKING:
@@ -34,6 +34,13 @@ _PATIENCE = 20.0  # seconds for which a node may say nothing, as when it starts 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     """Add the options."""
     parser.add_argument(
+        "model",
+        nargs="?",
+        choices=list(SHOWS),
+        default="maritime",
+        help="maritime: sensors fail and lie; lookout: a radar cues one of six cameras",
+    )
+    parser.add_argument(
         "--seconds",
         metavar="S",
         type=checked(Number(1)),
@@ -47,9 +54,9 @@ def run(arguments: argparse.Namespace) -> int:
     from rmpis_ros.ros.demo.listener import listening
 
     signals.catch()
-    state, out = DemoState(load_model(config_folder() / "maritime.yaml")), console()
+    state, out = DemoState(load_model(config_folder() / f"{arguments.model}.yaml")), console()
     with (
-        running_nodes() as nodes,
+        running_nodes(arguments.model) as nodes,
         listening(nodes.namespace, state) as listener,
         report.showing(out, state, arguments.seconds) as show,
     ):

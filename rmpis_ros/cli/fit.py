@@ -33,7 +33,7 @@ from rmpis_ros.model.field_path import FieldPath
 from rmpis_ros.model.ros_names import message_type
 from rmpis_ros.model.shipped import locate
 from rmpis_ros.model.types import Model
-from rmpis_ros.report.fit import show_wiring
+from rmpis_ros.report.fit import show_views, show_wiring
 from rmpis_ros.report.terminal import console, progress
 from rmpis_ros.sources.routes import Address
 
@@ -114,6 +114,7 @@ def run(arguments: argparse.Namespace) -> int:
         fitted = fit(dataset, _with_flags(config, arguments, dataset), warn, report)
     write_text(output, fitted.text)
     model, rows = fitted.model, len(dataset)
+    sources = {x: each.comments["view"] for x, each in config.sensors.items() if each.comments}
     for notice in fitted.model.notices if left is not None else ():
         warn(notice)
     if arguments.json:
@@ -128,12 +129,14 @@ def run(arguments: argparse.Namespace) -> int:
                 "cross_check": model.cross_check,
                 "unknown": model.unknown,
                 "hold": model.hold,
+                "views": sources,
                 "left": left or {},
             }
         )
         return 0
     if left is not None:
         show_wiring(model, left, console())
+        show_views(model, sources, console())
     _summarise(model, output, dataset, is_new=config.like is None)
     return 0
 

@@ -11,7 +11,7 @@ from dataclasses import asdict
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from rmpis_ros.cli.address import add_address, address_of
+from rmpis_ros.cli.address import add_address, add_sim_time, address_of
 from rmpis_ros.cli.common import add_json, add_model, open_model, print_json, warn
 from rmpis_ros.cli.overrides import add_overrides, overrides_of
 from rmpis_ros.engine.engine import Engine
@@ -39,6 +39,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--report", metavar="FILE.html", type=Path, help="write a page of charts")
     add_json(parser)
     add_address(parser)
+    add_sim_time(parser)
     add_overrides(parser)
 
 

@@ -5,9 +5,11 @@ the classes that no available sensor separates.
 """
 
 import argparse
+from pathlib import Path
 
 from rmpis_ros.cli.common import add_json, add_model, checked, open_model, print_json, warn
 from rmpis_ros.cli.problem_flags import add_problem_flags
+from rmpis_ros.diagnostics.coverage import gaps
 from rmpis_ros.files.scalars import COUNT, POSITIVE
 from rmpis_ros.report.selection import SelectionReport
 from rmpis_ros.report.terminal import console
@@ -41,11 +43,16 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         default=DEFAULT_BETA,
         help=f"for robust-greedy (default: {DEFAULT_BETA}); `auto` tries every value",
     )
+    add("--plot", metavar="FILE", type=Path, help="draw the views to a .png, .svg or .pdf")
     add_json(parser)
 
 
 def run(arguments: argparse.Namespace) -> int:
     """Select, and explain."""
+    if arguments.plot is not None:
+        from rmpis_ros.report.plots import figures, views
+
+        figures.check_format(arguments.plot)
     model = open_model(arguments.model)
     names = ("budget", "failures", "objective", "exclude", "require")
     changes = {name: getattr(arguments, name) for name in names}
@@ -67,10 +74,13 @@ def run(arguments: argparse.Namespace) -> int:
         )
     if not selection.keeps_positions:
         warn(
-            "a loss can take every sensor with positions in this set, and bearings begin no "
-            "track; the worst penalty holds only for the tracks there are by then. Add such a "
-            "sensor on another platform, or raise the budget"
+            "where this set's bearings look, a loss can take every sensor with positions, and "
+            "bearings begin no track; the worst penalty holds only for the tracks there are by "
+            "then. Add such a sensor on another platform, or raise the budget"
         )
+    if selection.selected and selection.uncovered:
+        unseen = gaps(model, map(model.index, selection.selected))
+        warn(f"no selected sensor reads a class in {unseen}")
     if not selection.attack_exact:
         warn(
             "the limit ended the search for the worst attack, so the worst penalty is an "
@@ -84,6 +94,8 @@ def run(arguments: argparse.Namespace) -> int:
     selected = indices(map(model.index, selection.selected))
     explanation = explain(problem, selected, indices(map(model.index, selection.worst_attack)))
     report = SelectionReport(model, problem, arguments.solver, selection, explanation, bound)
+    if arguments.plot is not None:
+        views.plot(model, *report.coverage, arguments.plot)
     if arguments.json:
         print_json(report.as_json())
     else:

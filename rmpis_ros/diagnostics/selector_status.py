@@ -1,7 +1,9 @@
 """The selector's account of its own state, for the diagnostics topic."""
 
+from collections.abc import Iterator
 from typing import NamedTuple
 
+from rmpis_ros.diagnostics.coverage import gaps, unseen_sectors
 from rmpis_ros.diagnostics.track_status import figure
 from rmpis_ros.engine.planning.adapter import most_weighty
 from rmpis_ros.engine.planning.planner import PlanState
@@ -32,12 +34,16 @@ class SelfReport(NamedTuple):
 
 def self_report(state: Snapshot, node: NodeState) -> SelfReport:
     """Describe the selection, the readings and each sensor. `docs/node.md` lists the keys."""
-    plan, sensors = state.plan, state.sensors
+    plan, sensors, (active, left) = state.plan, state.sensors, state.coverage
     unheard = dict.fromkeys(each.sensor.source.topic for each in sensors if not each.received)
     values = {
         "active": ",".join(state.active),
         "reason": state.reason,
         **_selection(state.model, plan),
+        "uncovered": figure(state.model.uncovered(active)),
+        "uncovered_after_attack": "" if left is None else figure(state.model.uncovered(left)),
+        "uncovered_sectors": unseen_sectors(state.model, active),
+        "uncovered_sectors_after_attack": "" if left is None else unseen_sectors(state.model, left),
         "solves": str(plan.solves),
         "planning": str(plan.planning).lower(),
         "plans_ready": str(plan.plans_ready),
@@ -83,15 +89,12 @@ def _weights(model: Model, plan: PlanState) -> str:
 
 def _concerns(state: Snapshot, node: NodeState) -> list[str]:
     plan, solution, active = state.plan, state.plan.solution, state.active
-    concerns = []
+    concerns: list[str] = []
     if not active:
         concerns.append("no sensor is active: none is both usable and within the budget")
     elif plan.survivable < plan.failures:
         concerns.append(f"degraded: can survive {plan.survivable} of {plan.failures} failures")
-    if active and not plan.keeps_positions:
-        is_gone = not any(x.active and x.sensor.geometry.position_field for x in state.sensors)
-        lack = "no active sensor gives" if is_gone else "a loss could leave no sensor with"
-        concerns.append(f"{lack} positions, and bearings begin no track")
+    concerns += _blind_spots(state) if active else ()
     if node.mismatches:
         concerns.append(
             f"the model does not fit the traffic (see the log): {listed(node.mismatches)}"
@@ -110,3 +113,13 @@ def _concerns(state: Snapshot, node: NodeState) -> list[str]:
         if name not in active:
             concerns.append(f"the required sensor {name} is not usable")
     return concerns
+
+
+def _blind_spots(state: Snapshot) -> Iterator[str]:
+    model, (active, _) = state.model, state.coverage
+    if model.uncovered(active):
+        yield f"no class is read in {gaps(model, active)}"
+    if not state.plan.keeps_positions:
+        is_gone = not any(model.sensors[each].geometry.position_field for each in active)
+        lack = "no active sensor gives" if is_gone else "a loss could leave no sensor with"
+        yield f"{lack} positions, and bearings begin no track{' where they look' * model.has_views}"

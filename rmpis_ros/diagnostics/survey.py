@@ -11,13 +11,18 @@ import numpy as np
 
 from rmpis_ros import limits
 from rmpis_ros.diagnostics.audit import MISSED_READINGS, in_traffic
+from rmpis_ros.diagnostics.coverage import gaps
+from rmpis_ros.diagnostics.detections import unread_tracks
 from rmpis_ros.diagnostics.mismatch import Mismatch
 from rmpis_ros.diagnostics.topics import Topics
+from rmpis_ros.engine.engine import TICK, Engine
 from rmpis_ros.engine.health.matcher import StatusMatcher
 from rmpis_ros.errors import InputError
 from rmpis_ros.events import Output, Status
 from rmpis_ros.model.sensor import Sensor
 from rmpis_ros.model.types import Model
+from rmpis_ros.selection.problem import Problem
+from rmpis_ros.selection.solvers import solve
 from rmpis_ros.sources.ids import track_name
 from rmpis_ros.sources.intake import Decode
 from rmpis_ros.sources.listener import Listener
@@ -26,6 +31,7 @@ from rmpis_ros.sources.routes import Route
 
 _RATE_FACTOR = 2.0  # a rate may be this much above or below the declared one
 _MOST_INTERVALS = 10_000
+_SOLVE_LIMIT = 1.0
 
 
 @dataclass(frozen=True)
@@ -54,12 +60,16 @@ class Findings:
     mismatches: tuple[str, ...]
     notes: tuple[str, ...]
     """What is odd, but need not be wrong."""
+    uncovered: float = 0.0
+    uncovered_after_attack: float = 0.0
+    """Both are those of the set that the node would begin with."""
 
 
 class _Pace:
     """The intervals between one sensor's messages about one track."""
 
-    def __init__(self) -> None:
+    def __init__(self, is_switched: bool) -> None:
+        self._is_switched = is_switched
         self._last: dict[str | None, float] = {}
         self._intervals: deque[float] = deque(maxlen=_MOST_INTERVALS)
         self.latest = -math.inf
@@ -73,7 +83,10 @@ class _Pace:
 
     @property
     def rate(self) -> float | None:
-        return usual_rate(np.array(self._intervals))
+        intervals = np.array(self._intervals)
+        if self._is_switched and len(intervals) and (usual := np.median(intervals)):
+            intervals = intervals[intervals < _RATE_FACTOR * usual]  # it was off for the others
+        return usual_rate(intervals)
 
 
 class Survey(Listener):
@@ -82,9 +95,13 @@ class Survey(Listener):
     def __init__(self, model: Model) -> None:
         super().__init__(model)
         self._matcher = StatusMatcher(model)
-        self._paces = [_Pace() for _ in model.sensors]
+        self._paces = [_Pace(bool(each.health.enable_topic)) for each in model.sensors]
         self._symbols: list[Counter[int]] = [Counter() for _ in model.sensors]
         self._start, self._end = math.inf, -math.inf
+        # Only an engine can show which objects the node's own choice would leave unread.
+        has_objects = any(sensor.has_tracks for sensor in model.sensors)
+        self._engine = Engine(model) if has_objects else None
+        self._ticked = -math.inf
 
     def message(
         self, time: float, sensor: str, message: Any, decode: Decode | None = None
@@ -101,14 +118,34 @@ class Survey(Listener):
         self._paces[index].note(time, track_name(scan.measurements[0].id) if is_about_one else None)
         found = intake.interpret(scan).measurements
         self._symbols[index].update(each.symbol for each in found if each.symbol is not None)
+        if self._engine:
+            if time >= self._ticked + TICK:
+                self._ticked = time
+                self._engine.tick(time)
+            self._engine.message(time, sensor, message, decode)
         return []
+
+    def transforms(self, time: float, message: Any, static: bool = False) -> list[Output]:
+        """Take in a TFMessage."""
+        if self._engine:
+            self._engine.transforms(time, message, static)
+        return super().transforms(time, message, static)
+
+    def camera_info(self, time: float, sensor: str, message: Any) -> list[Output]:
+        """Take in a CameraInfo."""
+        if self._engine:
+            self._engine.camera_info(time, sensor, message)
+        return super().camera_info(time, sensor, message)
 
     def report(
         self, time: float, statuses: Iterable[Status], topic: str | None = None
     ) -> list[Output]:
         """Note whose each status is."""
+        statuses = list(statuses)
         for status in statuses:
             self._matcher.hear(topic, status)
+        if self._engine:
+            self._engine.report(time, statuses, topic)
         return []
 
     def findings(
@@ -123,19 +160,28 @@ class Survey(Listener):
         found = [
             *(each for route in routes for each in self._on_route(route, topics)),
             *in_traffic(model, self.intake, self._matcher, on, settled=True),
+            *(unread_tracks(self._engine.snapshot(), -math.inf) if self._engine else ()),
         ]
         found = [*unfit, *(each for each in found if each.sensor not in misfits)]
         if not any(self.intake.counts.sensible):
             found.append(Mismatch("", "nothing", True, lambda: "no usable reading came at all"))
         failing = {each.sensor for each in found if each.grave}
         where = {sensor.name: route.topic for route in routes for sensor in route.sensors}
+        notes, uncovered = [each.explain() for each in found if not each.grave], [0.0, 0.0]
+        if model.has_views:
+            solution = solve(Problem.of(model), work_limit=_SOLVE_LIMIT)
+            sets = solution.selected, solution.survivors
+            uncovered = [model.uncovered(each) for each in sets]
+            now, attacked = (gaps(model, each) for each in sets)
+            notes += [f"uncovered: {now}; after the worst attack: {attacked}"] * any(uncovered)
         return Findings(
             tuple(
                 self._traffic(index, where[sensor.name], sensor.name not in failing)
                 for index, sensor in enumerate(model.sensors)
             ),
             tuple(dict.fromkeys(each.explain() for each in found if each.grave)),
-            tuple(each.explain() for each in found if not each.grave),
+            tuple(notes),
+            *uncovered,
         )
 
     def _on_route(self, route: Route, topics: Topics) -> Iterator[Mismatch]:

@@ -2,12 +2,13 @@
 
 import math
 from collections.abc import Iterable
+from functools import partial
 from typing import Any
 
 from rmpis_ros.classification.classifier import Classifier
 from rmpis_ros.engine.health.monitor import Health
 from rmpis_ros.engine.health.sensor import SLACK, State
-from rmpis_ros.engine.planning.adapter import Adapter, most_weighty
+from rmpis_ros.engine.planning.adapter import Adapter, focus
 from rmpis_ros.engine.planning.jobs import Answer, Job
 from rmpis_ros.engine.planning.planner import Planner
 from rmpis_ros.engine.settings import Settings
@@ -29,6 +30,7 @@ from rmpis_ros.sources.intake import Decode
 from rmpis_ros.sources.listener import Listener
 from rmpis_ros.sources.measurements import Measurement, Scan
 from rmpis_ros.tracking.manager import TrackManager
+from rmpis_ros.tracking.oversight import Oversight
 
 TICK = 0.1
 """Seconds between the calls of `Engine.tick` that the node makes."""
@@ -61,6 +63,7 @@ class Engine(Listener):
         self._classifier.set_rule(self.planner.settings.decision, self.planner.settings.hold)
         self.tracks = TrackManager(self._classifier, self.counts)
         self._adapter = Adapter(model)
+        self._oversight = Oversight(self.intake, self.tracks)
         self._disputes: dict[tuple[int, ...], float] = {}
         self._wanted: set[int] = set()
         self._reason = ""
@@ -118,6 +121,7 @@ class Engine(Listener):
             crowded_at=roster.crowded_at,
             disputes={self.model.names(each): time for each, time in self._disputes.items()},
             conflicts=dict(self.tracks.conflicts),
+            unread=dict(self._oversight.unread),
             scanners=tuple(tracker.scanners.values()) if tracker else (),
             intake=self.intake,
             matcher=self._health.matcher,
@@ -156,6 +160,8 @@ class Engine(Listener):
         if self._admit(index, outputs):
             scan = self.intake.open(self._now, index, message, decode)
             self._take(self.intake.interpret(scan), outputs)
+        elif self.model.sensors[index].has_tracks and index in self.planner.usable:
+            self._oversight.peek(self._now, index, message, decode, self._active)
         return outputs
 
     def transforms(self, time: float, message: Any, static: bool = False) -> list[Output]:
@@ -178,6 +184,7 @@ class Engine(Listener):
         """Let time pass: run the timers, let beliefs relax, and let the set follow them."""
         outputs = self._advance(time)
         self.tracks.tick(self._now, outputs)
+        self._oversight.look(self._now, self._active)
         self._adapt(outputs)
         return outputs
 
@@ -225,6 +232,7 @@ class Engine(Listener):
         self._active = frozenset()
         self._adapter = Adapter(self.model)
         self.intake.restart()
+        self._oversight = Oversight(self.intake, self.tracks)
         self._disputes, self._wanted = {}, set()
         self._set_guards()
         self._announce(reason, outputs)
@@ -289,13 +297,11 @@ class Engine(Listener):
         self._classifier.set_guards(settings.cross_check, settings.unknown, estimates)
         self._classifier.set_active(self._active, estimates)
 
-    def _beliefs(self, now: float) -> list[list[float]]:
-        return [x.belief.at(now) for x in self.tracks.roster.estimates if x.has_evidence(now)]
-
     def _adapt(self, outputs: list[Output]) -> None:
         adapt = self.planner.settings.adapt
         if adapt is not None and self.planner.settled:
-            factors = self._adapter.look(self._now, adapt, self._beliefs)
+            doubts = partial(self.tracks.doubts, self._now, self.intake.locator)
+            factors = self._adapter.look(self._now, adapt, doubts)
             if factors is not None:
                 self.planner.emphasise(factors)
                 self._on_plan(self._cause, outputs)
@@ -329,8 +335,7 @@ class Engine(Listener):
         if self.planner.active != self._active:
             factors = job.problem.confusion.emphasis
             if job.adapting and factors is not None:
-                ((first, second, _),) = most_weighty(self.model, factors, 1)
-                self._announce(f"{ADAPTING}{first} or {second} matters most now", outputs)
+                self._announce(ADAPTING + focus(self.model, factors), outputs)
             else:
                 self._announce(f"better set found after: {self._cause}", outputs)
 

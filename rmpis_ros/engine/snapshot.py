@@ -48,6 +48,8 @@ class Snapshot:
     """Sensors that contradicted each other with no telling which was wrong, and when last."""
     conflicts: Mapping[str, tuple[str, float]]
     """For a sensor with bearings, the last track whose positions it contradicted, and when."""
+    unread: Mapping[tuple[str, bool], tuple[str, float]]
+    """As `Oversight.unread`."""
 
     # The records of what was odd in the traffic. They are large, and so are not copied.
     scanners: tuple[Scanner, ...]
@@ -58,6 +60,12 @@ class Snapshot:
     def active(self) -> tuple[str, ...]:
         """The names of the active sensors."""
         return tuple(each.sensor.name for each in self.sensors if each.active)
+
+    @property
+    def coverage(self) -> tuple[list[int], list[int] | None]:
+        """The active sensors, and those that the worst attack leaves if that is known."""
+        active = [index for index, each in enumerate(self.sensors) if each.active]
+        return active, self.plan.solution.survivors if self.plan.solution else None
 
     @property
     def expected(self) -> list[int]:

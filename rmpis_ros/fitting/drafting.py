@@ -1,6 +1,7 @@
 """A fit's choices as the keys of a model file, with a comment on each."""
 
 from collections.abc import Mapping
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
@@ -53,7 +54,10 @@ def draft(
     sensors, rate = dict(config.sensors), config.rate
     for index, (name, keys) in enumerate(wiring.items()):
         repeats = dataset.timing.repeats.get(name, 1.0)
-        sensors[name] = _sensor(index, {"name": name, **keys}, choices, rate, repeats)
+        drafted = _sensor(index, {"name": name, **keys}, choices, rate, repeats)
+        sensors[name] = (
+            replace(drafted, comments=sensors[name].comments) if name in sensors else drafted
+        )
     fitted = _settings(task, choices, rate)
     settings = {
         key: fitted[key]

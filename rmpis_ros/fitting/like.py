@@ -19,6 +19,7 @@ from rmpis_ros.model.matrix_files import MatrixFiles
 from rmpis_ros.model.penalties import read_penalties
 from rmpis_ros.model.sensor import Sensor
 from rmpis_ros.model.types import Model
+from rmpis_ros.model.view_reader import SCENE
 from rmpis_ros.model.writer import DraftSensor, Entry
 from rmpis_ros.sources.symbols import SymbolRule
 
@@ -32,6 +33,9 @@ def like(config: FitConfig, path: Path, model: Model) -> FitConfig:
         settings["prior"] = dict(zip(model.classes, model.prior.tolist(), strict=True))
     if model.origin is not None:
         settings["origin"] = model.origin
+    if model.watch != ():
+        watch = (sector.as_keys() | {"weight": weight} for sector, weight in model.watch or ())
+        settings["watch"] = tuple(watch) or SCENE
     fields, classes = root.fields(MODEL_KEYS + PLACE_KEYS), Choice(model.classes, "class")
     items = zip(fields["sensors"].items(), model.sensors, strict=True)
     cost = float(np.mean([sensor.cost for sensor in model.sensors])) or 1.0
@@ -93,6 +97,8 @@ def _whole(item: Value, sensor: Sensor) -> DraftSensor:
     """The sensor as it is. A fit replaces its symbols, bins, weight and likelihood."""
     keys = _written(item, SENSOR_KEYS + DETECTOR_KEYS)
     keys.pop("accuracy", None)
+    if sensor.geometry.view is not None:
+        keys["view"] = sensor.geometry.view.as_keys()
     if sensor.emission.score_worth is not None:
         keys["score_worth"] = dict(sensor.emission.score_worth)
     if not sensor.emission.tells_class:

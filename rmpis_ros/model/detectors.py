@@ -16,6 +16,8 @@ _NEEDS = {
     "position_error": ("position_field",),
     "bearing_error": ("bearing_field",),
     "camera_info_topic": ("bearing_field",),
+    "image_width": ("camera_info_topic",),
+    "rectified": ("camera_info_topic",),
     "frame": ("position_field", "bearing_field"),
 }
 

@@ -138,6 +138,8 @@ MODEL_KEYS = (
         100,
         "The most tracks kept. Those in view stay, and others make room for a new one.",
     ),
+    Key("base_frame", frame_name, "base_link", "The robot's frame, about whose x axis views are."),
+    Key("watch", None, None, "The sectors that matter, or `scene`. If not given, all round."),
     Key("sensors", None, REQUIRED, "The list of sensors."),
 )
 
@@ -160,6 +162,13 @@ PLACE_KEYS = (
 )
 """Those of the model that matter only if its sensors give places."""
 
+VIEW_KEYS = (
+    Key("facing_deg", Number(-360, 360), 0.0, "Its middle, in degrees anticlockwise from ahead."),
+    Key("width_deg", Number(0.001, 360), 360.0, "Degrees from edge to edge."),
+    Key("range", None, None, "The farthest distance in metres, or `[nearest, farthest]`."),
+)
+WATCH_KEYS = (*VIEW_KEYS, Key("weight", POSITIVE, 1.0, "Of `watch` alone: how much it matters."))
+
 DETECTOR_KEYS = (
     Key("score_field", FieldPath.parse, None, "The path to the reading's score."),
     Key("min_score", Number(), None, "A reading with a lower score is dropped."),
@@ -174,7 +183,9 @@ DETECTOR_KEYS = (
     Key("bearing_field", FieldPath.parse, None, "The path to radians anticlockwise from x."),
     Key("bearing_error", Number(1e-5, 1), 0.03, "Radians: one standard deviation."),
     Key("camera_info_topic", topic_name, None, "With it, the bearing is a column of pixels."),
-    Key("frame", frame_name, None, "The frame of its places, if its header does not say."),
+    Key("image_width", POSITIVE, None, "Pixels across its image, if that has been resized."),
+    Key("rectified", Flag(), False, "Its image is rectified, so CameraInfo's P holds and not K."),
+    Key("frame", frame_name, None, "The frame of its places, whatever its messages say."),
 )
 
 SENSOR_KEYS = (
@@ -201,6 +212,7 @@ SENSOR_KEYS = (
     Key("rate", POSITIVE, 1.0, "Readings a second about one object."),
     Key("weight", POSITIVE, 1.0, "The exponent on its likelihood; below 1 if readings correlate."),
     Key("cost", NON_NEGATIVE, 1.0, "What it takes from the budget."),
+    Key("view", None, None, "The sector that it sees. If not given, it sees everywhere."),
     Key("platform", Text(), None, "Sensors that share a platform fail together."),
     Key(
         "health", Text(), None, "A glob on status names. If not given, its own name or `<name>: *`."

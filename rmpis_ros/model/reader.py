@@ -9,6 +9,7 @@ import numpy as np
 
 from rmpis_ros import limits
 from rmpis_ros.arrays import FloatArray
+from rmpis_ros.errors import InputError
 from rmpis_ros.files.document import Value, open_document
 from rmpis_ros.files.scalars import POSITIVE, Choice, Number
 from rmpis_ros.model.advice import advice, reordering
@@ -21,6 +22,7 @@ from rmpis_ros.model.per_class import per_class
 from rmpis_ros.model.sensor_reader import SensorReader
 from rmpis_ros.model.shipped import locate
 from rmpis_ros.model.types import Model
+from rmpis_ros.model.view_reader import read_watch
 
 
 def load_model(path: str | os.PathLike[str]) -> Model:
@@ -61,12 +63,27 @@ def _read_model(root: Value) -> Model:
         penalties=penalties,
         prior=_read_prior(fields["prior"], classes),
         modes=modes,
+        watch=read_watch(fields["watch"]),
         origin=fields["origin"] and _read_origin(fields["origin"]),
         sensors=SensorReader(classes, modes, defaults, files, notices).read(fields["sensors"]),
     )
     model = Model(**fields, empty_track=defaults.empty_track)
+    _check_zones(root, model)
     notices += (f"{root.file}: {each}" for each in advice(model, root.has("plausible_ratio")))
     return replace(model, notices=tuple(notices))
+
+
+def _check_zones(root: Value, model: Model) -> None:
+    try:
+        zones = len(model.zones)
+    except InputError as error:
+        raise root.error(str(error)) from None
+    if zones * len(model.sensors) * len(model.modes) ** 2 > limits.SENSOR_PAIRS:
+        raise root.error(
+            f"{len(model.sensors):,} sensors times {zones:,} zones times {len(model.modes):,} "
+            f"modes squared is over the limit of {limits.SENSOR_PAIRS:,}; use fewer modes, or "
+            "round the views' bearings and ranges so that more of them coincide"
+        )
 
 
 def _read_origin(value: Value) -> tuple[float, float]:

@@ -13,6 +13,7 @@ from typing import Any
 
 from rmpis_ros.arrays import FloatArray
 from rmpis_ros.model.field_path import FieldPath
+from rmpis_ros.model.views import Sector
 
 STAMP = FieldPath.parse("header.stamp.sec"), FieldPath.parse("header.stamp.nanosec")
 
@@ -90,14 +91,17 @@ class HealthRules:
 
 @dataclass(frozen=True)
 class Geometry:
-    """The places that it gives, if any."""
+    """The places that it gives, if any, and where it looks."""
 
     position_field: FieldPath | None
     position_error: float
     bearing_field: FieldPath | None
     bearing_error: float
     camera_info_topic: str | None
+    image_width: float | None
+    rectified: bool
     frame: str | None
+    view: Sector | None
 
 
 @dataclass(frozen=True, eq=False)

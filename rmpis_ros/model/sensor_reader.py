@@ -16,6 +16,7 @@ from rmpis_ros.model.matrix_files import MatrixFiles
 from rmpis_ros.model.modes import Modes
 from rmpis_ros.model.ros_names import default_topic
 from rmpis_ros.model.sensor import Emission, Geometry, HealthRules, Sensor, Source
+from rmpis_ros.model.view_reader import read_view
 
 _CLASS_KEYS = ("groups", "likelihood", "symbols", "bins", "accuracy", "field", "other", "empty")
 
@@ -107,6 +108,7 @@ class SensorReader:
             has_groups=has_groups,
             bins=bins,
             topic=topic,
+            view=read_view(fields["view"]),
             globs=(fields["health"],) if fields["health"] else tuple(own),
         )
         sensor = Sensor(

@@ -7,10 +7,11 @@ from typing import Literal
 
 import numpy as np
 
-from rmpis_ros.arrays import FloatArray
+from rmpis_ros.arrays import BoolArray, FloatArray
 from rmpis_ros.errors import InputError, unknown
 from rmpis_ros.model.modes import Modes
 from rmpis_ros.model.sensor import Sensor
+from rmpis_ros.model.views import Sector, Watch, Zones
 
 Objective = Literal["max", "total"]
 DecisionRule = Literal["minimax", "expected", "most_likely"]
@@ -51,6 +52,9 @@ class Model:
     warn_fails: bool
     track_timeout: float
     max_tracks: int
+    base_frame: str
+    watch: Watch | None
+    """None if the label is of the whole scene, so that views do not part it."""
     frame: str | None
     origin: tuple[float, float] | None
     acceleration: float
@@ -74,6 +78,30 @@ class Model:
     def has_positions(self) -> bool:
         """Whether any sensor gives positions."""
         return any(sensor.geometry.position_field for sensor in self.sensors)
+
+    @cached_property
+    def views(self) -> tuple[Sector | None, ...]:
+        """Each sensor's, as far as they decide what it reports on."""
+        return tuple(None if self.watch is None else x.geometry.view for x in self.sensors)
+
+    @cached_property
+    def has_views(self) -> bool:
+        """Whether any does."""
+        return any(self.views)
+
+    @cached_property
+    def zones(self) -> Zones:
+        """With no views there is one."""
+        return Zones.of(self.views, self.watch or ())
+
+    def unseen(self, sensors: Iterable[int]) -> BoolArray:
+        """The zones that none of these sensors has a class reading of."""
+        telling = [index for index in sensors if self.sensors[index].emission.tells_class]
+        return np.asarray(~self.zones.seen[:, telling].any(axis=1))
+
+    def uncovered(self, sensors: Iterable[int]) -> float:
+        """The weight of those."""
+        return min(float(self.zones.weights[self.unseen(sensors)].sum()), 1.0)
 
     @cached_property
     def nearby(self) -> float:

@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Iterable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
@@ -18,7 +18,8 @@ _REPRESENTER = yaml.representer.SafeRepresenter()
 _RESOLVER = yaml.resolver.Resolver()
 
 Scalar = str | float
-Entry = Scalar | tuple[Scalar, ...] | Mapping[Any, float]
+Entry = Scalar | tuple[Any, ...] | Mapping[Any, Any]
+"""Those may hold entries in turn."""
 
 
 @dataclass(frozen=True)
@@ -28,6 +29,8 @@ class DraftSensor:
     keys: Mapping[str, Entry]
     likelihood: FloatArray | None
     """None for one that gives places alone."""
+    comments: Mapping[str, str] = field(default_factory=dict)
+    """On some of the keys."""
 
 
 @dataclass(frozen=True)
@@ -74,7 +77,8 @@ def model_text(draft: Draft) -> str:
     ]
     for sensor in draft.sensors:
         for index, (name, entry) in enumerate(sensor.keys.items()):
-            lines.append(f"  {' ' if index else '-'} {name}: {_entry(entry)}")
+            comment = f"  # {sensor.comments[name]}" if name in sensor.comments else ""
+            lines.append(f"  {' ' if index else '-'} {name}: {_entry(entry)}{comment}")
         if sensor.likelihood is not None:
             lines.append("    likelihood:")
             rows = _probabilities(sensor.likelihood)
@@ -88,8 +92,8 @@ def model_text(draft: Draft) -> str:
 
 def _entry(entry: Entry) -> str:
     if isinstance(entry, Mapping):
-        return f"{{{', '.join(f'{_scalar(key)}: {_scalar(x)}' for key, x in entry.items())}}}"
-    return _list(map(_scalar, entry)) if isinstance(entry, tuple) else _scalar(entry)
+        return f"{{{', '.join(f'{_scalar(key)}: {_entry(x)}' for key, x in entry.items())}}}"
+    return _list(map(_entry, entry)) if isinstance(entry, tuple) else _scalar(entry)
 
 
 def _list(items: Iterable[str]) -> str:

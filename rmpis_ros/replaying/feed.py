@@ -14,6 +14,7 @@ from rmpis_ros.errors import InputError, quoted
 from rmpis_ros.events import Output
 from rmpis_ros.model.sensor import Sensor
 from rmpis_ros.model.types import Model
+from rmpis_ros.replaying.sim_clock import CLOCK, SimClock
 from rmpis_ros.simulation.messages import GROUND_TRUTH_TOPIC
 from rmpis_ros.sources.field_picker import FieldPicker
 from rmpis_ros.sources.fields import read_statuses
@@ -57,7 +58,10 @@ class Feed:
     ) -> None:
         """`taps` are by topic."""
         self.bag, self._progress, taps = bag, progress, taps or {}
-        self.duration = (bag.end - bag.start) / 1e9
+        self._length, self._is_simulated = (bag.end - bag.start) / 1e9, address.use_sim_time
+        self._clock, self._clocks = SimClock(), [x for x in bag.channels if x.key == CLOCK]
+        if self._is_simulated and not self._clocks:
+            raise InputError(f"{bag.path}: the bag has no /clock; leave --use-sim-time out")
         others = (Route(x, DIAGNOSTIC_ARRAY) for x in (address.resolve(GROUND_TRUTH_TOPIC), *taps))
         planned = plan_routes(model, address.diagnostics_topic, address.resolve)
         routes = {(route.topic, route.type): route for route in (*others, *planned)}
@@ -78,14 +82,28 @@ class Feed:
 
     def __iter__(self) -> Iterator[tuple[float, Inlet, bytes]]:
         start, time, shown = self.bag.start, 0.0, 0.0
-        for stamp, inlet, raw in self.bag.messages(self.inlets):
+        self._clock = clock = SimClock()
+        wanted: dict[Channel, Inlet | None] = {**dict.fromkeys(self._clocks), **self.inlets}
+        for stamp, inlet, raw in self.bag.messages(wanted):
             # Time never goes back, unless damage has misplaced a message.
             if (recorded := (stamp - start) / 1e9) > time:
                 time = recorded
                 if time > shown:
                     shown = time + _PROGRESS_EVERY
-                    self._progress(time / max(self.duration, time))
-            yield time, inlet, raw
+                    self._progress(time / max(self._length, time))
+            if inlet is None:
+                clock.hear(time, raw)
+            else:
+                yield clock.time if self._is_simulated else time, inlet, raw
+
+    @property
+    def duration(self) -> float:
+        """Of the bag. Simulated time is known only once that has been gone through."""
+        return self._clock.time if self._is_simulated else self._length
+
+    def clock_warnings(self) -> list[str]:
+        """Once the bag has been gone through: whether it may have been by the wrong clock."""
+        return [] if self._is_simulated else self._clock.warnings()
 
     def deliver(self, listener: Listener, time: float, inlet: Inlet, raw: bytes) -> list[Output]:
         """Hand one message on."""

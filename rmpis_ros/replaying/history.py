@@ -43,6 +43,8 @@ class History:
         """True or None."""
         self.health: dict[str, Steps[tuple[str, bool]]] = {name: Steps() for name in self.active}
         """Each sensor's state, and whether it is usable."""
+        self.coverage: tuple[list[int], list[int] | None] = [], None
+        """As in the last `Snapshot`."""
         self.trails: defaultdict[str, Trail] = defaultdict(Trail)
         self.true_trails: defaultdict[str, Trail] = defaultdict(Trail)
         self.owners: defaultdict[tuple[str, str], Steps[str]] = defaultdict(Steps)

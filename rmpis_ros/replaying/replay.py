@@ -7,6 +7,7 @@ from pathlib import Path
 
 from rmpis_ros.bags.bag import open_bag
 from rmpis_ros.diagnostics.audit import mismatches
+from rmpis_ros.diagnostics.coverage import gaps
 from rmpis_ros.engine.engine import Engine
 from rmpis_ros.engine.health.sensor import State
 from rmpis_ros.engine.snapshot import Snapshot
@@ -73,6 +74,7 @@ def replay(
     namespace: str = "/",
     diagnostics_topic: str = DIAGNOSTICS_TOPIC,
     remap: Mapping[str, str] | None = None,
+    use_sim_time: bool = False,
     **overrides: object,
 ) -> Replay:
     """Run a bag through the engine. The same input always gives the same result.
@@ -82,7 +84,7 @@ def replay(
     """
     if not isinstance(model, Model):
         model = load_model(model)
-    address = Address(namespace_name(namespace), topic_name(diagnostics_topic))
+    address = Address(namespace_name(namespace), topic_name(diagnostics_topic), (), use_sim_time)
     rules = [(topic_name(old), topic_name(new)) for old, new in (remap or {}).items()]
     address = address.remapped(rules, model, GROUND_TRUTH_TOPIC)
     return run_replay(Engine(model, background=False, **overrides), Path(bag), address, Observers())
@@ -94,6 +96,7 @@ def run_replay(engine: Engine, path: Path, address: Address, observers: Observer
         run = Run(engine, bag, address, observers)
         duration = run.run()
     state, history = engine.snapshot(), run.history
+    history.coverage = state.coverage
     routes = [inlet.route for inlet in run.feed.inlets.values()]
     topics = {sensor.name: route.topic for route in routes for sensor in route.sensors}
     if not any(each.received for each in state.sensors):
@@ -109,7 +112,12 @@ def run_replay(engine: Engine, path: Path, address: Address, observers: Observer
         selections=tuple(history.selections),
         classifications=tuple(history.classifications),
         final=tuple(engine.classifications()),
-        warnings=(*bag.warnings, *run.warnings, *_oddities(state, run, topics)),
+        warnings=(
+            *bag.warnings,
+            *run.warnings,
+            *run.feed.clock_warnings(),
+            *_oddities(state, run, topics),
+        ),
         history=history,
     )
 
@@ -124,6 +132,8 @@ def _oddities(state: Snapshot, run: Run, topics: Mapping[str, str]) -> Iterator[
     for topic, count in run.feed.unreadable.items():
         yield f"{topic}: {count:,} of its messages could not be decoded"
     yield from (mismatch.explain() for mismatch in mismatches(state))
+    if state.model.has_views and state.model.uncovered(active := state.coverage[0]):
+        yield f"at the end, no active sensor reads a class in {gaps(state.model, active)}"
     yield from _dismissals(run.history)
     yield from _odd_truth(run.history, state.plan.settings.unknown is not None)
     if state.plan.refusal:

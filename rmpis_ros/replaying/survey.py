@@ -21,4 +21,4 @@ def survey_bag(
         for message in feed:
             feed.deliver(survey, *message)
     findings = survey.findings(feed.routes, feed.topics, feed.misfits)
-    return replace(findings, notes=(*bag.warnings, *findings.notes))
+    return replace(findings, notes=(*bag.warnings, *feed.clock_warnings(), *findings.notes))

@@ -89,10 +89,15 @@ def _heading(state: DemoState, seconds: float) -> Text:
     title = Text.assemble(
         ("rmpis demo", "bold"),
         f"  {min(state.time, seconds):4.1f} of {seconds:g} s   {len(state.active)} of "
-        f"{len(model.sensors)} sensors, chosen to survive losing {failures} platforms",
+        f"{len(model.sensors)} sensors"
+        + f", chosen to survive losing {failures} platforms"
+        * bool(int(failures)),
     )
     if not selection.get("worst_penalty"):
         return _lines(title, Text("solving" if selection else "starting the nodes", "dim"))
+    if model.has_views:
+        unseen = selection.get("uncovered_sectors") or "nothing"
+        return _lines(title, Text.assemble("no camera on ", (unseen, "yellow")))
     attack = selection["worst_attack"].split(",")
     platforms = {
         sensor.platform or sensor.name for sensor in model.sensors if sensor.name in attack

@@ -54,6 +54,19 @@ def show_wiring(model: Model, left: Mapping[str, str], console: Console) -> None
     console.print()
 
 
+def show_views(model: Model, sources: Mapping[str, str], console: Console) -> None:
+    """A row for each view that was measured, with what it was measured from."""
+    table = titled_table(("view of", "degrees from ahead", "measured"), ())
+    table.padding = (0, 1, 0, 0)
+    rows: dict[tuple[str, str], list[str]] = defaultdict(list)
+    for name, source in sources.items():
+        rows[str(model.sensors[model.index(name)].geometry.view), source].append(name)
+    for (view, source), names in rows.items():
+        table.add_row(printable(_some(names)), view, source)
+    if rows:
+        console.print(table, "")
+
+
 def _some(names: list[str]) -> str:
     return ", ".join(_few(names))
 

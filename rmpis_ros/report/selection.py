@@ -2,9 +2,11 @@
 
 from dataclasses import asdict, dataclass
 
+import numpy as np
 from rich.console import Console
 from rich.table import Table
 
+from rmpis_ros.diagnostics.coverage import gaps
 from rmpis_ros.errors import printable
 from rmpis_ros.model.types import Model
 from rmpis_ros.report.tables import titled_table
@@ -49,6 +51,7 @@ class SelectionReport:
                 {"classes": [classes[first], classes[second]], "confusion": confusion}
                 for first, second, confusion in explanation.inseparable
             ],
+            "zones": self._zones(),
             "paper_bound": self.bound and asdict(self.bound),
         }
 
@@ -60,6 +63,27 @@ class SelectionReport:
             console.print(self._sensors())
         self._show_mistakes(console)
         self._show_inseparable(console)
+
+    @property
+    def coverage(self) -> tuple[list[int], list[int]]:
+        """The selected sensors, and those that the worst attack leaves."""
+        index, selection = self.model.index, self.selection
+        left = (name for name in selection.selected if name not in selection.worst_attack)
+        return list(map(index, selection.selected)), list(map(index, left))
+
+    def _zones(self) -> list[dict[str, object]]:
+        model, zones, (selected, left) = self.model, self.model.zones, self.coverage
+        unseen, lost = model.unseen(selected), model.unseen(left)
+        return [
+            {
+                "weight": float(zones.weights[zone]),
+                "sectors": [x.as_keys() for x in zones.sectors(np.arange(len(zones)) == zone)],
+                "sensors": model.names(seen.nonzero()[0].tolist()),
+                "covered": not unseen[zone],
+                "covered_after_attack": not lost[zone],
+            }
+            for zone, seen in enumerate(zones.seen)
+        ]
 
     def _cost(self) -> float:
         costs = (self.model.sensors[part.sensor].cost for part in self.explanation.contributions)
@@ -81,6 +105,12 @@ class SelectionReport:
             "Solver": f"{self.solver}, objective {problem.objective}, {selection.seconds:.3f} s"
             + (f", beta {selection.beta:.4g}" if self.solver == "robust-greedy" else ""),
         }
+        if self.model.has_views:
+            selected, left = self.coverage
+            rows |= {
+                "Uncovered": gaps(self.model, selected),
+                "After attack": gaps(self.model, left),
+            }
         if self.bound is not None:
             rows[f"Theorem {self.bound.theorem}"] = (
                 f"does not apply: {'; '.join(self.bound.unmet)}"

@@ -52,6 +52,9 @@ class Selection:
     """The time spent solving, without reading and preparing the model."""
     keeps_positions: bool = True
     """False if a loss can leave only bearings, which begin no track."""
+    uncovered: float = 0.0
+    """The weight of the watch that no selected sensor with a class reading sees."""
+    uncovered_after_attack: float = 0.0
 
 
 def select(
@@ -104,6 +107,8 @@ def select(
         beta=chosen_beta,
         seconds=tuned + solution.seconds,
         keeps_positions=problem.keeps_positions(solution.selected),
+        uncovered=model.uncovered(solution.selected),
+        uncovered_after_attack=model.uncovered(solution.survivors),
     )
 
 

@@ -11,6 +11,9 @@ The solvers work with *evidence*, -log c_ab, because it adds up over sensors. A 
 of different classes; with one mode to a class, it is two classes. None is left out. Without a
 horizon a sensor's evidence is 1 if it separates the pair and 0 if not, and c is 1 only where the
 sum is 0: the paper's observational equivalence.
+
+With views there is a block of pairs for each zone, on which only the sensors that see the zone give
+evidence, and whose penalties count by its weight. To the solvers, those are just more classes.
 """
 
 from dataclasses import dataclass
@@ -36,7 +39,7 @@ class Confusion:
     evidence: FloatArray
     """-log c: a row for each sensor, and a column for each pair."""
     pairs: IntArray
-    """Each pair of classes."""
+    """Each pair of classes, in one zone."""
     graded: bool
     """Whether the model has a horizon."""
     xi: FloatArray
@@ -46,8 +49,10 @@ class Confusion:
     blend: Blend | None
     informative: BoolArray
     """Whether each sensor separates any pair at all."""
+    zones: FloatArray
+    """The weight of each."""
     emphasis: FloatArray | None = None
-    """A factor on each penalty, if some pairs of classes are to weigh more than others."""
+    """A factor on each penalty in each zone, if some are to weigh more than others."""
 
     @classmethod
     def of(cls, model: Model) -> "Confusion":
@@ -61,8 +66,11 @@ class Confusion:
             row[:] = sensor_evidence(sensor.emission.mode_likelihood, pairs, readings)
         costs = np.array([sensor.cost for sensor in model.sensors], float)
         platforms = np.array(model.platform_ids, np.intp)
+        zones, graded = model.zones, model.horizon is not None
+        if model.has_views:
+            evidence = (zones.seen.T[:, :, None] * evidence[:, None]).reshape(len(evidence), -1)
         return cls.of_arrays(
-            evidence, model.penalties, model.horizon is not None, costs, platforms, model.modes
+            evidence, model.penalties, graded, costs, platforms, model.modes, zones.weights
         )
 
     @classmethod
@@ -74,30 +82,33 @@ class Confusion:
         costs: FloatArray,
         platforms: IntArray,
         modes: Modes | None = None,
+        zones: FloatArray | None = None,
     ) -> "Confusion":
         """The same from its fields; the pairs are in the order of `mode_pairs`."""
         pairs = np.column_stack(np.triu_indices(len(xi), 1))
-        blend = None
+        blend, zones = None, np.ones(1) if zones is None else zones
         if modes is not None and not modes.are_single:
             a, b = mode_pairs(modes)
             numbers = _pair_numbers(len(xi))[modes.classes[a], modes.classes[b]]
-            blend = Blend(numbers, modes.weights[a] * modes.weights[b])
-        return cls(
-            evidence, pairs, graded, xi, costs, platforms, blend, np.asarray(evidence.any(axis=1))
-        )
+            numbers = (len(pairs) * np.arange(len(zones))[:, None] + numbers).ravel()
+            blend = Blend(numbers, np.tile(modes.weights[a] * modes.weights[b], len(zones)))
+        informative = np.asarray(evidence.any(axis=1))
+        return cls(evidence, pairs, graded, xi, costs, platforms, blend, informative, zones)
 
     @cached_property
     def penalty(self) -> dict[Objective, Penalty]:
         """Each objective."""
-        xi, blend = self.xi if self.emphasis is None else self.xi * self.emphasis, self.blend
-        mistakes = xi.nonzero()
-        weights = (xi + xi.T)[tuple(self.pairs.T)]
+        xi, blend, (first, second) = self.zones[:, None, None] * self.xi, self.blend, self.pairs.T
+        xi = xi if self.emphasis is None else xi * self.emphasis
+        zone, true, reported = mistakes = xi.nonzero()
+        weights = (xi[:, first, second] + xi[:, second, first]).ravel()
         if blend is not None:
             weights = weights[blend.class_pair] * blend.shares
-        pair = _pair_numbers(len(xi))[mistakes]
+        pair = zone * len(self.pairs) + _pair_numbers(len(self.xi))[true, reported]
+        true_class = zone * len(self.xi) + true
         return {
             objective: Penalty(
-                objective, self.graded, weights, mistakes[0], pair, xi[mistakes], blend
+                objective, self.graded, weights, true_class, pair, xi[mistakes], blend
             )
             for objective in get_args(Objective)
         }

@@ -35,7 +35,7 @@ class Contribution(NamedTuple):
 
 
 class Inseparable(NamedTuple):
-    """Two classes that stay confused even with every usable sensor on."""
+    """Two classes that stay confused even with every usable sensor on, in every zone."""
 
     first: int
     second: int
@@ -64,17 +64,23 @@ def explain(problem: Problem, selected: IntArray, lost: IntArray) -> Explanation
 
 
 def _confusion(problem: Problem, sensors: IntArray) -> FloatArray:
+    """By zone and pair of classes."""
     penalty, evidence = problem.penalty, problem.confusion.evidence[sensors].sum(axis=0)
-    return penalty.between_classes(penalty.confusion(evidence))
+    by_pair = penalty.between_classes(penalty.confusion(evidence))
+    return by_pair.reshape(len(problem.confusion.zones), -1)
 
 
 def _mistakes(problem: Problem, by_pair: FloatArray) -> tuple[Mistake, ...]:
+    """Each is a mean over the zones."""
     xi, (first, second) = problem.confusion.xi, problem.confusion.pairs.T
-    confusion = np.zeros(xi.shape)
-    confusion[first, second] = confusion[second, first] = by_pair
+    confusion = np.zeros((len(by_pair), *xi.shape))
+    confusion[:, first, second] = confusion[:, second, first] = by_pair
     penalties = xi * confusion
     if problem.objective == "max":
-        penalties *= np.arange(len(xi)) == penalties.argmax(axis=1)[:, None]
+        penalties *= np.arange(len(xi)) == penalties.argmax(axis=2)[:, :, None]
+    confusion, penalties = (
+        np.tensordot(problem.confusion.zones, x, 1) for x in (confusion, penalties)
+    )
     mistakes = [
         Mistake(true, reported, float(confusion[true, reported]), float(penalties[true, reported]))
         for true, reported in np.argwhere(penalties > 0).tolist()
@@ -100,7 +106,7 @@ def _contributions(
 
 
 def _inseparable(problem: Problem) -> tuple[Inseparable, ...]:
-    confusion = _confusion(problem, indices(problem.usable))
+    confusion = _confusion(problem, indices(problem.usable)).min(axis=0)
     xi, ends = problem.confusion.xi, tuple(problem.confusion.pairs.T)
     costliest = np.argsort(-confusion * (xi + xi.T)[ends], kind="stable")
     pairs = costliest[confusion[costliest] >= _INSEPARABLE]

@@ -1,8 +1,10 @@
 """A selection problem, and what a solver says of it."""
 
-from collections.abc import Iterable
+from collections.abc import Collection, Iterable
 from dataclasses import dataclass
 from functools import cached_property
+from itertools import starmap
+from typing import NamedTuple
 
 import numpy as np
 
@@ -12,7 +14,7 @@ from rmpis_ros.model.types import Model, Objective
 from rmpis_ros.selection.confusion import Confusion
 from rmpis_ros.selection.penalty import Penalty
 
-__all__ = ["Confusion", "Problem", "Solution", "indices"]
+__all__ = ["Confusion", "Need", "Problem", "Solution", "indices"]
 
 _COST_ROUNDING = 1e-12  # three sensors of 0.1 must fit a budget of 0.3
 
@@ -20,6 +22,36 @@ _COST_ROUNDING = 1e-12  # three sensors of 0.1 must fit a budget of 0.3
 def indices(sensors: Iterable[int]) -> IntArray:
     """These sensors as a sorted array."""
     return np.array(sorted(sensors), np.intp)
+
+
+class Need(NamedTuple):
+    """Sensors that are of no use without a track, and those that can begin one where they look."""
+
+    anchors: frozenset[int]
+    bearings: frozenset[int] | None
+    """None if every set has the need."""
+
+    def binds(self, sensors: Iterable[int]) -> bool:
+        """Whether a set has it."""
+        return self.bearings is None or not self.bearings.isdisjoint(sensors)
+
+
+def _needs(model: Model) -> tuple[Need, ...]:
+    joiners = np.array([sensor.only_joins for sensor in model.sensors])
+    placers = np.array([bool(sensor.geometry.position_field) for sensor in model.sensors])
+    if not placers.any():
+        return ()
+    found: dict[frozenset[int], frozenset[int] | None] = {}
+    for seen in model.zones.seen:
+        anchors, bearings = (
+            frozenset((seen & x).nonzero()[0].tolist()) for x in (placers, joiners)
+        )
+        if bearings:
+            found[anchors] = bearings.union(found.get(anchors) or ())
+    if joiners.any() or not all(sensor.emission.tells_class for sensor in model.sensors):
+        found[frozenset(placers.nonzero()[0].tolist())] = None
+    # The fewer anchors a need has, the more of the others it meets as well.
+    return tuple(sorted(starmap(Need, found.items()), key=lambda need: len(need.anchors)))
 
 
 @dataclass(frozen=True)
@@ -38,18 +70,15 @@ class Problem:
     """Sensors that must be chosen, as long as they are usable."""
     current: frozenset[int] = frozenset()
     """The set now active, to which ties stay close. It may be unusable or over budget."""
-    anchors: frozenset[int] = frozenset()
-    """The sensors with positions, if others are of no use without them. See `selection.anchors`."""
+    needs: tuple[Need, ...] = ()
+    """See `selection.anchors`."""
 
     @classmethod
     def of(cls, model: Model) -> "Problem":
         """The model's own problem, with every sensor usable."""
         everything = frozenset(range(len(model.sensors)))
-        sensors, anchors = model.sensors, frozenset[int]()
-        if any(sensor.only_joins or not sensor.emission.tells_class for sensor in sensors):
-            anchors = frozenset(i for i in everything if sensors[i].geometry.position_field)
         settings = model.budget, model.failures, model.objective
-        return cls(Confusion.of(model), *settings, everything, anchors=anchors)
+        return cls(Confusion.of(model), *settings, everything, needs=_needs(model))
 
     @property
     def penalty(self) -> Penalty:
@@ -107,14 +136,15 @@ class Problem:
         dearest_first = np.sort(self.confusion.costs[self.candidates])[::-1]
         return min(self.slots, int((dearest_first.cumsum() <= self.spare(self.required)).sum()))
 
-    def anchoring(self, sensors: Iterable[int]) -> int:
+    def anchoring(self, need: Need, sensors: Iterable[int]) -> int:
         """On how many platforms these have an anchor, counted up to one more than `failures`."""
-        platforms = self.confusion.platforms[indices(self.anchors.intersection(sensors))]
+        platforms = self.confusion.platforms[indices(need.anchors.intersection(sensors))]
         return min(len(set(platforms.tolist())), self.failures + 1)
 
-    def keeps_positions(self, sensors: Iterable[int]) -> bool:
-        """Whether these have an anchor after any loss that is planned for, if they need one."""
-        return not self.anchors or self.anchoring(sensors) > self.survivable
+    def keeps_positions(self, sensors: Collection[int]) -> bool:
+        """Whether these have an anchor wherever they need one, after any planned loss."""
+        binding = (need for need in self.needs if need.binds(sensors))
+        return all(self.anchoring(need, sensors) > self.survivable for need in binding)
 
     def spare(self, sensors: IntArray) -> float:
         """The budget that these sensors leave; negative if they exceed it."""
@@ -144,3 +174,8 @@ class Solution:
     attack_exact: bool
     """If false, a limit cut the attack search short, and the true worst penalty may be higher."""
     seconds: float
+
+    @property
+    def survivors(self) -> list[int]:
+        """The selected sensors that the worst attack leaves."""
+        return [each for each in self.selected if each not in self.worst_attack]

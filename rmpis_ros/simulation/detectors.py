@@ -12,12 +12,15 @@ from rmpis_ros.model.field_path import FieldPath, Step
 from rmpis_ros.model.field_types import Fields
 from rmpis_ros.model.sensor import Sensor
 from rmpis_ros.model.types import Model
+from rmpis_ros.model.views import Sector
 from rmpis_ros.simulation.draws import draws
 from rmpis_ros.simulation.messages import Reading
 from rmpis_ros.simulation.scenario import Course, Mount, Position, Scenario, Target
 from rmpis_ros.sources.places.geodesy import geographic
+from rmpis_ros.sources.places.poses import Flat
 
-_WIDTH, _FOCAL = 1280, 640.0  # pixels, which gives a camera a right angle of view
+_WIDTH = 1280  # pixels
+_USUAL_ANGLE, _WIDEST_ANGLE = 90.0, 170.0  # degrees that a camera sees
 _CLUTTER_REACH = 500.0  # metres, for a sensor with no `reach`
 
 
@@ -32,6 +35,24 @@ def place_of(target: Target, time: float, poses: Mapping[str, Position]) -> comp
     return Course(start, cmath.rect(1 + 3 * speed, math.tau * heading)).at(time)
 
 
+def link_fields(parent: str | None, child: str | None, pose: Flat) -> Fields:
+    """A transform."""
+    half = cmath.phase(pose.turn) / 2
+    shift = {"x": pose.shift.real, "y": pose.shift.imag}
+    turn = {"z": math.sin(half), "w": math.cos(half)}
+    return {
+        "header": {"frame_id": parent},
+        "child_frame_id": child,
+        "transform": {"translation": shift, "rotation": turn},
+    }
+
+
+def in_model_frame(model: Model, scenario: Scenario, time: float) -> Flat:
+    """Where the frame of the model's places is. With no fixed one, it is the robot's."""
+    is_fixed = model.frame not in (None, model.base_frame)
+    return Flat() if is_fixed or scenario.robot is None else scenario.robot.at(time)
+
+
 class Detector:
     """Sensors that share a topic share their ids and places, as they are in one message."""
 
@@ -40,6 +61,9 @@ class Detector:
     ) -> None:
         """Without `slots_of`, its type is taken to have a header, and x and y."""
         self.sensor, self._model = sensor, model
+        self._scenario, view = scenario, sensor.geometry.view
+        angle = min(view.width_deg, _WIDEST_ANGLE) if view else _USUAL_ANGLE
+        self._focal = round(_WIDTH / 2 / math.tan(math.radians(angle) / 2), 9)
         self._mount = scenario.mounts.get(sensor.name, Mount())
         self._key = scenario.seed, sensor.source.topic
         self._is_geographic, self._header = _dialect(sensor, slots_of)
@@ -54,21 +78,17 @@ class Detector:
 
     def link(self, time: float, poses: Mapping[str, Position]) -> Fields | None:
         """Its transform."""
-        here, half = self._mount.at(time, poses), self._mount.heading / 2
-        if not self.is_mounted or here is None:
+        if not self.is_mounted or (pose := self._pose(time, poses)) is None:
             return None
-        shift, turn = {"x": here.real, "y": here.imag}, {"z": math.sin(half), "w": math.cos(half)}
-        return {
-            "header": {"frame_id": self._model.frame},
-            "child_frame_id": self.frame,
-            "transform": {"translation": shift, "rotation": turn},
-        }
+        parent = in_model_frame(self._model, self._scenario, time)
+        relative = Flat(parent.inward(pose.shift), pose.turn / parent.turn)
+        return link_fields(self._model.frame, self.frame, relative)
 
-    @staticmethod
-    def camera_info() -> Fields:
-        """The calibration of every simulated camera."""
-        matrix = [_FOCAL, 0.0, _WIDTH / 2, 0.0, _FOCAL, 360.0, 0.0, 0.0, 1.0]
-        return {"width": _WIDTH, "height": 720, "k": matrix}
+    def camera_info(self) -> Fields:
+        """Its calibration, if it is a camera: as wide as its view."""
+        matrix = [self._focal, 0.0, _WIDTH / 2, 0.0, self._focal, 360.0, 0.0, 0.0, 1.0]
+        projection = [*matrix[:3], 0.0, *matrix[3:6], 0.0, *matrix[6:], 0.0]
+        return {"width": _WIDTH, "height": 720, "k": matrix, "p": projection}
 
     def detect(
         self,
@@ -84,12 +104,15 @@ class Detector:
         size, angle, confidence = draws(3, *self._key, reading.track, tick)
         details: dict[FieldPath, str | float] = {}
         if sensor.place_field is not None:
-            here = self._mount.at(time, poses) if self.is_mounted else 0j
-            if place is None or here is None:
+            pose = in_model_frame(self._model, self._scenario, time)
+            is_aimed = (
+                not self._model.frame and sensor.geometry.view and sensor.geometry.camera_info_topic
+            )
+            own = self._pose(time, poses) if self.is_mounted or is_aimed else pose
+            if place is None or own is None:
                 return None
-            turn = cmath.rect(1, self._mount.heading if self.is_mounted else 0)
             noise = cmath.rect(math.sqrt(-2 * math.log1p(-size)), math.tau * angle)
-            if not (details := self._placed(sensor.place_field, (place - here) / turn, noise)):
+            if not (details := self._placed(sensor.place_field, own.inward(place), noise)):
                 return None
         if sensor.source.score_field is not None:
             details[sensor.source.score_field] = _score(sensor, confidence, is_real)
@@ -105,19 +128,22 @@ class Detector:
     ) -> Iterator[tuple[str, float, complex]]:
         """For each false detection of a scan: a name, a draw for its value, and its place."""
         mount = self._mount
-        if not mount.clutter or (here := mount.at(time, poses)) is None:
+        if not mount.clutter or (pose := self._pose(time, poses)) is None:
             return
+        view = self.sensor.geometry.view or Sector()
+        width = math.radians(view.width_deg)
+        if self.sensor.geometry.camera_info_topic:
+            width = 2 * math.atan(_WIDTH / 2 / self._focal)
+        reach = min(mount.reach or (_CLUTTER_REACH if view.far == math.inf else view.far), view.far)
         waits = (-math.log1p(-draws(1, *self._key, tick, n)[0]) for n in range(10**6))
         for number, _ in enumerate(takewhile(mount.clutter.__gt__, accumulate(waits))):
             name = f"clutter {tick} {number}"
             value, far, angle = draws(3, *self._key, name)
-            reach = (mount.reach or _CLUTTER_REACH) * math.sqrt(far)
-            view = (
-                2 * math.atan(_WIDTH / 2 / _FOCAL)
-                if self.sensor.geometry.camera_info_topic
-                else math.tau
-            )
-            yield name, value, here + cmath.rect(reach, mount.heading + view * (angle - 0.5))
+            distance = math.sqrt(view.near**2 + far * (reach**2 - view.near**2))
+            yield name, value, pose.outward(cmath.rect(distance, width * (angle - 0.5)))
+
+    def _pose(self, time: float, poses: Mapping[str, Position]) -> Flat | None:
+        return self._scenario.pose_of(self.sensor, time, poses)
 
     def _placed(
         self, path: FieldPath, place: complex, noise: complex
@@ -129,8 +155,11 @@ class Detector:
             )
             if sensor.geometry.camera_info_topic is None:
                 return {path: bearing}
-            column = _WIDTH / 2 - _FOCAL * math.tan(bearing)
-            return {path: column} if abs(bearing) < math.pi / 2 and 0 <= column <= _WIDTH else {}
+            column = _WIDTH / 2 - self._focal * math.tan(bearing)
+            is_seen = abs(bearing) < math.pi / 2 and 0 <= column <= _WIDTH
+            return (
+                {path: column * (sensor.geometry.image_width or _WIDTH) / _WIDTH} if is_seen else {}
+            )
         place += sensor.geometry.position_error * noise
         names, values = ("x", "y"), (place.real, place.imag)
         if self._is_geographic and self._model.origin is not None:

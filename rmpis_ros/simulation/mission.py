@@ -29,21 +29,22 @@ class Mission:
         self._switches = plan_switches(engine.model, str)
 
     def __iter__(self) -> Iterator[Message | Output]:
-        yield from self._follow(self.engine.start(0.0, grace=DISCOVERY))
+        yield from self.follow(self.engine.start(0.0, grace=DISCOVERY))
         for tick in range(1, math.ceil(self._duration / TICK) + 1):
             time = min(tick * TICK, self._duration)
             for message in self.simulation.until(time):
                 outputs = self._feed(message)
                 yield message
-                yield from self._follow(outputs)
-            yield from self._follow(self.engine.tick(time))
+                yield from self.follow(outputs)
+            yield from self.follow(self.engine.tick(time))
 
     def _feed(self, message: Message) -> list[Output]:
         time, topic, type_name, fields = message
         route = self._routes.get((self._resolve(topic), type_name))
         return route.deliver(self.engine, time, fields) if route else []
 
-    def _follow(self, outputs: list[Output]) -> list[Output]:
+    def follow(self, outputs: list[Output]) -> list[Output]:
+        """Switch the simulated drivers, if these outputs of the engine call for that."""
         if any(isinstance(output, SetChange) for output in outputs):
             active = self.engine.active
             self.simulation.set_active(active)

@@ -27,6 +27,7 @@ from rmpis_ros.simulation.scenario import (
     Fault,
     FaultKind,
     Mount,
+    Robot,
     Scenario,
     Target,
     adversary,
@@ -34,7 +35,7 @@ from rmpis_ros.simulation.scenario import (
 
 _START = Key("start", NON_NEGATIVE, 0.0, "When it begins, in seconds.")
 _VELOCITY = Key("velocity", None, None, "Its `[x, y]` in metres a second.")
-_METRES = Number(-1e6, 1e6)
+_METRES, _ANGLE = Number(-1e6, 1e6), Number(-math.tau, math.tau)
 _SLIP = 0.75  # how much of two names is the same
 
 SCENARIO_KEYS = (
@@ -49,6 +50,7 @@ SCENARIO_KEYS = (
         None,
         "The list of sensors that have a place, a reach or flaws, or are not simulated.",
     ),
+    Key("robot", None, None, "How the robot moves. If not given, it is at the origin facing x."),
 )
 
 TARGET_KEYS = (
@@ -93,14 +95,24 @@ FAULT_KEYS = (
     ),
 )
 
+ROBOT_KEYS = (
+    Key("position", None, None, "Its `[x, y]` at the start."),
+    _VELOCITY,
+    Key("heading", _ANGLE, 0.0, "Where it faces at the start: radians anticlockwise from x."),
+    Key("turn_rate", _ANGLE, 0.0, "Radians a second, anticlockwise."),
+)
+
 MOUNT_KEYS = (
     Key("name", None, REQUIRED, "A sensor of the model."),
     Key("reach", POSITIVE, None, "Metres beyond which it detects nothing."),
-    Key("position", None, None, "Its `[x, y]` at the start. The origin if not given."),
+    Key("position", None, None, "Its `[x, y]` at the start. If not given, it is on the robot."),
     _VELOCITY,
     Key("pose_topic", topic_name, None, "Where it is, if something else moves it."),
     Key(
-        "heading", Number(-math.tau, math.tau), 0.0, "Where it looks: radians anticlockwise from x."
+        "heading",
+        _ANGLE,
+        None,
+        "Where it looks, in radians anticlockwise. By default, along its view.",
     ),
     Key("misses", FRACTION, 0.0, "The share of the targets in reach that it fails to detect."),
     Key(
@@ -120,7 +132,13 @@ def load_scenario(path: str | os.PathLike[str], model: Model) -> Scenario:
         faults=tuple(map(reader.fault, _items(fields["faults"]))),
         seed=fields["seed"],
         mounts=reader.mounts(fields["sensors"]),
+        robot=fields["robot"] and _robot(fields["robot"]),
     )
+
+
+def _robot(value: Value) -> Robot:
+    fields = value.fields(ROBOT_KEYS)
+    return Robot(_course(value, fields, 0.0) or Course(), **fields)
 
 
 def _items(value: Value | None) -> list[Value]:
@@ -195,7 +213,7 @@ class _Reader:
             self._check_pose_topic(item, fields["pose_topic"])
             if fields["clutter"] and not self._model.sensors[self._model.index(name)].place_field:
                 raise item.error("`clutter` needs a sensor with positions or bearings; remove it")
-            course = _course(item, fields, 0.0) or Course()
+            course = _course(item, fields, 0.0)
             mounts[name] = Mount(**fields, course=course)
         return mounts
 
@@ -253,7 +271,7 @@ def _course(item: Value, fields: dict[str, Any], start: float) -> Course | None:
     )
     if position is None and velocity is None:
         return None
-    if fields["pose_topic"] is not None:
+    if fields.get("pose_topic") is not None:
         raise item.error("give `pose_topic`, or `position` and `velocity`, but not both")
     return Course((position or 0j) - start * (velocity or 0j), velocity or 0j)
 

@@ -1,11 +1,14 @@
 """A scenario as the rest of the package sees it. `simulation.reader` loads one from a file."""
 
+import cmath
 import math
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import Literal, NamedTuple
 
+from rmpis_ros.model.sensor import Sensor
 from rmpis_ros.model.types import DEFAULT_TRACK, Model
+from rmpis_ros.sources.places.poses import Flat
 
 FaultKind = Literal["error", "silence", "flapping", "jam", "stuck", "spoof"]
 Position = tuple[float, float, float]
@@ -61,6 +64,18 @@ class Fault:
     """What a spoof makes every target seem. If None, whatever is the dearest mistake for each."""
 
 
+class Robot(NamedTuple):
+    """The body that views are about. It keeps its course while it turns."""
+
+    course: Course = Course()
+    heading: float = 0.0
+    turn_rate: float = 0.0
+
+    def at(self, time: float) -> Flat:
+        """Where `base_frame` is."""
+        return Flat(self.course.at(time), cmath.rect(1, self.heading + self.turn_rate * time))
+
+
 @dataclass(frozen=True)
 class Mount:
     """Where a sensor is and how far it sees. `reader.MOUNT_KEYS` describes the fields."""
@@ -68,16 +83,10 @@ class Mount:
     reach: float | None = None
     pose_topic: str | None = None
     external: bool = False
-    course: Course = field(default_factory=Course)
-    heading: float = 0.0
+    course: Course | None = None
+    heading: float | None = None
     misses: float = 0.0
     clutter: float = 0.0
-
-    def at(self, time: float, poses: Mapping[str, Position]) -> complex | None:
-        """Where it is; None while its pose is unknown."""
-        if self.pose_topic is None:
-            return self.course.at(time)
-        return complex(*poses[self.pose_topic][:2]) if self.pose_topic in poses else None
 
 
 @dataclass(frozen=True)
@@ -89,6 +98,24 @@ class Scenario:
     faults: tuple[Fault, ...] = ()
     seed: int = 0
     mounts: Mapping[str, Mount] = field(default_factory=dict)
+    robot: Robot | None = None
+
+    def pose_of(self, sensor: Sensor, time: float, poses: Mapping[str, Position]) -> Flat | None:
+        """Where a sensor is, and which way it looks; None while that is unknown.
+
+        One that has no place of its own rides on the robot.
+        """
+        mount, view = self.mounts.get(sensor.name, Mount()), sensor.geometry.view
+        body = (self.robot or Robot()).at(time)
+        if mount.pose_topic is not None:
+            if mount.pose_topic not in poses:
+                return None
+            body = Flat(complex(*poses[mount.pose_topic][:2]))
+        elif mount.course is not None:
+            body = Flat(mount.course.at(time))
+        facing = math.radians(view.facing_deg) if view else 0.0
+        heading = facing if mount.heading is None else mount.heading
+        return Flat(body.shift, body.turn * cmath.rect(1, heading))
 
     @property
     def pose_topics(self) -> tuple[str, ...]:

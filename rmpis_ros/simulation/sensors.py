@@ -36,6 +36,8 @@ class SyntheticSensor:
         self.sensor = sensor
         self.detector = Detector(sensor, model, scenario, slots_of) if sensor.is_detector else None
         self.mount = scenario.mounts.get(sensor.name, Mount())
+        self._scenario = scenario
+        self._view = None if model.watch is None else sensor.geometry.view
         self._key = f"{scenario.seed}\0{sensor.name}"
         self._values = (
             sensor.symbols if sensor.emission.bins is None else bin_values(sensor.emission.bins)
@@ -113,24 +115,23 @@ class SyntheticSensor:
     def _chance_to_detect(
         self, target: Target, time: float, positions: Mapping[str, Position]
     ) -> float:
-        """1 - (distance / reach)^2, and 0 while either position is unknown."""
+        """1 - (distance / reach)^2, and 0 outside its view or while either position is unknown."""
         if not self.watches(target):
             return 0.0
-        mount = self.mount
-        if mount.reach is None or not (target.pose_topic or target.course):
+        mount, view = self.mount, self._view
+        is_limited = mount.reach is not None and bool(target.pose_topic or target.course)
+        if not (is_limited or view):
             return 1.0
-        here, there = (_position(each, time, positions) for each in (mount, target))
-        if here is None or there is None:
+        pose = self._scenario.pose_of(self.sensor, time, positions)
+        if pose is None or (place := place_of(target, time, positions)) is None:
             return 0.0
-        share = math.dist(here, there) / mount.reach
+        if view and not replace(view, facing_deg=0.0).holds(pose.inward(place)):
+            return 0.0
+        if mount.reach is None or not is_limited:
+            return 1.0
+        here, there = (positions[x.pose_topic][2] if x.pose_topic else 0.0 for x in (mount, target))
+        share = math.hypot(abs(place - pose.shift), there - here) / mount.reach
         return 1 - share**2 if share < 1 else 0.0
-
-
-def _position(thing: Mount | Target, time: float, poses: Mapping[str, Position]) -> Position | None:
-    if thing.pose_topic is not None or thing.course is None:
-        return poses.get(thing.pose_topic or "")
-    place = thing.course.at(time)
-    return place.real, place.imag, 0.0
 
 
 def scenario_notices(model: Model, scenario: Scenario, has_positions: bool) -> Iterator[str]:

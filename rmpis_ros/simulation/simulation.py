@@ -11,10 +11,10 @@ from rmpis_ros.errors import InputError, quoted
 from rmpis_ros.model.field_check import SlotsOf
 from rmpis_ros.model.field_types import Message
 from rmpis_ros.model.types import Model
-from rmpis_ros.simulation.detectors import Detector, place_of
+from rmpis_ros.simulation.detectors import Detector, in_model_frame, link_fields, place_of
 from rmpis_ros.simulation.faults import Faults
 from rmpis_ros.simulation.messages import GROUND_TRUTH_TOPIC, reading_fields
-from rmpis_ros.simulation.scenario import Fault, Mount, Position, Scenario, Target
+from rmpis_ros.simulation.scenario import Fault, Mount, Position, Robot, Scenario, Target
 from rmpis_ros.simulation.sensors import SyntheticSensor
 from rmpis_ros.simulation.statuses import Drivers
 from rmpis_ros.simulation.truth import Truth, truth_fields
@@ -68,7 +68,9 @@ class Simulation:
         slots_of: SlotsOf | None = None,
     ) -> None:
         """`slots_of` describes message types, so that places can be put as each has them."""
-        self._has_places = model.has_positions
+        self._model = model
+        has_fixed_frame = model.frame not in (None, model.base_frame)
+        self._places_robot = has_fixed_frame and bool(model.has_views or scenario.robot)
         self.time = 0.0
         """How far it has been played."""
         self._scenario = scenario
@@ -166,21 +168,24 @@ class Simulation:
             start = min(interval, 1.0) * (position + 1) / (len(topics) + 1)
             self._schedule(_READING, partial(self._sense, topic, sensors), start, interval)
         detectors = [x.detector for sensors in topics.values() for x in sensors if x.detector]
-        if mounted := {each.frame: each for each in detectors if each.is_mounted}:
+        mounted = {each.frame: each for each in detectors if each.is_mounted}
+        if mounted or self._places_robot:
             self.topics[TF_TOPIC] = TF_MESSAGE
             self._schedule(_STATUS, partial(self._locate, list(mounted.values())), 0.0, _TF_EVERY)
-        for topic in dict.fromkeys(
-            filter(None, (x.sensor.geometry.camera_info_topic for x in detectors))
-        ):
+        cameras = {info: x for x in detectors if (info := x.sensor.geometry.camera_info_topic)}
+        for topic, camera in cameras.items():
             self.topics[topic] = CAMERA_INFO
-            self._schedule(_STATUS, partial(self._calibrate, topic), 0.0, 1.0)
+            self._schedule(_STATUS, partial(self._calibrate, topic, camera), 0.0, 1.0)
 
     def _locate(self, detectors: list[Detector], _tick: int) -> Iterator[Message]:
-        links = (each.link(self.time, self._positions) for each in detectors)
+        links = [each.link(self.time, self._positions) for each in detectors]
+        if self._places_robot:
+            pose = (self._scenario.robot or Robot()).at(self.time)
+            links.append(link_fields(self._model.frame, self._model.base_frame, pose))
         yield Message(self.time, TF_TOPIC, TF_MESSAGE, {"transforms": list(filter(None, links))})
 
-    def _calibrate(self, topic: str, _tick: int) -> Iterator[Message]:
-        yield Message(self.time, topic, CAMERA_INFO, Detector.camera_info())
+    def _calibrate(self, topic: str, camera: Detector, _tick: int) -> Iterator[Message]:
+        yield Message(self.time, topic, CAMERA_INFO, camera.camera_info())
 
     def _schedule_fault(self, number: int, fault: Fault) -> None:
         flaps = fault.kind == "flapping"
@@ -214,13 +219,12 @@ class Simulation:
         return ()
 
     def _tell_truth(self, _tick: int) -> Iterator[Message]:
-        objects = {
-            each.track: Truth(
-                each.true_class,
-                place_of(each, self.time, self._positions) if self._has_places else None,
+        objects, frame = {}, in_model_frame(self._model, self._scenario, self.time)
+        for each in self._present:
+            place = (
+                place_of(each, self.time, self._positions) if self._model.has_positions else None
             )
-            for each in self._present
-        }
+            objects[each.track] = Truth(each.true_class, place and frame.inward(place))
         yield Message(self.time, GROUND_TRUTH_TOPIC, DIAGNOSTIC_ARRAY, truth_fields(objects))
 
     def _sense(self, topic: str, sensors: list[SyntheticSensor], tick: int) -> Iterator[Message]:

@@ -57,6 +57,8 @@ class Counts:
         """By sensor and cause, the readings of a detector that were sound but of no use."""
         self.unlisted: dict[int, tuple[int, object]] = {}
         """For each sensor, how many values counted as `other`, and the latest."""
+        self.outside: dict[int, tuple[int, complex]] = {}
+        """For each sensor, how many places were outside its view, and the latest from the robot."""
         self.odd_scores: dict[int, float] = {}
         """For each sensor with no `score_worth`, its latest score that is no probability."""
 

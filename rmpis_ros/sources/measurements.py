@@ -4,10 +4,15 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
 
+from rmpis_ros.sources.places.poses import Flat
+
+Origin = tuple[str, float | None]
+"""The frame of a place, and its stamp."""
+
 
 @dataclass(slots=True)
 class Measurement:
-    """The first four fields are as the message has them, with a `Drop` where it has no value.
+    """The first five fields are as the message has them, with a `Drop` where it has no value.
 
     The intake works out the rest.
     """
@@ -16,6 +21,7 @@ class Measurement:
     value: Any
     score: float | None = None
     raw_place: Any = None
+    origin: Origin = "", None
     place: complex = 0j
     """In the fixed frame: a position, or for a bearing a direction of length 1."""
     symbol: int | None = None
@@ -42,3 +48,10 @@ class Scan:
     """Seconds by which it lags the present."""
     is_self_reported: bool = False
     """Whether the objects say where they are, as by AIS, so that there is no clutter."""
+    is_geographic: bool = False
+    unplaced: Sequence[Measurement] = ()
+    """Readings with an id and no fit place, such as AIS's static reports."""
+    base: Flat | None = None
+    """Where the robot is, if the model has views and that is known."""
+    odom: Flat | None = None
+    """Where the robot's odometry frame is, if the places came by way of it."""

@@ -3,45 +3,67 @@
 import math
 from typing import Any
 
+from rmpis_ros.model.field_path import FieldPath
 from rmpis_ros.model.sensor import Sensor
 from rmpis_ros.model.types import DEFAULT_TRACK
 from rmpis_ros.sources.counts import Drop, PastEnd
-from rmpis_ros.sources.fields import Getter, follow, member, number
-from rmpis_ros.sources.measurements import Measurement
+from rmpis_ros.sources.fields import Getter, follow, member, number, seconds_of
+from rmpis_ros.sources.markers import MARKER_TYPES, MarkerFilter
+from rmpis_ros.sources.measurements import Measurement, Origin
+from rmpis_ros.sources.places.frames import frame_of
 
 
 class MessageReader:
     """Reads one sensor's messages: those of rclpy or rosbags, or nested dicts."""
 
     def __init__(self, sensor: Sensor) -> None:
-        source = sensor.source
+        source, place = sensor.source, sensor.place_field
+        if place and sensor.geometry.camera_info_topic and place.steps[-1] == "x":
+            place = FieldPath(place.text, place.steps[:-1])  # which has the pixel's row too
         field = source.field if sensor.emission.tells_class else None
-        paths = source.track_field, field, source.score_field, sensor.place_field
+        paths = source.track_field, field, source.score_field, place
         self._getters = [Getter(path) if path else None for path in paths]
         self._arrays = [part for part, path in enumerate(paths) if path and path.is_array]
-        self._has_tracks = sensor.has_tracks
-        self._objects = Getter(source.field).outer if sensor.lists_objects else None
+        self._has_tracks, self._lists_objects = sensor.has_tracks, sensor.lists_objects
         is_bare = not (sensor.has_tracks or source.score_field or sensor.lists_objects)
-        self._bare = self._getters[1] if is_bare else None
+        self._markers = MarkerFilter(sensor) if source.type in MARKER_TYPES else None
+        self._bare = self._getters[1] if is_bare and not self._markers else None
+        steps = place.steps if place else ()
+        split = steps.index(None) if None in steps else len(steps)
+        self._outer, self._inner = steps[:split], steps[split + 1 :] if None in steps else None
 
     def measurements(self, message: Any) -> list[Measurement] | Drop | PastEnd:
         """Every object in a message, or why there is none."""
         try:
             if self._bare is not None:  # the commonest kind, and so worth a short cut
                 return [Measurement(DEFAULT_TRACK, self._bare.get(message))]
+            if self._markers and (message := self._markers.objects_of(message)) is None:
+                return Drop.EMPTY if self._has_tracks else [Measurement(DEFAULT_TRACK, Drop.EMPTY)]
             parts: list[Any] = [getter.get(message) if getter else None for getter in self._getters]
+            if self._getters[0] is None:
+                parts[0] = DEFAULT_TRACK
+            elif self._markers:
+                parts[0] = self._markers.names(message, parts[0])
+            found = self._listed(parts) if self._lists_objects else [_best(*parts)]
+            if self._getters[3] is not None and type(found) is list:
+                self._note_frames(message, found)
         except (AttributeError, KeyError, TypeError):
             return Drop.UNREADABLE
-        if self._getters[0] is None:
-            parts[0] = DEFAULT_TRACK
-        return [_best(*parts)] if self._objects is None else self._listed(parts)
+        return found
 
-    def headers(self, message: Any) -> list[Any]:
-        """The message's header, or if that names no frame, as in a MarkerArray, each object's."""
-        header = member(message, "header")
-        if member(header, "frame_id") or self._objects is None:
-            return [header]
-        return [member(each, "header", header) for each in follow(self._objects, message)]
+    def _note_frames(self, message: Any, found: list[Measurement]) -> None:
+        """On the way from a message to a place, the last frame and stamp to be named hold."""
+        origin: Origin = "", None
+        for depth in range(len(self._outer) + 1):
+            origin = _named(follow(self._outer[:depth], message), origin)
+        for each in found:
+            each.origin = origin
+        if self._inner is not None:
+            objects = follow(self._outer, message)
+            for steps in (self._inner[:depth] for depth in range(len(self._inner) + 1)):
+                if _names_frames(follow(steps, objects[-1])):
+                    for each, holder in zip(found, objects, strict=True):
+                        each.origin = _named(follow(steps, holder), each.origin)
 
     def _listed(self, parts: list[Any]) -> list[Measurement] | Drop | PastEnd:
         """Pair up the elements of parallel arrays."""
@@ -78,3 +100,15 @@ def _best(track: Any, value: Any, score: Any, place: Any) -> Measurement:
     # An object with no hypothesis has no score, and may still have a place.
     is_scored = not isinstance(score, Drop | PastEnd)
     return Measurement(track, value, number(score) if is_scored else None, place)
+
+
+def _names_frames(holder: Any) -> bool:
+    return member(holder, "header") is not None or member(holder, "frame_id") is not None
+
+
+def _named(holder: Any, outer: Origin) -> Origin:
+    """A stamp of 0 is none. A frame may also be named with no header, as in yolo_msgs."""
+    header = member(holder, "header")
+    if header is None:
+        return frame_of(holder) or outer[0], outer[1]
+    return frame_of(header) or outer[0], seconds_of(header) or outer[1]

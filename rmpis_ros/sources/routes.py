@@ -13,6 +13,7 @@ from rmpis_ros.model.types import Model
 from rmpis_ros.sources.fields import read_statuses
 from rmpis_ros.sources.intake import Decode
 from rmpis_ros.sources.listener import Listener
+from rmpis_ros.sources.markers import MARKER_TYPES
 
 DIAGNOSTICS_TOPIC = "/diagnostics"
 DIAGNOSTIC_ARRAY = "diagnostic_msgs/msg/DiagnosticArray"
@@ -43,6 +44,7 @@ class Address:
     diagnostics_topic: str = DIAGNOSTICS_TOPIC
     remap: tuple[tuple[str, str], ...] = ()
     """Each topic as the model has it, and the topic to use in its place."""
+    use_sim_time: bool = False
 
     def resolve(self, topic: str) -> str:
         """The full name of a topic, as the node would resolve it."""
@@ -112,6 +114,7 @@ class Route:
             self.diagnostics
             or self.has_geometry
             or any(sensor.place_field for sensor in self.sensors)
+            or self.type in MARKER_TYPES
         ):
             return []
         return [path for sensor in self.sensors for _, path in sensor.paths]

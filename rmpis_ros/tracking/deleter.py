@@ -17,8 +17,9 @@ def given_up(tracks: Iterable[Track], scanners: Iterable[Scanner], time: float) 
 def _is_held(track: Track, time: float, working: Iterable[Scanner]) -> bool:
     if track.placed == time or track.is_named or track.is_self_reported:
         return True
-    scores = [track.hits[each].score_at(each.looks) for each in working if each in track.hits]
-    if track.is_confirmed and not scores:  # its sensors have failed, which says nothing of it
+    records = ((each, track.hits.get(each)) for each in working)
+    scores = [hits.score_at(each.looks) for each, hits in records if hits and hits.is_in_view]
+    if track.is_confirmed and not scores:  # no sensor looks at it, which says nothing of it
         return True
     if any(score > 0 for score in scores):
         return True

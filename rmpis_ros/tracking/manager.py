@@ -7,11 +7,13 @@ from itertools import count
 from typing import TYPE_CHECKING, NamedTuple
 
 from rmpis_ros.classification.classifier import Classifier
+from rmpis_ros.classification.doubt import Doubt
 from rmpis_ros.classification.estimate import Estimate
 from rmpis_ros.classification.evidence import Factor
 from rmpis_ros.events import Classification, Output
 from rmpis_ros.sources.counts import Counts, Drop
 from rmpis_ros.sources.measurements import Measurement, Scan
+from rmpis_ros.sources.places.locator import Locator
 from rmpis_ros.tracking.roster import Roster
 from rmpis_ros.tracking.track import Match, Track, Waiting
 
@@ -58,6 +60,8 @@ class TrackManager:
                 track = self._use(now, sensor, each.track, self._evidence(sensor, each), outputs)
                 if track and each.own_id:
                     track.ids[self._sensors[sensor].name] = each.own_id
+        for each in scan.unplaced:
+            self._take_unplaced(now, sensor, each, outputs)
         if scan.is_placed:
             matches = self._follow(now, scan, outputs)
             for index, each in enumerate(found):
@@ -77,6 +81,43 @@ class TrackManager:
         position, _ = track.motion.at(now)
         ids = {scanner.sensor.name: hits.id for scanner, hits in track.hits.items() if hits.id}
         return Whereabouts((position.real, position.imag), ids)
+
+    def zones(self, now: float, locator: Locator) -> dict[str, int | None]:
+        """That of each track which has a position, if the robot's is known; None if unwatched."""
+        if self.tracker is None or (base := locator.base(now)) is None:
+            return {}
+        zones, placed = self._classifier.model.zones, self.tracker.tracks
+        return {
+            name: zones.at(base.inward(track.motion.at(now)[0]))
+            for name, track in self.roster.tracks.items()
+            if track in placed
+        }
+
+    def doubts(self, now: float, locator: Locator) -> list[Doubt]:
+        """With views, an object in the watch counts from its first position, read or not."""
+        model = self._classifier.model
+        zones = self.zones(now, locator) if model.has_views else {}
+        doubts = [
+            Doubt(each.belief.at(now), zones.get(each.name))
+            for each in self.roster.estimates
+            if (zones[each.name] is not None if each.name in zones else each.has_evidence(now))
+        ]
+        if model.has_views and self.tracker and (base := locator.base(now)):
+            for track in self.tracker.tracks:
+                is_promising = not track.is_confirmed and track.origin.scanner.false_starts < 0.5
+                zone = model.zones.at(base.inward(track.motion.position)) if is_promising else None
+                doubts += [Doubt(model.prior.tolist(), zone)] * (zone is not None)
+        return doubts
+
+    def foresee(self, now: float, scan: Scan) -> list[str]:
+        """The names of the tracks that the class readings of a scan would go to."""
+        names = [each.track for each in scan.measurements if each.track and each.symbol is not None]
+        if self.tracker is not None and scan.is_placed:
+            named = {i: None for i, each in enumerate(scan.measurements) if each.track}
+            for index, match in self.tracker.associate(now, scan, named).items():
+                if match.track.estimate and scan.measurements[index].symbol is not None:
+                    names.append(match.track.estimate.name)
+        return names
 
     def classifications(self, now: float) -> list[Classification]:
         """Every published track, oldest first."""
@@ -133,6 +174,16 @@ class TrackManager:
             match.track.waiting.append(Waiting(now, sensor, evidence))
         if match.track.is_confirmed:
             self._publish(now, match.track, outputs)
+
+    def _take_unplaced(
+        self, now: float, sensor: int, seen: Measurement, outputs: list[Output]
+    ) -> None:
+        owner = self.tracker and self.tracker.scanners[sensor].owners.get(seen.own_id)
+        name = seen.track or (owner and owner.estimate and owner.estimate.name)
+        if name:
+            self._use(now, sensor, name, self._evidence(sensor, seen), outputs)
+        elif seen.symbol is not None:
+            self._counts.pass_over(sensor, Drop.UNMATCHED)
 
     def _evidence(self, sensor: int, seen: Measurement, certainty: float = 1.0) -> Factor | None:
         if seen.symbol is None:

@@ -45,13 +45,14 @@ class Scanner:
         error = geometry.position_error if gives_positions else geometry.bearing_error
         return cls(sensor, gives_positions, error**2, 1 / sensor.source.rate)
 
-    def note_scan(self, time: float, is_whole: bool) -> None:
-        """Count a scan."""
+    def note_scan(self, time: float, is_whole: bool) -> float:
+        """Count a scan, and return what it adds to `looks`."""
         gap, self.scanned = time - self.scanned, time
         if self.scans and (self.sensor.lists_objects or not self.sensor.source.own_ids):
             self.note_gap(gap)
         self.scans += 1
-        self.looks += 1 if is_whole else min(gap / self.period, 1)
+        self.looks += (looks := 1 if is_whole else min(gap / self.period, 1))
+        return looks
 
     def note_gap(self, seconds: float) -> None:
         """Take in the time between two looks at an object."""

@@ -24,6 +24,8 @@ class Hits:
     scan: int = 0
     bits: int = 0
     """One for each of the latest scans."""
+    is_in_view: bool = True
+    """As of the sensor's last scan."""
     id: str = ""
     id_begun: float = 0.0
     id_heard: float = 0.0
@@ -72,6 +74,8 @@ class Track:
     motion: Motion = field(init=False)
     placed: float = field(init=False)
     """When it last had a position."""
+    is_local: bool = False
+    """Whether that came by way of the robot's odometry."""
     is_confirmed: bool = False
     is_self_reported: bool = False
     hits: dict[Scanner, Hits] = field(default_factory=dict)

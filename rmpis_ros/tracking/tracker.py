@@ -6,13 +6,14 @@ from typing import NamedTuple
 
 from rmpis_ros.model.types import Model
 from rmpis_ros.sources.measurements import Scan
+from rmpis_ros.sources.places.poses import Flat
 from rmpis_ros.tracking.associator import associate
 from rmpis_ros.tracking.deleter import given_up
 from rmpis_ros.tracking.initiator import Initiator
 from rmpis_ros.tracking.merger import absorb, duplicates
 from rmpis_ros.tracking.scanner import Scanner
 from rmpis_ros.tracking.track import Match, Track
-from rmpis_ros.tracking.updater import move, note_hit
+from rmpis_ros.tracking.updater import excuse_misses, move, note_hit
 
 _DELETE_EVERY, _MERGE_EVERY = 0.05, 1.0  # seconds
 
@@ -36,14 +37,18 @@ class Tracker:
         self._bias = max(x.variance for x in self.scanners.values() if x.gives_positions)
         self.tracks: dict[Track, None] = {}
         """The oldest first."""
+        self._odom: Flat | None = None
         self._deleted_at = self._merged_at = -math.inf
 
     def take(self, time: float, scan: Scan, named: Mapping[int, Track | None]) -> Outcome:
         """`named` has the track of each measurement with a shared id; None if it found no room."""
         scanner, found = self.scanners[scan.sensor], scan.measurements
         is_whole = scanner.sensor.lists_objects and not any(each.own_id for each in found)
-        scanner.note_scan(time, is_whole)
-        matches = associate(self.tracks, scanner, scan, time, named)
+        looks = scanner.note_scan(time, is_whole)
+        self._follow_odom(scan)
+        matches = self.associate(time, scan, named)
+        if view := self._model.views[scan.sensor]:
+            excuse_misses(self.tracks, scanner, view, scan, time, looks)
         if scanner.gives_positions:
             for index, match in matches.items():
                 move(match.track, scanner, time - scan.age, found[index].place, self._model)
@@ -65,6 +70,12 @@ class Tracker:
             self.forget(lost)
         return Outcome(matches, merged, lost)
 
+    def associate(
+        self, time: float, scan: Scan, named: Mapping[int, Track | None]
+    ) -> dict[int, Match]:
+        """The matches that a scan would have. It changes nothing."""
+        return associate(self.tracks, self.scanners[scan.sensor], scan, time, named)
+
     def expire(self, time: float) -> list[Track]:
         """Lose the tracks that have had no position for `track_timeout`."""
         lost = [each for each in self.tracks if each.placed < time - self._model.track_timeout]
@@ -81,6 +92,15 @@ class Tracker:
                 if scanner.owners.get(hits.id) is track:
                     del scanner.owners[hits.id]
             track.hits, track.is_confirmed, track.is_self_reported = {}, False, False
+
+    def _follow_odom(self, scan: Scan) -> None:
+        """When the robot's place on the map is corrected, so are those of all that it sees."""
+        before, after = self._odom, scan.odom
+        self._odom = after or before
+        if before and after and before != after:
+            for motion in (each.motion for each in self.tracks if each.is_local):
+                motion.position = after.outward(before.inward(motion.position))
+                motion.velocity *= after.turn / before.turn
 
     def _merge(self, time: float, suspects: Sequence[Track]) -> list[tuple[Track, Track]]:
         """A track is looked at as it is confirmed, before anyone hears of it; and all regularly."""

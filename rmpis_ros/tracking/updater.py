@@ -9,8 +9,10 @@ score is kept apart: one that cannot see a track takes nothing from it.
 """
 
 import math
+from collections.abc import Iterable
 
 from rmpis_ros.model.types import Model
+from rmpis_ros.model.views import Sector
 from rmpis_ros.sources.measurements import Measurement, Scan
 from rmpis_ros.tracking.associator import ID_GATE
 from rmpis_ros.tracking.kalman import Motion
@@ -34,6 +36,16 @@ def move(track: Track, scanner: Scanner, time: float, position: complex, model: 
         track.motion.correct(time, position, scanner.variance)
 
 
+def excuse_misses(
+    tracks: Iterable[Track], scanner: Scanner, view: Sector, scan: Scan, time: float, looks: float
+) -> None:
+    """Take a scan's `looks` off the record of each track that is outside the sensor's view."""
+    for track in tracks:
+        if scan.base and (hits := track.hits.get(scanner)):
+            hits.is_in_view = view.holds(scan.base.inward(track.motion.at(time - scan.age)[0]))
+            hits.looks += 0.0 if hits.is_in_view else looks
+
+
 def note_hit(match: Match, scanner: Scanner, scan: Scan, seen: Measurement, time: float) -> None:
     """Add a measurement to the sensor's record of its track."""
     track = match.track
@@ -49,7 +61,7 @@ def note_hit(match: Match, scanner: Scanner, scan: Scan, seen: Measurement, time
         score = min(score, _MOST_FROM_BEARINGS)
     else:
         score = min(score, _MOST_SCORE) if track.is_confirmed else score
-        track.placed = time
+        track.placed, track.is_local = time, scan.odom is not None
         track.is_self_reported |= scan.is_self_reported and bool(seen.own_id)
     hits.bits = hits.bits_at(scanner.scans) | scanner.gives_positions
     hits.score, hits.looks, hits.scan = score, scanner.looks, scanner.scans

@@ -66,6 +66,10 @@ class Recorder(Listener):
     ) -> list[Output]:
         """Keep what a message says, if it is in time."""
         scan = self.intake.open(time, self.model.index(sensor), message, decode)
+        if scan.is_placed and scan.measurements:
+            scan.base = self.intake.locator.base(time, scan.measurements[0].origin[1])
+        if scan.unplaced:
+            self.losses[sensor]["they have no place"] += len(scan.unplaced)
         self.traces[sensor].add(self._offset + time, scan)
         return []
 

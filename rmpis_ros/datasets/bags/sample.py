@@ -10,11 +10,10 @@ import numpy as np
 from rmpis_ros.bags.decoding import Decoder
 from rmpis_ros.datasets.bags.fields import unfit_type
 from rmpis_ros.datasets.bags.timeline import Leg
-from rmpis_ros.sources.fields import member, number
+from rmpis_ros.sources.fields import member, number, seconds_of
 from rmpis_ros.sources.places.frames import (
     Frames,
     NoTransformError,
-    frame_and_stamp,
     frame_of,
 )
 from rmpis_ros.sources.places.geodesy import geographic
@@ -85,7 +84,7 @@ def sample_topics(legs: Sequence[Leg]) -> tuple[dict[str, Topic], Frames]:
 def _locate_zeros(topic: Topic, fix: Any, frames: Frames) -> bool:
     """Say whether the fix and the transforms so far were enough. Frames are taken to face east."""
     here = number(fix.latitude), number(fix.longitude)
-    frame, stamp = frame_and_stamp([fix.header])
+    frame, stamp = frame_of(fix.header), seconds_of(fix.header)
     above = (
         frames.lineage(frame)[1:] if abs(here[0]) < 90 and abs(here[1]) <= 360 and any(here) else []
     )

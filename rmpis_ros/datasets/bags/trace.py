@@ -29,6 +29,9 @@ class Trace:
         self.sensor, self._rule = sensor, SymbolRule(sensor.emission)
         self._heard, self._times, self._values = array("d"), array("d"), array("d")
         self._scores, self._places, self._ids = array("d"), array("d"), array("q")
+        self._around = array("d")
+        self.frame = ""
+        """That of its latest place."""
         self.texts: dict[str, int] = {}
         """If it reads text, the number that stands for each among its values."""
         self.id_numbers: dict[str, int] = {}
@@ -69,6 +72,11 @@ class Trace:
         return np.asarray(self._places).view(complex).reshape(-1, 2)
 
     @property
+    def around(self) -> ComplexArray:
+        """Its places about the robot, where that could be placed. A latitude is in none."""
+        return np.asarray(self._around).view(complex)
+
+    @property
     def rate(self) -> float:
         """Messages a second about one object."""
         intervals = np.diff(self.heard)
@@ -86,6 +94,11 @@ class Trace:
         for each in scan.measurements:
             if each.score == each.score:
                 self._add(time, each, scan.viewpoint)
+                self.frame = each.origin[0]
+            if scan.base and not scan.is_geographic:
+                is_position = self.sensor.geometry.position_field
+                point = scan.base.inward(each.place) if is_position else each.place / scan.base.turn
+                self._around.extend((point.real, point.imag))
 
     def read_empty_as(self, text: str) -> None:
         """Give a value to each message that had nothing in it."""

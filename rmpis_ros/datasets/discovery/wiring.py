@@ -31,11 +31,12 @@ from rmpis_ros.datasets.discovery.pruning import (
     require_any,
     without_drift,
 )
+from rmpis_ros.datasets.discovery.views import base_frame, views_of
 from rmpis_ros.datasets.features import worths
 from rmpis_ros.model.types import Model
+from rmpis_ros.model.view_reader import SCENE
 from rmpis_ros.model.writer import DraftSensor, Entry
 from rmpis_ros.sources.messages import MessageReader
-from rmpis_ros.sources.places.frames import frame_and_stamp
 from rmpis_ros.sources.routes import Address
 
 _STATUS_EVERY = 4.0  # seconds at most, or it would go stale
@@ -43,6 +44,8 @@ _SHARED = 0.9  # of a sensor's readings have the truth's own names for ids
 _ERROR_MARGIN = 1.3  # real errors have long tails
 _COMMENTS = {
     "frame": "the fixed frame, into which /tf moves places",
+    "base_frame": "the robot's frame, which views are about",
+    "watch": "the label is of the whole scene, so views play no part in selection",
     "origin": "the latitude and longitude of its zero",
     "acceleration": "m/s by which a speed may change in a second",
     "top_speed": "m/s",
@@ -93,6 +96,9 @@ def discover(
         bags.topics, wanted, bags.label.topic.name if bags.label else None, bags.is_scene
     )
     settings = _geometry(bags, proposal, origin)
+    base = base_frame(bags.frames)
+    if base not in (None, "base_link"):
+        settings["base_frame"] = base
     require_any(bags, proposal)
     recorder = bags.record(wiring_model(proposal.sensors, settings), Address(), progress)
     read_empties(recorder.traces, proposal)
@@ -107,10 +113,21 @@ def discover(
     dataset, score_worths = _by_worth(bags, dataset, traces)
     wiring = _wiring(bags, recorder, proposal, score_worths, address)
     settings |= _motion(bags, {name: traces[name] for name in wiring})
-    names = _names(proposal)
+    names, sensors = _names(proposal), {}
+    views = views_of({x: traces[x] for x in wiring}, bags.topics, bags.frames, base) if base else {}
+    for name, keys in wiring.items():
+        comments = {}
+        if name in views:
+            keys["view"], comments["view"] = (
+                views[name].view.as_keys(),
+                f"from {views[name].source}",
+            )
+        sensors[names[name]] = DraftSensor({"name": names[name]} | keys, None, comments)
+    if views and bags.is_scene:
+        settings["watch"] = SCENE
     return Wired(
         _renamed(dataset, names),
-        {names[x]: DraftSensor({"name": names[x]} | keys, None) for x, keys in wiring.items()},
+        sensors,
         {key: (tuple(x) if key == "origin" else x, _COMMENTS[key]) for key, x in settings.items()},
         proposal.left,
     )
@@ -154,7 +171,8 @@ def _geometry(bags: LabelledBags, proposal: Proposal, origin: tuple[float, float
             geographic.append(name)
         else:
             reader = MessageReader(wiring_model({name: keys}, {}).sensors[0])
-            used += [frame_and_stamp(x)[0] for x in map(reader.headers, topic.samples) if x]
+            found = (x for x in map(reader.measurements, topic.samples) if isinstance(x, list))
+            used += [each.origin[0] for some in found for each in some] or [topic.frame]
     frame = fixed_frame(used, bags.frames)
     settings: Keys = {"frame": frame} if frame else {}
     if geographic and (origin := origin or origin_of(frame, bags.topics)):

@@ -8,6 +8,7 @@ from rmpis_ros.arrays import FloatArray
 from rmpis_ros.engine.planning.jobs import Answer, Job
 from rmpis_ros.engine.settings import Settings
 from rmpis_ros.model.types import Model
+from rmpis_ros.selection.anchors import is_allowed
 from rmpis_ros.selection.problem import Problem, Solution
 from rmpis_ros.selection.solvers import assess, repair, solve
 
@@ -82,6 +83,11 @@ class Planner:
     def failures(self) -> int:
         """The losses to plan for now."""
         return self._problem.failures
+
+    @property
+    def usable(self) -> frozenset[int]:
+        """The sensors that are healthy, and not excluded."""
+        return self._problem.usable
 
     @property
     def active(self) -> frozenset[int]:
@@ -278,8 +284,7 @@ class Planner:
         return len({self._model.platform_ids[index] for index in sensors})
 
     def _should_change(self, job: Job, held: Solution, best: Solution) -> bool:
-        anchoring = job.problem.anchoring
-        if self._provisional or anchoring(best.selected) > anchoring(held.selected):
+        if self._provisional or not is_allowed(job.problem, held.selected):
             return True
         if job.adapting and not self._outweighs_warmup(job.problem, held, best):
             return False

@@ -1,17 +1,20 @@
 """The tracks seen from above, each in the colours of its labels."""
 
 import math
-from collections.abc import Iterator, Mapping
+from collections.abc import Collection, Iterator, Mapping
 from itertools import groupby
 
 import numpy as np
 
 from rmpis_ros.arrays import FloatArray
+from rmpis_ros.model.plan import holes, reach, wedges
+from rmpis_ros.model.types import Model
 from rmpis_ros.replaying.history import History
 from rmpis_ros.replaying.steps import Trail
 from rmpis_ros.report.replay.timeline import Paint, text
 
 _WIDTH, _HEIGHT, _MARGIN = 1000, 520, 70
+_VIEWS = 440  # the side of the picture of the views
 _MOST_TRAILS, _MOST_POINTS, _MOST_NAMES = 200, 200, 25
 _UNLABELLED = Paint("other", "no label")
 _NAME_ROOM = 150, 14  # the width and height that a name takes
@@ -100,3 +103,24 @@ class _Plan:
                 )
                 yield f'<path d="{path}"/>'
                 yield f'<text x="{x}" y="{y}" dx="3" dy="-3">{index * step:g}</text>'
+
+
+def views(model: Model, active: Collection[int]) -> str:
+    """What a set sees and leaves unseen, about the robot, with ahead upwards."""
+    scale = 1j * (_VIEWS / 2 - 10) / reach(model)
+
+    def at(point: complex) -> tuple[str, str]:
+        placed = point * scale
+        return f"{_VIEWS / 2 + placed.real:.1f}", f"{_VIEWS / 2 - placed.imag:.1f}"
+
+    def shape(style: str, points: list[complex]) -> str:
+        return f'<polygon class="{style}" points="{" ".join(",".join(at(x)) for x in points)}"/>'
+
+    shapes = [shape("hole", each) for each in holes(model, active)]
+    for wedge in wedges(model, active):
+        style, (x, y) = "on" if wedge.is_active else "off", at(wedge.label_at)
+        shapes.append(shape(style, wedge.outline))
+        shapes.append(
+            f'<text class="{style}" x="{x}" y="{y}">{text(", ".join(wedge.names))}</text>'
+        )
+    return f'<svg class="views" viewBox="0 0 {_VIEWS} {_VIEWS}">{"".join(shapes)}</svg>'

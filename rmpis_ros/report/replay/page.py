@@ -10,11 +10,12 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from rmpis_ros.bags.records import EPOCH
+from rmpis_ros.diagnostics.coverage import gaps
 from rmpis_ros.events import OK, STALE, WARN
 from rmpis_ros.replaying.history import BeliefSamples
 from rmpis_ros.replaying.steps import Steps
 from rmpis_ros.replaying.verdicts import Verdict
-from rmpis_ros.report.replay.chart import chart
+from rmpis_ros.report.replay.chart import chart, views
 from rmpis_ros.report.replay.summary import share_right, swaps
 from rmpis_ros.report.replay.timeline import Paint, Timeline, legend, row, text
 
@@ -69,6 +70,7 @@ def replay_page(
         *(f'<p class="warning">{text(warning)}</p>' for warning in result.warnings),
         *map(_verdict, sorted(verdicts, key=lambda verdict: not verdict.instead)),
         *_sensors(result, timeline),
+        *_views(result, timeline),
         *_Tracks(result, beliefs, timeline).section(),
         *_changes(result),
         "</body></html>\n",
@@ -133,6 +135,23 @@ def _sensors(result: Replay, timeline: Timeline) -> Iterator[str]:
         )
         yield row(name, health + timeline.strip(history.active[name], lambda _: _ACTIVE))
     yield "</div>"
+
+
+def _views(result: Replay, timeline: Timeline) -> Iterator[str]:
+    model, (active, left) = result.history.model, result.history.coverage
+    if not model.has_views:
+        return
+    uncovered: Steps[float] = Steps()
+    for change in result.selections:
+        uncovered.set(change.time, model.uncovered(map(model.index, change.selected)) or None)
+    yield '<h2>Views</h2><div class="chart">'
+    yield row("uncovered", timeline.steps(uncovered, 1), "medium")
+    yield f"{timeline.axis()}</div>{views(model, active)}"
+    attacked = "" if left is None else f" After the worst attack: {gaps(model, left)}."
+    yield (
+        f'<p class="note">The last set, with ahead upwards. Uncovered, in red: '
+        f"{text(gaps(model, active))}.{text(attacked)}</p>"
+    )
 
 
 class _Tracks:

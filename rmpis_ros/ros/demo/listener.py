@@ -16,6 +16,7 @@ from rmpis_ros.ros import process, qos
 from rmpis_ros.ros.demo.processes import CLOCK_TOPIC, DIAGNOSTICS_TOPIC
 from rmpis_ros.ros.demo.state import DemoState
 from rmpis_ros.simulation.messages import GROUND_TRUTH_TOPIC
+from rmpis_ros.simulation.truth import read_truth
 
 _CLOCK_STEP = 0.02  # seconds
 _SETTLING = 0.3  # seconds for the nodes to find each other, once we have found both
@@ -82,7 +83,7 @@ class Listener:
         # It counts as heard only if the selector hears it too.
         if self.working:
             self.last_heard["simulator"] = time.monotonic()
-        self._state.see_truth({status.name: status.message for status in message.status})
+        self._state.see_objects(read_truth(message))
 
     def _on_statuses(self, message: Any) -> None:
         for status in message.status:

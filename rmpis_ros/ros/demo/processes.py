@@ -15,16 +15,13 @@ from tempfile import TemporaryDirectory
 CLOCK_TOPIC = "clock"
 DIAGNOSTICS_TOPIC = "diagnostics"
 
-_PARAMETERS = {
-    "selector": (
-        "adapt:=2.0",
-        "count_losses:=true",
-        "cross_check:=true",
-        "unknown:=0.02",
-        "hold:=0.05",
-    ),
-    "simulator": ("scenario:=demo_scenario",),
+_GUARDS = "adapt:=2.0", "count_losses:=true", "cross_check:=true", "unknown:=0.02", "hold:=0.05"
+SHOWS = {
+    "maritime": {"selector": _GUARDS, "simulator": ("scenario:=demo_scenario",)},
+    "lookout": {"selector": (), "simulator": ("scenario:=lookout_scenario",)},
 }
+"""For each model that the demo can show, the parameters of each node."""
+
 _DOMAINS = range(215, 232)  # valid on Linux, and far from the 0 to 101 that robots use
 _WAYS_OUT = (
     "CYCLONEDDS_URI",
@@ -54,18 +51,18 @@ def isolate(environment: MutableMapping[str, str]) -> None:
 class Nodes:
     """The selector and the simulator on one model. Their output goes to files."""
 
-    def __init__(self, folder: Path) -> None:
+    def __init__(self, folder: Path, model: str) -> None:
         self.namespace = f"/rmpis_demo_{secrets.token_hex(4)}"
-        self._folder = folder
+        self._folder, self._model = folder, model
         self._processes: dict[str, subprocess.Popen[bytes]] = {}
 
     def start(self, name: str) -> None:
         """Start `selector` or `simulator`."""
         command = [sys.executable, "-m", f"rmpis_ros.ros.{name}", "--ros-args"]
-        command += ["-r", f"__ns:={self.namespace}", "-p", "model:=maritime"]
+        command += ["-r", f"__ns:={self.namespace}", "-p", f"model:={self._model}"]
         command += ["-p", f"diagnostics_topic:={DIAGNOSTICS_TOPIC}"]
         command += ["-p", "use_sim_time:=true", "-r", f"/clock:={CLOCK_TOPIC}"]
-        command += [word for each in _PARAMETERS[name] for word in ("-p", each)]
+        command += [word for each in SHOWS[self._model][name] for word in ("-p", each)]
         # The scratch folder is the working directory, where no file can shadow a module or the
         # model. So the package has to be found by its absolute path.
         paths = [os.environ.get("PYTHONPATH", ""), str(Path(__file__).resolve().parents[3])]
@@ -103,12 +100,12 @@ class Nodes:
 
 
 @contextmanager
-def running_nodes() -> Iterator[Nodes]:
+def running_nodes(model: str) -> Iterator[Nodes]:
     """Run both nodes for a block. This process joins their isolation, so call it before ROS."""
     with TemporaryDirectory(prefix="rmpis_demo_") as folder:
         isolate(os.environ)
         os.environ["ROS_LOG_DIR"] = folder
-        nodes = Nodes(Path(folder))
+        nodes = Nodes(Path(folder), model)
         try:
             nodes.start("selector")
             nodes.start("simulator")

@@ -9,6 +9,7 @@ from rmpis_ros.engine.health.sensor import State
 from rmpis_ros.events import ADAPTING, OK, Classification
 from rmpis_ros.model.types import Model
 from rmpis_ros.simulation.score import Score
+from rmpis_ros.simulation.truth import Truth, nearest_pairs
 
 _USABLE = (State.UNREPORTED, State.OK, State.WARN)
 _CAUSES = {
@@ -48,6 +49,8 @@ class DemoState:
         self.failures = 0
         self._causes: dict[str, str] = {}
         self._labelled_at: dict[str, float] = {}
+        self._places: dict[str, complex] = {}
+        self._names: dict[str, str] = {}
         self._told: dict[str, str] = {}
 
     @property
@@ -69,6 +72,11 @@ class DemoState:
                 self._told[name] = said
                 self._note("label", f"{name} is {said}, max penalty {track.max_penalty:.2f}")
 
+    def see_objects(self, objects: Mapping[str, Truth]) -> None:
+        """Take in the simulator's truth."""
+        self._places = {name: x.place for name, x in objects.items() if x.place is not None}
+        self.see_truth({name: each.true_class for name, each in objects.items()})
+
     def see_truth(self, truth: Mapping[str, str]) -> None:
         """Take in the class of each target."""
         for name, true_class in truth.items():
@@ -81,7 +89,20 @@ class DemoState:
         self.truth = truth
 
     def see_tracks(self, tracks: Mapping[str, Classification]) -> None:
-        """Take in the selector's classifications."""
+        """Take in the selector's classifications. A track with no id takes its target's name."""
+        free = {
+            x: complex(*t.position)
+            for x, t in tracks.items()
+            if t.position and x not in self.truth and x not in self._names
+        }
+        lost = {
+            x: at
+            for x, at in self._places.items()
+            if x not in tracks and x not in self._names.values()
+        }
+        self._names = {x: name for x, name in self._names.items() if x in tracks}
+        self._names |= nearest_pairs(free, lost, 2 * self.model.nearby)
+        tracks = {self._names.get(name, name): track for name, track in tracks.items()}
         for name, track in tracks.items():
             if name not in self.tracks or _said(self.tracks[name]) != _said(track):
                 self._labelled_at[name] = self.time

@@ -1,7 +1,8 @@
 """A status board for RViz and Foxglove: a lamp for each sensor, and bars for each track.
 
 The board lies flat at the frame's origin, to be seen from above. A track that has a position is
-drawn there instead. Markers have no stamp, which tells a viewer to use the latest transform.
+drawn there instead, and the views about the robot. Markers have no stamp, which tells a viewer to
+use the latest transform.
 """
 
 from collections.abc import Iterator, Sequence
@@ -16,6 +17,7 @@ from rmpis_ros.engine.health.sensor import State
 from rmpis_ros.engine.snapshot import SensorState, Snapshot
 from rmpis_ros.errors import printable
 from rmpis_ros.events import OK, STALE, WARN, Classification
+from rmpis_ros.model import plan
 
 _Colour = tuple[float, float, float]
 _ACTIVE, _STANDBY, _FAILED, _DOUBTFUL = (
@@ -42,11 +44,27 @@ def draw(state: Snapshot, tracks: Sequence[Classification], frame: str) -> Any:
     for index, track in enumerate(tracks):
         if track.position is not None:
             pins += _pin(index, track, track.position, state.model.nearby / 5)
-    for some, where in ((markers, frame), (pins, state.frame or frame)):
+    views = list(_views(state))
+    about = state.model.base_frame if state.model.frame else state.frame or frame
+    for some, where in ((markers, frame), (pins, state.frame or frame), (views, about)):
         header = Header(frame_id=where)
         for marker in some:
             marker.header = header
-    return MarkerArray(markers=markers + pins)
+    return MarkerArray(markers=markers + pins + views)
+
+
+def _views(state: Snapshot) -> Iterator[Any]:
+    """The edge of each view, and of what is uncovered."""
+    model, (active, _) = state.model, state.coverage
+    outlines = [
+        (x.outline, _ACTIVE if x.is_active else _STANDBY) for x in plan.wedges(model, active)
+    ]
+    outlines += [(each, _FAILED) for each in plan.holes(model, active) if model.has_views]
+    for index, (points, colour) in enumerate(outlines):
+        width = plan.reach(model) / (400 if colour == _STANDBY else 150)
+        marker = _marker("views", index, Marker.LINE_STRIP, (0, 0), (width, 0, 0), colour)
+        marker.points = [Point(x=each.real, y=each.imag) for each in points]
+        yield marker
 
 
 def _pin(index: int, track: Classification, at: tuple[float, float], size: float) -> Iterator[Any]:

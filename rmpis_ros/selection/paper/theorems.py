@@ -80,6 +80,7 @@ def _unmet(problem: Problem, own: dict[str, bool]) -> tuple[str, ...]:
         "no sensor can be chosen": not len(problem.optional),
         "the model has a horizon": confusion.graded,
         "a class has several modes": problem.penalty.blend is not None,
+        "sensors have views": len(confusion.zones) > 1,
         "costs are not all 1": bool((confusion.costs[sensors] != 1).any()),
         "sensors share platforms": len(set(confusion.platforms[sensors].tolist())) < len(sensors),
         "sensors are required": len(problem.required) > 0,

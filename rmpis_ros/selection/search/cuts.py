@@ -18,7 +18,7 @@ from rmpis_ros.arrays import BoolArray, FloatArray, IntArray
 from rmpis_ros.selection.effort import Effort
 from rmpis_ros.selection.matmul import dot
 from rmpis_ros.selection.problem import Problem
-from rmpis_ros.selection.search.lower_bound import tangent
+from rmpis_ros.selection.search.lower_bound import clipped_tangent, tangent
 from rmpis_ros.selection.subsets import suffix_ranks
 
 _Array = npt.NDArray[Any]
@@ -195,13 +195,20 @@ class TangentCuts(Cuts):
 
     def learn(self, evidence: FloatArray) -> None:
         """Add the tangent at this evidence."""
-        confusion = self._problem.confusion
-        self._effort.spend(1e-4 + confusion.evidence.size * 1e-9 + self._ranks * 8e-6)
-        slope, height = tangent(self._problem.penalty, evidence)
-        values = dot(confusion.evidence, slope)[self._order, None]
+        self._effort.spend(1e-4 + self._problem.confusion.evidence.size * 1e-9 + self._ranks * 8e-6)
+        worths, height = self._tangent(evidence)
+        values = worths[self._order, None]
         ahead = np.zeros((self._ranks + 1, len(values) + 1, 1))
         ahead[1:] = suffix_ranks(values, self._ranks).cumsum(axis=0)
         self._store(_Block(values, ahead, np.array([height])))
+
+    def _tangent(self, evidence: FloatArray) -> tuple[FloatArray, float]:
+        slope, height = tangent(self._problem.penalty, evidence)
+        return dot(self._problem.confusion.evidence, slope), height
+
+    def _level(self) -> float:
+        """The limit, in the terms of a cut's `need`."""
+        return math.log(self.limit)
 
     def _empty_block(self) -> _Block:
         sensors, width = len(self._order), self._width
@@ -229,7 +236,17 @@ class TangentCuts(Cuts):
         left = total - sum(largest)
         if self._shared:
             left = np.minimum(left, total * max(0.0, 1 - self.failures / self._platform_count))
-        return _any_in_row(left <= block.need - math.log(self.limit))
+        return _any_in_row(left <= block.need - self._level())
+
+
+class ClippedCuts(TangentCuts):
+    """With views, where the penalty is spread over zones and no sensor can take away much of it."""
+
+    def _tangent(self, evidence: FloatArray) -> tuple[FloatArray, float]:
+        return clipped_tangent(self._problem, evidence, self.limit)
+
+    def _level(self) -> float:
+        return self.limit
 
 
 def _any_in_row(flags: BoolArray) -> BoolArray:

@@ -14,16 +14,37 @@ _TANGENTS = 24
 _BLOCK = 100_000
 
 
+def _log_terms(penalty: Penalty, evidence: FloatArray) -> tuple[IntArray, FloatArray]:
+    """The pairs that count at this evidence, and the log of each one's part of the penalty."""
+    weights = penalty.counted(evidence)
+    pairs = weights.nonzero()[0]
+    return pairs, np.log(weights[pairs]) - evidence[pairs]
+
+
+def clipped_tangent(
+    problem: Problem, evidence: FloatArray, limit: float
+) -> tuple[FloatArray, float]:
+    """A value for each sensor, and a height, with  penalty(S) >= height - the sum of S's values.
+
+    Each pair's exp(-e) lies above its tangent, and above 0. So a sensor counts for no more than
+    takes that tangent down to 0, however conclusive it is. The tangents touch at `evidence`,
+    raised alike until the penalty is no more than `limit`.
+    """
+    pairs, logs = _log_terms(problem.penalty, evidence)
+    lift = max(float(np.logaddexp.reduce(logs)) - math.log(limit), 0.0)
+    terms, most = np.exp(logs - lift), 1 + lift + evidence[pairs]
+    values = dot(np.minimum(problem.confusion.evidence[:, pairs], most), terms)
+    return values, float(dot(terms, most))
+
+
 def tangent(penalty: Penalty, evidence: FloatArray) -> tuple[FloatArray, float]:
     """A slope and a height with log penalty(e) >= height - slope . e, equal at `evidence`.
 
     This is Jensen's inequality, with each pair's share of the penalty as the slope.
     """
-    weights = penalty.counted(evidence)
-    pairs = weights.nonzero()[0]
-    logs = np.log(weights[pairs]) - evidence[pairs]
+    pairs, logs = _log_terms(penalty, evidence)
     terms = np.exp(logs - logs.max())
-    slope = np.zeros(len(weights))
+    slope = np.zeros(len(evidence))
     slope[pairs] = terms / terms.sum()
     return slope, float(logs.max() + math.log(terms.sum()) + dot(slope, evidence))
 

@@ -22,6 +22,7 @@ from rmpis_ros.selection.search.tree import FullSets, NearSets, searchable
 
 _FEW_SETS = 5000  # up to here the tree search needs no help
 _MANY_ATTACKS = 100_000
+_SETS_WITH_VIEWS = 1e8  # up to here the walks soon have the best set, and their steps are dear
 _TOO_MANY_SETS = 1e12  # past here a proof is a rare piece of luck
 
 
@@ -92,6 +93,8 @@ def _lower_the_worst(best: Incumbent, sets: int, strategy: Strategy) -> None:
     problem, effort = best.problem, best.effort
     searches: dict[Iterator[None], float] = {}
     proving = strategy.proving_large if sets > _TOO_MANY_SETS else strategy.proving
+    if len(problem.confusion.zones) > 1 and sets <= _SETS_WITH_VIEWS:
+        proving = EXACT.proving
     if sets > _FEW_SETS or not searchable(problem):
         walking = 1 - proving
         if not problem.confusion.graded:

@@ -12,7 +12,7 @@ import numpy as np
 from rmpis_ros.arrays import BoolArray, FloatArray, IntArray
 from rmpis_ros.selection.effort import Effort
 from rmpis_ros.selection.problem import Problem
-from rmpis_ros.selection.search.cuts import CoverCuts, Cuts, Nodes, TangentCuts
+from rmpis_ros.selection.search.cuts import ClippedCuts, CoverCuts, Cuts, Nodes, TangentCuts
 from rmpis_ros.selection.subsets import children
 
 _BATCH = 1000  # nodes in one step; cover cuts are lighter, and take four times as many
@@ -40,7 +40,9 @@ class Tree(ABC):
 
     def demand(self, failures: int, limit: float) -> Cuts:
         """Look only for sets whose penalty is under `limit` after any `failures` losses."""
-        kind = TangentCuts if self._problem.confusion.graded else CoverCuts
+        confusion = self._problem.confusion
+        graded = ClippedCuts if len(confusion.zones) > 1 else TangentCuts
+        kind = graded if confusion.graded else CoverCuts
         cuts = kind(self._problem, self._order, failures, self._effort)
         cuts.tighten(limit)
         self._demands.append(cuts)

@@ -6,7 +6,6 @@ tf2 it never waits: past the newest transform it carries the motion on for a mom
 
 import math
 from bisect import bisect_left
-from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field
 from typing import Any
@@ -52,9 +51,9 @@ class _Link:
         del self.stamps[:old], self.poses[:old]
 
     def at(self, stamp: float | None) -> Pose:
-        """The pose at a time; or the newest, if the time is on some other clock."""
+        """The pose at a time; or the newest, if that is 0 as in tf2, or on some other clock."""
         stamps = self.stamps
-        if stamp is None or stamp == stamps[-1] or len(stamps) < 2:
+        if not stamp or stamp == stamps[-1] or len(stamps) < 2:
             return self.poses[-1]
         if not stamps[0] - _LEEWAY <= stamp <= stamps[-1] + _LEEWAY:
             return self.poses[-1]
@@ -78,6 +77,11 @@ class Frames:
         """Forget all that moves, as time has started afresh."""
         self._links = {child: link for child, link in self._links.items() if link.is_static}
         self.last_refusal = ""
+
+    @property
+    def names(self) -> set[str]:
+        """Of every frame."""
+        return {name for child, link in self._links.items() for name in (child, link.parent)}
 
     def lineage(self, frame: str) -> list[str]:
         """A frame and those above it, as far as they are known."""
@@ -158,8 +162,7 @@ class Frames:
         return pose or Pose()
 
     def _apart(self, *ways: list[str]) -> str:
-        known = {name for child, link in self._links.items() for name in (child, link.parent)}
-        if not known:
+        if not (known := self.names):
             return "none has come on /tf or /tf_static"
         for frame in (way[0] for way in ways if way[0] not in known):
             match = nearest(frame, sorted(known))
@@ -171,12 +174,6 @@ class Frames:
 def frame_of(header: Any) -> str:
     """The frame that a header names, as tf2 spells it."""
     return str(member(header, "frame_id", "")).lstrip("/")
-
-
-def frame_and_stamp(headers: Sequence[Any]) -> tuple[str, float | None]:
-    """Those of the first of a message's headers that names a frame."""
-    header = next((each for each in headers if member(each, "frame_id")), headers[0])
-    return frame_of(header), seconds_of(header)
 
 
 def _pose(translation: Any, rotation: Any) -> Pose:

@@ -44,3 +44,25 @@ class Pose(NamedTuple):
         x, y, z, w = [a + share * (sign * b - a) for a, b in pairs]
         size = math.hypot(x, y, z, w)
         return Pose((s, t, u), (x / size, y / size, z / size, w / size))
+
+    @property
+    def flat(self) -> "Flat":
+        """As seen from above."""
+        ahead = complex(*self.turned((1.0, 0.0, 0.0))[:2])
+        return Flat(complex(*self.shift[:2]), ahead / abs(ahead) if ahead else 1)
+
+
+class Flat(NamedTuple):
+    """Where a frame is in the plane of another. Points are x + iy."""
+
+    shift: complex = 0j
+    turn: complex = 1 + 0j
+    """The direction of its x axis."""
+
+    def outward(self, point: complex) -> complex:
+        """A point of this frame, in the other."""
+        return self.shift + point * self.turn
+
+    def inward(self, point: complex) -> complex:
+        """A point of the other frame, in this."""
+        return (point - self.shift) / self.turn

@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 from rmpis_ros import Engine
-from rmpis_ros.classification.doubt import emphasis
+from rmpis_ros.classification.doubt import Doubt, emphasis
 from rmpis_ros.diagnostics.selector_status import NodeState, self_report
 from rmpis_ros.events import ERROR, OK, SetChange
 from rmpis_ros.simulation.mission import Mission
@@ -46,8 +46,10 @@ def test_the_emphasis_worked_by_hand():
     # sqrt(0.5 * 0.5) * 3 classes = 1.5 for the pair in doubt, and 0 for the others.
     doubt, rest = 0.02 + 0.98 * 1.5, 0.02
     mean = (doubt + 2 * rest) / 3
-    assert emphasis([[2, 2, 0]], 3)[0].tolist() == pytest.approx([0, doubt / mean, rest / mean])
-    assert emphasis([], 3) == pytest.approx(1 - np.eye(3))
+    assert emphasis([Doubt([2, 2, 0])], 3, np.ones(1))[0, 0].tolist() == pytest.approx(
+        [0, doubt / mean, rest / mean]
+    )
+    assert emphasis([], 3, np.ones(1))[0] == pytest.approx(1 - np.eye(3))
 
 
 @pytest.mark.parametrize(
@@ -99,7 +101,7 @@ def test_in_a_mission_it_keeps_its_pace_stays_robust_and_repeats(tmp_path):
     assert min(b - a for a, b in pairwise([0, *times])) >= 1.5 - 1e-6
 
     planner, sensors = engines[0].planner, MARITIME.sensors
-    weights = MARITIME.penalties * planner.state().emphasis
+    weights = MARITIME.penalties * planner.state().emphasis[0]
     roots = [np.sqrt(each.likelihood) for each in sensors]
     rho = [
         (r @ r.T) ** (s.emission.weight * s.source.rate * MARITIME.horizon)
