@@ -4,6 +4,9 @@ A camera may see something that no other sensor does, in line with a track. Its 
 outvote the track's own, however sure those are.
 """
 
+from collections.abc import Sequence
+from operator import add
+
 import numpy as np
 
 from rmpis_ros.arrays import FloatArray
@@ -19,17 +22,15 @@ class Agreement:
     __slots__ = ("_logs",)
 
     def __init__(self, classes: int) -> None:
-        self._logs = np.zeros((2, classes))
+        self._logs = [[0.0] * classes] * 2  # plain numbers, as each reading of a crowd comes here
 
-    def note(self, logs: FloatArray, is_bearing: bool) -> FloatArray | None:
+    def note(self, logs: Sequence[float], worth: float, is_bearing: bool) -> FloatArray | None:
         """Take in a reading's log likelihood. If the sides conflict, return a belief with both."""
-        side = self._logs[int(is_bearing)]
-        side *= _KEPT
-        side += logs
-        side -= side[side.argmax()]
-        both = self._logs[0] + self._logs[1]
-        if both[both.argmax()] > _CONFLICT:
+        other = self._logs[not is_bearing]
+        side = [_KEPT * old + worth * new for old, new in zip(self._logs[is_bearing], logs)]  # noqa: B905 (speed)
+        self._logs[is_bearing] = side
+        if max(map(add, side, other)) - max(side) - max(other) > _CONFLICT:
             return None
-        beliefs = np.exp(self._logs)
+        beliefs = np.exp(self._logs - np.max(self._logs, axis=1, keepdims=True))
         shares = np.array([_POSITIONS_SHARE, 1 - _POSITIONS_SHARE]) / beliefs.sum(axis=1)
         return np.asarray(shares @ beliefs)

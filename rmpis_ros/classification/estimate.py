@@ -8,7 +8,6 @@ from typing import cast
 
 import numpy as np
 
-from rmpis_ros.arrays import FloatArray
 from rmpis_ros.classification.agreement import Agreement
 from rmpis_ros.classification.belief import LEAST
 from rmpis_ros.classification.checked_belief import CheckedBelief
@@ -122,11 +121,16 @@ class Estimate:
         self.belief.assume((1 - chance) * self.belief.modes + chance * prior)
 
     def compare(
-        self, now: float, logs: FloatArray, is_bearing: bool, outputs: list[Output]
+        self,
+        now: float,
+        logs: Sequence[float],
+        worth: float,
+        is_bearing: bool,
+        outputs: list[Output],
     ) -> bool:
         """Leave the class in doubt while bearings and positions disagree, and say if they do."""
         self._agreement = self._agreement or Agreement(len(logs))
-        if (both := self._agreement.note(logs, is_bearing)) is None:
+        if (both := self._agreement.note(logs, worth, is_bearing)) is None:
             return False
         self.belief.assume(both @ self._classifier.model.modes.shares)
         self.decide_again(now, outputs)

@@ -1,5 +1,6 @@
 """What one reading tells about the modes."""
 
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
@@ -59,9 +60,13 @@ class Evidence(dict[int, Factor]):
             self._lesser[key] = self._factor(symbol, key[1] / _STEPS)
         return self._lesser[key]
 
-    def of_classes(self, symbol: int) -> FloatArray:
-        """The weighted log likelihood of each class."""
-        return np.asarray(self._sensor.emission.weight * np.log(self._sensor.likelihood[:, symbol]))
+    @cached_property
+    def class_logs(self) -> list[list[float]]:
+        """The weighted log likelihood, by symbol and class."""
+        logs: list[list[float]] = (
+            self._sensor.emission.weight * np.log(self._sensor.likelihood.T)
+        ).tolist()
+        return logs
 
     def _factor(self, symbol: int, worth: float) -> Factor:
         emission = self._sensor.emission

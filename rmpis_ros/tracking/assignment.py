@@ -1,17 +1,20 @@
 """Pairing tracks with detections: the best pairing as a whole, and how sure each pair is."""
 
-import math
-from collections import Counter
 from collections.abc import Mapping, Sequence
 
 import numpy as np
 from scipy.optimize import linear_sum_assignment
+from scipy.sparse import csr_matrix
+from scipy.sparse.csgraph import min_weight_full_bipartite_matching
 from scipy.spatial import cKDTree
+
+from rmpis_ros.arrays import FloatArray, IntArray
 
 Pair = tuple[int, int]
 """A track and a detection."""
 
 _FEW_PAIRS = 1500  # up to here, trying them all is quicker than a tree
+_SMALL_MATRIX = 40_000  # up to here, a dense assignment is the quicker
 _CANDIDATES = 6  # past it, the points that one centre may have, so that a flood costs little
 
 
@@ -32,7 +35,7 @@ def within(
 
 
 def spacing(points: Sequence[complex], centres: Sequence[complex], rank: int) -> list[float]:
-    """From each centre, which is one of the points, the distance to its nth neighbour."""
+    """From each centre, the distance to the point of this rank, where the nearest has 0."""
     if len(points) * len(centres) <= _FEW_PAIRS:
         return [sorted([abs(point - centre) for point in points])[rank] for centre in centres]
     distances: list[float] = (
@@ -49,32 +52,36 @@ def assign(gains: Mapping[Pair, float]) -> dict[Pair, float]:
     """
     if len({track for track, _ in gains}) == len({found for _, found in gains}) == len(gains):
         return dict.fromkeys(gains, 1.0)
-    tracks, detections = map(Counter, zip(*gains, strict=True))
-    sure = {pair: 1.0 for pair in gains if tracks[pair[0]] == detections[pair[1]] == 1}
-    contested = {pair: gain for pair, gain in gains.items() if pair not in sure}
-    owned = _best(contested)
-    owners = {detection: track for track, detection in owned.items()}
-    margins = dict.fromkeys(owners, math.inf)
-    for (rival, wanted), gain in contested.items():
-        if (owner := owners.get(wanted, rival)) != rival:
-            offered = owned.get(rival, -1)
-            loss = gains[owner, wanted] - gain
-            loss += gains.get((rival, offered), 0.0) - gains.get((owner, offered), 0.0)
-            margins[wanted] = min(margins[wanted], loss)
-    return sure | {pair: math.tanh(max(margins[pair[1]], 0) / 2) for pair in owned.items()}
+    cells, values = np.array(list(gains)).T, np.fromiter(gains.values(), float, len(gains))
+    (tracks, rows), (detections, columns) = (np.unique(x, return_inverse=True) for x in cells)
+    # A last row and column of zeros stand for no track, and no detection.
+    matrix = np.zeros((len(tracks) + 1, len(detections) + 1))
+    matrix[rows, columns] = values
+    owners, owned = _best(matrix[:-1, :-1], rows, columns)
+    owner, offered = np.full(len(detections), -1), np.full(len(tracks), -1)
+    owner[owned], offered[owners] = owners, owned
+    # What would be lost if each pair's track took its detection, and gave the owner its own.
+    holder, offer = owner[columns], offered[rows]
+    losses = matrix[holder, columns] - values + matrix[rows, offer] - matrix[holder, offer]
+    margins = np.full(len(detections), np.inf)
+    np.minimum.at(margins, columns, np.where(holder == rows, np.inf, losses))
+    pairs = zip(tracks[owners].tolist(), detections[owned].tolist(), strict=True)
+    return dict(zip(pairs, np.tanh(margins[owned].clip(min=0) / 2).tolist(), strict=True))
 
 
-def _best(gains: Mapping[Pair, float]) -> dict[int, int]:
-    rows: dict[int, int] = {}
-    columns: dict[int, int] = {}
-    cells = [(rows.setdefault(t, len(rows)), columns.setdefault(d, len(columns))) for t, d in gains]
-    matrix = np.zeros((len(rows), len(columns)))
-    for cell, gain in zip(cells, gains.values(), strict=True):
-        matrix[cell] = gain
-    tracks, detections = list(rows), list(columns)
-    chosen = (each.tolist() for each in linear_sum_assignment(matrix, maximize=True))
-    pairs = ((tracks[row], detections[column]) for row, column in zip(*chosen, strict=True))
-    return dict(pair for pair in pairs if pair in gains)
+def _best(matrix: FloatArray, rows: IntArray, columns: IntArray) -> tuple[IntArray, IntArray]:
+    """The rows and columns of the best pairs. All but the cells that are given are 0."""
+    height, width = matrix.shape
+    if matrix.size <= _SMALL_MATRIX:
+        owners, owned = linear_sum_assignment(matrix, maximize=True)
+    else:  # each track has a column of its own, in which it stays unpaired
+        alone, gains = np.arange(height), matrix[rows, columns]
+        costs = gains.max() + 1 - np.append(gains, np.zeros(height))
+        cells = np.append(rows, alone), np.append(columns, width + alone)
+        owners, owned = min_weight_full_bipartite_matching(csr_matrix((costs, cells)))
+        owners, owned = owners[owned < width], owned[owned < width]
+    is_pair = matrix[owners, owned] > 0
+    return owners[is_pair], owned[is_pair]
 
 
 def _rows(points: Sequence[complex]) -> object:

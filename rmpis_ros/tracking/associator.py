@@ -5,12 +5,12 @@ from collections.abc import Collection, Mapping, Sequence
 from typing import NamedTuple
 
 from rmpis_ros.sources.measurements import Scan
-from rmpis_ros.tracking.assignment import Pair, assign, spacing, within
+from rmpis_ros.tracking.assignment import Pair, assign, within
+from rmpis_ros.tracking.clutter import in_scan
 from rmpis_ros.tracking.scanner import Scanner
 from rmpis_ros.tracking.track import Match, Track
 
-_NEIGHBOURS = 3  # from which the density of clutter is judged
-_POSITION_GATE = 13.8  # squared standard deviations, which 99.9% of true positions are within
+_POSITION_GATE = 11.0  # squared standard deviations, which 99.6% of true positions are within
 ID_GATE = 100.0  # the same for a position under the id that the object has
 _BEARING_GATE = 9.0
 _PAIRING = 14.0  # the log odds for a perfect pair, against leaving both alone
@@ -19,13 +19,14 @@ _NEARNESS = 1.0  # near things hide far ones: the log odds lost for each e-fold 
 _CLOSE = 1e-3  # metres; an object at the viewpoint has no bearing
 
 
-class _Fit(NamedTuple):
-    """How one measurement fits one track."""
+class _Fits(NamedTuple):
+    """How the measurements of a scan fit the tracks."""
 
-    gain: float
-    """The log odds for the pair."""
-    density: float
-    """The log density of the residual, to a square metre or to a radian."""
+    gains: dict[Pair, float]
+    """The log odds for each pair within its gate, of an index into each."""
+    centres: list[complex]
+    spreads: list[float]
+    """Where each track's measurement is expected, and with what variance."""
 
 
 def associate(
@@ -57,29 +58,35 @@ def _nearest(
     tracks: Sequence[Track], scanner: Scanner, scan: Scan, time: float, free: Sequence[int]
 ) -> dict[int, Match]:
     """Confirmed tracks choose first, so that clutter takes nothing from them."""
-    fits = _fits(tracks, scanner, scan, time, free)
-    firsts = assign({pair: fit.gain for pair, fit in fits.items() if tracks[pair[0]].is_confirmed})
-    matches = {index: Match(tracks[row], sure) for (row, index), sure in firsts.items()}
-    seconds = assign(
-        {
-            (row, index): fit.gain
-            for (row, index), fit in fits.items()
-            if index not in matches and not tracks[row].is_confirmed
-        }
+    gains, centres, spreads = _fits(tracks, scanner, scan, time, free)
+    tentative = {row for row, track in enumerate(tracks) if not track.is_confirmed}
+    firsts = assign(
+        {x: gain for x, gain in gains.items() if x[0] not in tentative} if tentative else gains
     )
-    if seconds:
-        found = scan.measurements
+    matches = {index: Match(tracks[row], sure) for (row, index), sure in firsts.items()}
+    left = (x for x in gains if x[0] in tentative and x[1] not in matches) if tentative else ()
+    if seconds := assign({pair: gains[pair] for pair in left}):
+        found, axes = scan.measurements, 2 if scanner.gives_positions else 1
         unexplained = [found[index].place for index in free if index not in matches]
-        densities = _clutter(unexplained, [found[index].place for _, index in seconds], scanner)
-        for (pair, sure), density in zip(seconds.items(), densities, strict=True):
-            matches[pair[1]] = Match(tracks[pair[0]], sure, fits[pair].density - density)
+        places = [found[index].place for _, index in seconds]
+        present = in_scan(unexplained, places, axes)
+        past = scanner.clutter.around(scanner.scans, places)
+        for ((row, index), sure), now, lately in zip(seconds.items(), present, past, strict=True):
+            # A real object may once have come to nothing, and must be able to live that down.
+            hits = tracks[row].hits.get(scanner)
+            clutter = now if hits and hits.is_steady(scanner.scans) else max(now, lately)
+            distance = min(
+                abs(found[index].place - centres[row]) ** 2 / spreads[row], _POSITION_GATE
+            )
+            density = -(distance + axes * math.log(math.tau * spreads[row])) / 2
+            matches[index] = Match(tracks[row], sure, density - clutter)
     return matches
 
 
 def _fits(
     tracks: Sequence[Track], scanner: Scanner, scan: Scan, time: float, free: Sequence[int]
-) -> dict[Pair, _Fit]:
-    """Each pair within its gate, of an index into `tracks` and one of the `free` measurements."""
+) -> _Fits:
+    """Of the `free` measurements."""
     measurements = scan.measurements
     expected = [each.motion.at(time - scan.age) for each in tracks]
     if scanner.gives_positions:
@@ -88,19 +95,25 @@ def _fits(
     else:
         gate, axes = _BEARING_GATE, 1
         centres, spreads, hidden = _directions(expected, scan.viewpoint, scanner.variance)
+    places = [each.place for each in measurements]
     radii = [math.sqrt(gate * spread) for spread in spreads]
-    near = within([measurements[index].place for index in free], centres, radii)
-    hints = _hints(tracks, scanner, scan, time, [(row, free[column]) for row, column in near], free)
-    found = {}
-    for (row, index), hint in hints.items():
-        distance = abs(measurements[index].place - centres[row]) ** 2 / spreads[row]
-        if distance < (ID_GATE if scanner.gives_positions else gate):
-            misfit = (min(distance, gate) + axes * math.log(spreads[row] / scanner.variance)) / 2
-            gain = _PAIRING + hint + math.log(measurements[index].worth) - misfit - hidden[row]
+    near = within([places[index] for index in free], centres, radii)
+    if len(free) < len(places):
+        near = [(row, free[column]) for row, column in near]
+    widest, gains = ID_GATE if scanner.gives_positions else gate, {}
+    # What does not depend on the pair is worked out once, as a crowd has thousands of pairs.
+    worths = [math.log(each.worth) for each in measurements]
+    bests = [
+        _PAIRING - axes * math.log(spread / scanner.variance) / 2 - each
+        for spread, each in zip(spreads, hidden, strict=True)
+    ]
+    for pair, hint in _hints(tracks, scanner, scan, time, near, free).items():
+        row, index = pair
+        if (distance := abs(places[index] - centres[row]) ** 2 / spreads[row]) < widest:
+            gain = bests[row] + hint + worths[index] - (distance if distance < gate else gate) / 2
             if gain > 0:
-                density = -misfit - axes * math.log(math.tau * scanner.variance) / 2
-                found[row, index] = _Fit(gain, density)
-    return found
+                gains[pair] = gain
+    return _Fits(gains, centres, spreads)
 
 
 def _directions(
@@ -144,16 +157,3 @@ def _hints(
         if owner is not None and owner in rows:
             hints[rows[owner], index] = _SAME_ID
     return hints
-
-
-def _clutter(
-    points: Sequence[complex], centres: Sequence[complex], scanner: Scanner
-) -> list[float]:
-    """The log of the points to a square metre, or to a radian, around some of them."""
-    others = min(len(points) - 1, _NEIGHBOURS)
-    if not others:
-        return [-math.inf] * len(centres)
-    reaches = [max(each, 1e-6) for each in spacing(points, centres, others)]
-    return [
-        math.log(others / (math.pi * r * r if scanner.gives_positions else 2 * r)) for r in reaches
-    ]

@@ -161,12 +161,9 @@ class TrackManager:
         if estimate is not None:
             self._use(now, sensor, estimate.name, evidence, outputs)
             if self._has_joiners and seen.symbol is not None and self._classifier.check is None:
-                logs = self._classifier.evidence[sensor].of_classes(seen.symbol)
-                logs *= seen.worth * match.certainty
-                if (
-                    estimate.compare(now, logs, declared.only_joins, outputs)
-                    and declared.only_joins
-                ):
+                logs = self._classifier.evidence[sensor].class_logs[seen.symbol]
+                worth, is_bearing = seen.worth * match.certainty, declared.only_joins
+                if estimate.compare(now, logs, worth, is_bearing, outputs) and is_bearing:
                     self.conflicts[declared.name] = estimate.name, now
             return
         if not is_counted:

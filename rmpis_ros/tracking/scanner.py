@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 from typing import TYPE_CHECKING
 
 from rmpis_ros.model.sensor import Sensor
+from rmpis_ros.tracking.clutter import ClutterMap
 
 if TYPE_CHECKING:
     from rmpis_ros.tracking.track import Track
@@ -23,6 +24,7 @@ class Scanner:
     """Of a position, or of a bearing."""
     period: float
     """The seconds between its looks at one object, and no fewer than its `rate` gives."""
+    clutter: ClutterMap
     scanned: float = -math.inf
     scans: int = 0
     looks: float = 0.0
@@ -43,7 +45,7 @@ class Scanner:
         geometry = sensor.geometry
         gives_positions = geometry.position_field is not None
         error = geometry.position_error if gives_positions else geometry.bearing_error
-        return cls(sensor, gives_positions, error**2, 1 / sensor.source.rate)
+        return cls(sensor, gives_positions, error**2, 1 / sensor.source.rate, ClutterMap(error))
 
     def note_scan(self, time: float, is_whole: bool) -> float:
         """Count a scan, and return what it adds to `looks`."""

@@ -24,6 +24,8 @@ class Hits:
     scan: int = 0
     bits: int = 0
     """One for each of the latest scans."""
+    places: list[tuple[int, complex]] = field(default_factory=list)
+    """The latest while the track is tentative, each with the number of its scan."""
     is_in_view: bool = True
     """As of the sensor's last scan."""
     id: str = ""
@@ -33,6 +35,10 @@ class Hits:
     def score_at(self, looks: float) -> float:
         """`score`, less a miss for each of the sensor's looks since, up to `looks`."""
         return self.score - _MISS * max(looks - self.looks, 0)
+
+    def is_steady(self, scan: int) -> bool:
+        """Whether each of the three scans before this one was a hit."""
+        return self.bits_at(scan) & 0b1110 == 0b1110
 
     def bits_at(self, scan: int) -> int:
         """`bits`, as of a later scan."""

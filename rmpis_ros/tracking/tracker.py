@@ -89,6 +89,7 @@ class Tracker:
             if not track.is_confirmed:
                 track.origin.scanner.note_start(True, track.origin.worth)
             for scanner, hits in track.hits.items():
+                scanner.clutter.add(() if track.is_confirmed else hits.places)
                 if scanner.owners.get(hits.id) is track:
                     del scanner.owners[hits.id]
             track.hits, track.is_confirmed, track.is_self_reported = {}, False, False

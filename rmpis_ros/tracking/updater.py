@@ -4,8 +4,8 @@ A hit adds to a tentative track's score
 
     log(density of the residual / density of unexplained measurements there)
 
-up to a limit, and a detector's own score adds log(2 worth). A miss takes some away. Each sensor's
-score is kept apart: one that cannot see a track takes nothing from it.
+up to a limit, and a detector's own score adds the log odds of its worth. A miss takes some away.
+Each sensor's score is kept apart: one that cannot see a track takes nothing from it.
 """
 
 import math
@@ -23,7 +23,9 @@ BIRTH, HIT = 2.5, 2.0
 """The most that a track's first measurement adds to its score, and that a later one does."""
 
 _SAME_ID = 1.5
-_MOST_SCORE, _MOST_FROM_BEARINGS = 7.0, 4.0
+_MOST_SCORE = 7.0
+_MOST_PLACES = 30
+_HEDGE = 0.05  # so that no score is taken for certain
 _SURE = 0.9
 
 
@@ -54,18 +56,19 @@ def note_hit(match: Match, scanner: Scanner, scan: Scan, seen: Measurement, time
     score = max(hits.score_at(scanner.looks - 1), 0.0)
     score += most if match.score is None else min(max(match.score, 0.0), most)
     if scanner.sensor.source.score_field:
-        score += math.log(2 * seen.worth)
+        score += math.log(seen.worth * (1 + 2 * _HEDGE) / (1 - seen.worth + _HEDGE))
     if seen.own_id:
         score += _note_id(match, hits, scanner, seen.own_id, time)
-    if not scanner.gives_positions:
-        score = min(score, _MOST_FROM_BEARINGS)
-    else:
-        score = min(score, _MOST_SCORE) if track.is_confirmed else score
+    if track.is_confirmed:
+        score = min(score, _MOST_SCORE)
+    elif scanner.gives_positions:
+        hits.places = [*hits.places[-_MOST_PLACES:], (scanner.scans, seen.place)]
+    if scanner.gives_positions:
         track.placed, track.is_local = time, scan.odom is not None
         track.is_self_reported |= scan.is_self_reported and bool(seen.own_id)
     hits.bits = hits.bits_at(scanner.scans) | scanner.gives_positions
     hits.score, hits.looks, hits.scan = score, scanner.looks, scanner.scans
-    if track.is_confirmed:
+    if track.is_confirmed and scanner.gives_positions:
         scanner.hits += 1
         scanner.shared_hits += any(
             x is not hits and x.bits.bit_count() > 2 for x in track.hits.values()
