@@ -47,7 +47,8 @@ class Sector:
         """Points round its edge, as far out as `reach`; the last is the first."""
         half, steps = self.width_deg / 2, 2 + int(self.width_deg / 5)
         arc = np.exp(1j * np.radians(self.facing_deg + np.linspace(-half, half, steps)))
-        points = [*(min(self.far, reach) * arc), *(self.near * arc[::-1])]
+        is_disc = self.width_deg >= 360 and not self.near
+        points = [*(min(self.far, reach) * arc), *([] if is_disc else self.near * arc[::-1])]
         return [complex(each) for each in (*points, points[0])]
 
     def as_keys(self) -> dict[str, float | tuple[float, float]]:

@@ -74,3 +74,12 @@ def test_names_stay_text(rmpis, tmp_path):
     text = rmpis("select", write_model(tmp_path, sensors=sensors)).out
     assert text.count("[red]x[/]") == 2
     assert ":boat:" in text
+
+
+def test_it_says_what_is_not_seen_and_draws_it(rmpis, tmp_path):
+    pytest.importorskip("matplotlib", reason="needs the plot extra")
+    flags = "--budget", 3, "--exclude", "stern", "--plot", tmp_path / "views.svg"
+    found = rmpis("select", "lookout", *flags, "--json").json
+    assert (len(found["zones"]), found["uncovered"]) == (12, pytest.approx(1 - 2 * 66 / 360))
+    assert "stern" in (tmp_path / "views.svg").read_text()
+    assert "63.3% of the watch" in " ".join(rmpis("select", "lookout", *flags).out.split())

@@ -21,7 +21,7 @@ RUNS = {
     "fit": "example/log.csv --label ahead --time time --budget 3 -o robot.yaml",
     "play": "maritime bag --speed 100 --wait 0",
     "replay": "maritime bag --report report.html",
-    "select": "maritime",
+    "select": "lookout --plot views.png",
     "simulate": "maritime maritime_scenario -o bag",
     "study": "--instances 2 -o study",
     "sweep": "maritime --budget 3 4 --plot sweep.png",

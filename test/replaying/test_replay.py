@@ -11,10 +11,12 @@ import pytest
 
 from support.bags import (
     HUMBLE,
+    KILTED,
     RANGE,
     RANGER,
     distance,
     failover,
+    header,
     statuses,
     text,
     write_bag,
@@ -320,3 +322,20 @@ def test_what_works_without_an_extra(tmp_path, absent, words, code, shown):
     )
     assert run.returncode == code, run.stderr
     assert shown in run.stdout + run.stderr
+
+
+def test_a_slow_simulation_is_replayed_on_its_own_clock(tmp_path):
+    model = write_model(tmp_path, sensors=[RANGER | {"max_age": 0.5}], budget=1)
+    clock = KILTED.types["rosgraph_msgs/msg/Clock"]
+    events = [
+        (2 * second, topic, message)
+        for second in range(1, 21)
+        for topic, message in (
+            ("/clock", clock(header(second).stamp)),
+            ("/sensors/ranger", distance(1.0, stamp=second)),
+        )
+    ]
+    bag = write_bag(tmp_path / "bag", events)
+    assert any("--use-sim-time" in each for each in replay(model, bag).warnings)
+    result = replay(model, bag, use_sim_time=True)
+    assert (result.used, result.duration, result.warnings) == (20, 19, ())

@@ -122,6 +122,6 @@ def test_any_value_of_any_key_runs_or_is_refused(tmp_path, changes):
     runs_or_is_refused(write_scenario(tmp_path, **keys))
 
 
-@pytest.mark.parametrize("keys", [reader.SCENARIO_KEYS, *LISTS.values()])
+@pytest.mark.parametrize("keys", [reader.SCENARIO_KEYS, reader.ROBOT_KEYS, *LISTS.values()])
 def test_the_manual_lists_every_key(keys):
     assert_documented("simulator.md", keys)

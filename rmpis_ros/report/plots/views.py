@@ -18,7 +18,7 @@ def plot(model: Model, selected: Collection[int], left: Collection[int], path: P
         for number, (title, sensors) in enumerate(panels.items(), 1):
             axes = drawn.add_subplot(1, len(panels), number)
             _draw(axes, model, sensors)
-            axes.set_title(f"{title}: {100 * model.uncovered(sensors):.3g}% uncovered, in red")
+            axes.set_title(f"{title}: {100 * model.uncovered(sensors):.3g}% uncovered, in orange")
 
 
 def _draw(axes: Any, model: Model, active: Collection[int]) -> None:
