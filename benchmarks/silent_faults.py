@@ -16,9 +16,9 @@ from typing import Any
 
 from common import print_table
 from labelled_data import fit, held_out_rows, reference_table, rmpis
+from tampering import spoofed, stuck
 
 from rmpis_ros.evaluation.in_time import first_set, run_in_time
-from rmpis_ros.evaluation.tampering import spoofed, stuck
 from rmpis_ros.model.reader import load_model
 
 _SOLVE_LIMIT = 0.5

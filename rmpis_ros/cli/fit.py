@@ -21,7 +21,7 @@ from rmpis_ros.datasets.dataset import Dataset
 from rmpis_ros.datasets.features import Feature, encode
 from rmpis_ros.datasets.patterns import Patterns
 from rmpis_ros.datasets.tables.reader import Layout, read_table
-from rmpis_ros.errors import InputError, printable
+from rmpis_ros.errors import InputError
 from rmpis_ros.files.atomic import write_text
 from rmpis_ros.files.matrix.reader import read_matrix
 from rmpis_ros.files.notices import listed
@@ -32,8 +32,7 @@ from rmpis_ros.model import penalties
 from rmpis_ros.model.field_path import FieldPath
 from rmpis_ros.model.ros_names import message_type
 from rmpis_ros.model.shipped import locate
-from rmpis_ros.model.types import Model
-from rmpis_ros.report.fit import show_views, show_wiring
+from rmpis_ros.report.fit import assessment_json, show_summary, show_views, show_wiring
 from rmpis_ros.report.terminal import console, progress
 from rmpis_ros.sources.routes import Address
 
@@ -88,6 +87,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         type=checked(Number(1, whole=True)),
         help="modes to a class, on average (default: as many as pay)",
     )
+    add("--seed", type=checked(COUNT), default=0, help="for the clustering (default: 0)")
     add(
         "--type",
         type=checked(message_type),
@@ -131,28 +131,16 @@ def run(arguments: argparse.Namespace) -> int:
                 "hold": model.hold,
                 "views": sources,
                 "left": left or {},
+                "held_out": fitted.assessment and assessment_json(fitted.assessment),
             }
         )
         return 0
     if left is not None:
         show_wiring(model, left, console())
         show_views(model, sources, console())
-    _summarise(model, output, dataset, is_new=config.like is None)
+    rate = arguments.rate or dataset.timing.rate
+    show_summary(fitted, output, rows, rate, config.like is None, console())
     return 0
-
-
-def _summarise(model: Model, output: Path, dataset: Dataset[Feature], is_new: bool) -> None:
-    modes = "" if model.modes.are_single else f" in {len(model.modes)} modes"
-    rate = f" at {dataset.timing.rate:.3g} Hz" if dataset.timing.rate else ""
-    print(
-        f"Wrote {printable(str(output))}: {len(model.sensors)} sensors and "
-        f"{len(model.classes)} classes{modes} from {len(dataset):,} rows{rate}, "
-        f"with budget {model.budget:g} and failures {model.failures}."
-    )
-    if is_new and model.adapt is not None:
-        print("`adapt` paid on held-out rows, so it is on: give slow starters a `warmup`.")
-    if is_new and model.cross_check:
-        print("`cross_check` caught false readings in held-out rows, so it is on.")
 
 
 def _read(
@@ -164,6 +152,7 @@ def _read(
         failures=arguments.failures,
         switch_rate=arguments.switch_rate,
         modes=arguments.modes,
+        seed=arguments.seed,
         platforms=arguments.platform,
         type=arguments.type or NUMBER_TYPE,
         field=arguments.field and arguments.field.text,
@@ -210,10 +199,10 @@ def _with_flags(
     config: FitConfig, arguments: argparse.Namespace, dataset: Dataset[Feature]
 ) -> FitConfig:
     """With those that can be understood only once the dataset has been read."""
-    flags = ("budget", "failures", "switch_rate", "horizon") if config.like else ("horizon",)
+    flags = ("switch_rate", "horizon", *(("budget", "failures") if config.like else ()))
     given = {key: (x, "as given") for key in flags if (x := getattr(arguments, key)) is not None}
     if (penalties := _read_penalties(arguments, dataset.classes)) is not None:
-        config = replace(config, penalties=penalties, written_penalties=penalties)
+        config = replace(config, penalties=penalties)
     usual = max(x.source.rate for x in config.like.sensors) if config.like else 1.0
     rate = arguments.rate or dataset.timing.rate or usual
     return replace(config, settings={**config.settings, **given}, rate=rate)

@@ -71,6 +71,10 @@ class Feature:
         """The symbols after which an edge stays, if they are merged into so many bins."""
         return even_gaps(self.totals, self.size if self.edges is None else bins)
 
+    def edges_of(self, bins: int) -> tuple[float, ...]:
+        """Those that stay; none if it reads names."""
+        return tuple(self.edges.values[gap] for gap in self.gaps(bins)) if self.edges else ()
+
     def merged(self, bins: int) -> Symbols:
         """What each symbol, and last no reading, becomes if they are merged into so many bins."""
         gaps = self.gaps(bins)

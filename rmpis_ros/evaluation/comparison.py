@@ -1,6 +1,6 @@
 """A selection measured on labelled rows, beside the simpler ways to choose."""
 
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, replace
 from functools import cache
 from statistics import fmean
@@ -12,6 +12,7 @@ from rmpis_ros.datasets.dataset import Dataset
 from rmpis_ros.datasets.features import Feature
 from rmpis_ros.evaluation.in_time import InTime, run_in_time
 from rmpis_ros.evaluation.metrics import Reliability
+from rmpis_ros.evaluation.rows import by_row
 from rmpis_ros.evaluation.scores import Score, Scorer
 from rmpis_ros.model.types import Model
 from rmpis_ros.selection.problem import Problem, indices
@@ -52,7 +53,7 @@ def evaluate(
 
     `with_strangers` also has the rows of classes that the model lacks, if there are any.
     """
-    model = _by_row(model, dataset.timing.repeats)
+    model = by_row(model, dataset.timing.repeats)
     problem = replace(Problem.of(model), usable=frozenset(map(model.index, dataset.columns)))
     pinned = selected
     if selected is None:
@@ -105,18 +106,6 @@ def information(model: Model, frequencies: FloatArray) -> FloatArray:
         return float((joint * np.log(likelihood / joint.sum(axis=0))).sum())
 
     return np.array([of(sensor.likelihood) for sensor in model.sensors])
-
-
-def _by_row(model: Model, repeats: Mapping[str, float]) -> Model:
-    """The model in which one reading of a fast sensor stands for all those of its row."""
-    sensors = (
-        replace(
-            x.with_emission(weight=x.emission.weight * repeats.get(x.name, 1)),
-            source=replace(x.source, rate=x.source.rate / repeats.get(x.name, 1)),
-        )
-        for x in model.sensors
-    )
-    return replace(model, sensors=tuple(sensors)) if repeats else model
 
 
 def _fill(problem: Problem, order: Iterable[int]) -> tuple[int, ...]:

@@ -3,10 +3,11 @@
 import math
 from collections import Counter
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
+from rmpis_ros.arrays import FloatArray
 from rmpis_ros.datasets.dataset import Dataset
 from rmpis_ros.datasets.features import Feature
 from rmpis_ros.engine.engine import Engine
@@ -39,6 +40,8 @@ class InTime:
     """That of the other rows, if there are any."""
     warned: float
     """The share of the rows of known classes at WARN, which includes those that accuse a sensor."""
+    beliefs: FloatArray = field(compare=False, repr=False)
+    """By row and class."""
 
 
 def first_set(model: Model, solve_time_limit: float | None = None) -> list[int]:
@@ -113,6 +116,7 @@ def run_in_time(
         unknown=float(doubted[known].mean()),
         unknown_found=None if known.all() else float(doubted[~known].mean()),
         warned=float(warned[known].mean()),
+        beliefs=beliefs,
     )
 
 

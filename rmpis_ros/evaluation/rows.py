@@ -1,6 +1,6 @@
 """A dataset as a model's sensors would report it, and all that the user should hear about that."""
 
-from collections.abc import Collection
+from collections.abc import Collection, Mapping
 from dataclasses import replace
 
 import numpy as np
@@ -9,6 +9,7 @@ from rmpis_ros.datasets.dataset import Column, Dataset, with_classes
 from rmpis_ros.datasets.features import Feature, encode, unknown_symbols
 from rmpis_ros.errors import InputError, unknown
 from rmpis_ros.files.notices import Notify, listed
+from rmpis_ros.model.sensor import Sensor
 from rmpis_ros.model.types import Model
 
 
@@ -48,6 +49,20 @@ def with_strangers(
     """The same with the rows of other classes, whose label is -1; None if there are none."""
     everything, others = with_classes(dataset, model.classes, keeps_others=True)
     return _encoded(model, everything, needed) if others else None
+
+
+def by_row(model: Model, repeats: Mapping[str, float]) -> Model:
+    """The model in which one reading of a fast sensor stands for all those of its row."""
+
+    def slowed(sensor: Sensor, times: float) -> Sensor:
+        emission, source = sensor.emission, sensor.source
+        heavier = sensor.with_emission(
+            weight=emission.weight * times,
+            selection_weight=emission.selection_weight and emission.selection_weight * times,
+        )
+        return replace(heavier, source=replace(source, rate=source.rate / times))
+
+    return replace(model, sensors=tuple(slowed(x, repeats.get(x.name, 1)) for x in model.sensors))
 
 
 def _encoded(

@@ -18,7 +18,7 @@ from rmpis_ros import limits
 from rmpis_ros.errors import InputError, quoted
 from rmpis_ros.files.text import UNDECODED, read_text
 
-_LOADER = getattr(yaml, "CBaseLoader", yaml.BaseLoader)
+LOADER = getattr(yaml, "CBaseLoader", yaml.BaseLoader)
 _STANDARD_TAGS = {None, "!"} | {
     f"tag:yaml.org,2002:{name}" for name in ("str", "int", "float", "bool", "null", "seq", "map")
 }
@@ -36,6 +36,8 @@ class Node(NamedTuple):
 
     content: str | list[Node] | dict[str, Node]
     line: int
+    key_line: int = 0
+    """That of its key, if it has one."""
 
 
 def parse_yaml(path: Path, text: str | None = None) -> Node:
@@ -43,7 +45,7 @@ def parse_yaml(path: Path, text: str | None = None) -> Node:
     if text is None:
         text = read_text(path).rstrip("\x1a\0")  # old Windows tools end a file with these
     try:
-        return _Builder(path, yaml.parse(text, Loader=_LOADER)).document()
+        return _Builder(path, yaml.parse(text, Loader=LOADER)).document()
     except yaml.MarkedYAMLError as error:
         line = error.problem_mark.line if error.problem_mark else 0
         typed = "".join(text.splitlines()[max(line - 1, 0) : line + 1])
@@ -160,7 +162,7 @@ class _Builder:
             if key in entries:
                 raise self._error(event, f"the key {quoted(key)} appears twice; remove one")
             if key != "<<" or getattr(event, "style", None):  # in quotes, it is a name
-                entries[key] = value
+                entries[key] = value._replace(key_line=event.start_mark.line + 1)
                 continue
             for source in value.content if isinstance(value.content, list) else [value]:
                 if not isinstance(source.content, dict):

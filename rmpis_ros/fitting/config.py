@@ -18,12 +18,15 @@ class FitConfig:
     """None leaves the choice to `fit`."""
 
     penalties: FloatArray | None = None
+    """As they are to be written, before any `normalize`."""
     budget: float | None = None
     failures: int | None = None
     rate: float = 1.0
     """Rows a second."""
     switch_rate: float | None = None
     modes: int | None = None
+    seed: int = 0
+    """For the clustering, and for the rows and losses that are sampled."""
     platforms: Sequence[str] = ()
     """Patterns on sensors' names, each `GLOB` or `NAME=GLOB`."""
     type: str = NUMBER_TYPE
@@ -37,8 +40,8 @@ class FitConfig:
     """Each with its comment."""
     like: Model | None = None
     """The earlier model."""
-    written_penalties: FloatArray | None = None
-    """As that has them, before it scales them."""
+    like_text: str = ""
+    """Its file, for the comments."""
     format: int = NEWEST_FORMAT
 
     def __post_init__(self) -> None:

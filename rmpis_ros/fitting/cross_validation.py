@@ -1,157 +1,166 @@
-"""Scoring hyperparameters and a set of sensors on rows that had no part in the estimate."""
+"""Each fold's rows, under the model that the other folds give."""
 
-from collections import OrderedDict
-from collections.abc import Iterable, Sequence
-from functools import lru_cache
-from typing import NamedTuple, TypeAlias
+import math
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import replace
+from functools import cached_property, lru_cache
+from itertools import combinations
 
 import numpy as np
-import numpy.typing as npt
 
 from rmpis_ros.arrays import FloatArray, IntArray
-from rmpis_ros.evaluation.metrics import class_shares
-from rmpis_ros.fitting.folds import FOLDS
-from rmpis_ros.fitting.hyperparameters import Hyperparameters
-from rmpis_ros.fitting.mixture import Mixture, fit_mixture
-from rmpis_ros.fitting.training_set import Sensors, TrainingSet
+from rmpis_ros.datasets.dataset import Dataset
+from rmpis_ros.datasets.features import Feature
+from rmpis_ros.datasets.timing import Timing
+from rmpis_ros.fitting.folds import stretches
+from rmpis_ros.fitting.loss import Brier, Loss
+from rmpis_ros.fitting.mixture import bins_for, with_estimate
+from rmpis_ros.model.types import Model
 from rmpis_ros.selection.matmul import dot
+from rmpis_ros.selection.problem import Problem
 
-Grid: TypeAlias = "npt.NDArray[np.float32]"
-"""By mode and row. Single precision is twice as fast, and ample for a score."""
+Sensors = tuple[int, ...]
+"""A set of sensors, as rising positions in the model's list."""
 
-_FEWEST_ROWS = 20
-_SCORED_ROWS = 4000
-_LEARNT_ROWS = 24_000
-_KEPT_CELLS = 8_000_000  # of evidence, for a fold
-_USUAL_WEIGHT = 0.7  # weights are chosen later; sets and hyperparameters are judged at this one
+# These bound the work, so that a long log takes no longer than a short one.
+_LEARNT_ROWS = 12_000
+_SCORED_ROWS = 2000
+_STRETCH, _STRETCHES = 100, 8  # rows in their order, and so many runs of them from each fold
+_MOST_LOSSES = 10
+
 _LEAST_LOG = -60.0  # far lower, and exp gives subnormal numbers, which are slow
 
 
-class Fold(NamedTuple):
-    """The rows to learn from, by class, and those to score."""
+class Split:
+    """A dataset in folds, with samples of the rows to learn from and to score."""
 
-    learnt: list[IntArray]
-    scored: IntArray
-    shares: FloatArray
-    """How much each scored row counts, so that each class counts alike over the folds."""
-
-
-class CrossValidation:
-    """The folds of a task. A long log is sampled."""
-
-    def __init__(self, task: TrainingSet) -> None:
-        self.task = task
-        classes, shuffle = len(task.class_rows), np.random.RandomState(0).permutation
-        learnt = [shuffle(rows)[: _LEARNT_ROWS // classes] for rows in task.class_rows]
+    def __init__(self, dataset: Dataset[Feature], folds: IntArray, model: Model, seed: int) -> None:
+        self.dataset, self.folds, self.seed = dataset, folds, seed
+        labels, shuffle = dataset.labels, np.random.default_rng(seed).permutation
+        order = np.argsort(labels.astype(np.uint16), kind="stable")
+        self.by_class = [shuffle(x) for x in np.split(order, np.bincount(labels).cumsum()[:-1])]
+        self.learnt = [rows[: _LEARNT_ROWS // len(self.by_class)] for rows in self.by_class]
         # A row whose class is in no other fold can only be got wrong.
-        spanning = [rows for rows in learnt if np.ptp(task.folds[rows])]
-        scored = [rows[: _SCORED_ROWS // len(spanning)] for rows in spanning]
-        rows = np.concatenate([np.zeros(0, np.intp), *scored])
-        shares = class_shares(task.labels[rows])
-        self.is_enough = len(rows) >= _FEWEST_ROWS
-        """Whether there are enough rows to learn from."""
-        self.folds = {
-            fold: Fold([each[task.folds[each] != fold] for each in learnt], rows[own], shares[own])
-            for fold in range(FOLDS)
-            if (own := task.folds[rows] == fold).any()
-        }
-        self._mixtures = lru_cache(maxsize=4)(self._fit)
-        self.scorer = lru_cache(maxsize=2)(self._scorer)
-        """The `FoldScorer` of some hyperparameters."""
+        spanning = [rows for rows in self.learnt if np.ptp(folds[rows])]
+        rows = np.concatenate([order[:0], *(x[: _SCORED_ROWS // len(spanning)] for x in spanning)])
+        self.scored = {fold: rows[folds[rows] == fold] for fold in np.unique(folds[rows]).tolist()}
+        self.size, self._penalties = len(rows), model.penalties
+        self.problem = Problem.of(model)
+        """It says what a set costs, which sensors fail together, and which need positions."""
 
-    def _fit(self, params: Hyperparameters) -> list[Mixture]:
-        return [fit_mixture(self.task.columns, fold.learnt, params) for fold in self.folds.values()]
+    def brier(self, rows: Iterable[IntArray]) -> Brier:
+        """The score of some rows."""
+        every = np.concatenate([each.ravel() for each in rows])
+        return Brier(self.dataset.labels[every], self.folds[every], self._penalties)
 
-    def _scorer(self, params: Hyperparameters) -> "FoldScorer":
-        mixtures = self._mixtures(
-            Hyperparameters(params.modes, params.focus if params.modes > 1 else ())
-        )
-        pairs = zip(self.folds.items(), mixtures, strict=True)
-        return FoldScorer(
-            self.task, {n: FoldModel(self.task, fold, m, params) for (n, fold), m in pairs}
-        )
+    @cached_property
+    def in_order(self) -> list[IntArray]:
+        """Stretches of each fold's rows, by stretch and step."""
+        groups = self.dataset.groups
+        order = np.arange(len(self.folds)) if groups is None else groups.argsort(kind="stable")
+        return [stretches(order[self.folds[order] == x], _STRETCH, _STRETCHES) for x in self.scored]
 
-
-class FoldModel:
-    """The model that the other folds give, on one fold's rows."""
-
-    def __init__(
-        self, task: TrainingSet, fold: Fold, mixture: Mixture, params: Hyperparameters
-    ) -> None:
-        self.modes, self._columns, self._rows = mixture.modes, task.columns, fold.scored
-        self.labels, self.shares = task.labels[fold.scored], fold.shares
-        self.prior = np.log(self.modes.weights, dtype=np.float32)[:, None]
-        self._members = np.ascontiguousarray(self.modes.members.T, "f")
-        self.mixture, self._recipe = mixture, params
-        self._tables: dict[int, Grid] = {}
-        self._evidence: OrderedDict[int, Grid] = OrderedDict()  # the longest unused first
-
-    def table(self, sensor: int) -> Grid:
-        """A sensor's log likelihood, by mode and symbol."""
-        if sensor not in self._tables:
-            logs = self.mixture.evidence(sensor, self._recipe)
-            self._tables[sensor] = np.ascontiguousarray(logs.T, np.float32)
-        return self._tables[sensor]
-
-    def evidence(self, sensor: int) -> Grid:
-        """A sensor's log likelihood, by mode and row."""
-        if sensor not in self._evidence:
-            if len(self._evidence) * self.prior.size * len(self._rows) > _KEPT_CELLS:
-                self._evidence.popitem(last=False)
-            symbols = self._columns[sensor].symbols[self._rows]
-            self._evidence[sensor] = self.table(sensor).take(symbols, axis=1)
-        self._evidence.move_to_end(sensor)
-        return self._evidence[sensor]
-
-    def logs(self, sensors: Iterable[int], weights: FloatArray | None = None) -> Grid:
-        """The log belief, up to a constant, that each row gives on its own."""
-        logs = self.prior.repeat(len(self._rows), axis=1)
-        for i in sensors:
-            logs += self.evidence(i) if weights is None else float(weights[i]) * self.evidence(i)
-        return logs
-
-    def beliefs(self, logs: Grid) -> tuple[Grid, FloatArray]:
-        """Numbers in proportion to the belief in each mode, and in each class."""
-        modes = logs - logs.max(axis=0)
-        np.exp(np.maximum(modes, _LEAST_LOG, out=modes), out=modes)
-        return modes, modes if self.modes.are_single else dot(self._members, modes)
+    def survivors(self, sensors: Sensors, most: int = _MOST_LOSSES) -> list[Sensors]:
+        """What each loss of platforms leaves of a set: all such losses, or a fixed sample."""
+        platforms = self.problem.confusion.platforms
+        present = sorted(set(platforms[list(sensors)].tolist()))
+        size, chance = min(self.problem.survivable, len(present)), np.random.default_rng(self.seed)
+        losses: Iterable[Sequence[int]] = combinations(present, size)
+        if math.comb(len(present), size) > most:
+            losses = (chance.permutation(present)[:size].tolist() for _ in range(most))
+        return [tuple(i for i in sensors if platforms[i] not in loss) for loss in losses]
 
 
-class FoldScorer:
-    """Scores sets of sensors under one choice of hyperparameters.
+class HeldOut:
+    """For one number of modes. Arrays are by mode or class, and then by row."""
 
-    A row's *risk* is the penalty of a label drawn by the squares of its belief. That is nearly
-    the penalty of its real label, with less noise.
-    """
+    def __init__(self, split: Split, model: Model, modes: int) -> None:
+        self.split, self.modes, features = split, modes, split.dataset.columns
+        self.models = [
+            with_estimate(
+                model,
+                features,
+                [x[split.folds[x] != fold] for x in split.learnt],
+                modes,
+                split.seed,
+            )
+            for fold in split.scored
+        ]
+        bins = bins_for(features, modes * len(model.classes))
+        self._merged = {name: each.merged(bins) for name, each in features.items()}
+        self._rows = list(split.scored.values())
+        self.brier = split.brier(self._rows)
+        self.weights = np.array([sensor.emission.weight for sensor in model.sensors])
+        self.evidence = lru_cache(maxsize=64)(self._evidence)
+        self._scores: dict[Sensors, FloatArray] = {}
 
-    def __init__(self, task: TrainingSet, folds: dict[int, FoldModel]) -> None:
-        self.task, self.folds = task, folds
-        self._costs = [task.penalties[f.labels].T * f.shares for f in folds.values()]
-        # A class that is dear to miss is worth reporting at a lower belief.
-        stakes = task.penalties.sum(axis=1)
-        self._stakes = np.asarray(stakes / (stakes.max() or 1.0), np.float32)[:, None] + 1e-6
-        self._robust_risks: dict[Sensors, float] = {}
+    def weigh(self, weights: FloatArray) -> None:
+        """Give each sensor this weight from now on."""
+        self.weights, self._scores = weights, {}
 
-    def risks(self, sensors: Sensors, changes: Sequence[Sensors]) -> FloatArray:
-        """The set's risk after each change: sensors that leave if they are in it, and else join."""
-        risks = np.zeros(len(changes))
-        for fold, costs in zip(self.folds.values(), self._costs, strict=True):
-            whole = fold.logs(sensors) + fold.prior * np.float32(1 / _USUAL_WEIGHT - 1)
-            for number, change in enumerate(changes):
-                logs = whole
-                for i in change:
-                    logs = logs - fold.evidence(i) if i in sensors else logs + fold.evidence(i)
-                belief = (
-                    fold.beliefs(np.multiply(logs, _USUAL_WEIGHT, dtype=np.float32))[1]
-                    * self._stakes
-                )
-                sharp = np.maximum(belief / belief.max(axis=0), 1e-9) ** 2
-                risks[number] += ((sharp * costs).sum(axis=0) / sharp.sum(axis=0)).sum()
-        return risks
+    def logs(self, fold: int, sensor: int, rows: IntArray, is_held: bool = True) -> FloatArray:
+        """A sensor's log likelihood; 0 where it has no reading. Single precision is ample."""
+        declared = self.models[fold].sensors[sensor]
+        table = np.pad(np.log(declared.emission.mode_likelihood, dtype="f"), ((0, 0), (0, 1)))
+        if (feature := self.split.dataset.columns.get(declared.name)) is None:
+            return table.take(np.full(rows.shape, -1), axis=1)
+        symbols = (feature.symbols if is_held else feature.fresh)[rows]
+        return table.take(self._merged[declared.name][symbols], axis=1)
 
-    def robust_risk(self, sensors: Sensors) -> float:
-        """Halfway between a set's mean risk after a loss and its worst, which alone is noisy."""
-        if sensors not in self._robust_risks:
-            risks = self.risks(sensors, self.task.losses(sensors))
-            self._robust_risks[sensors] = float(risks.max() + risks.mean()) / 2
-        return self._robust_risks[sensors]
+    def _evidence(self, sensor: int) -> list[FloatArray]:
+        return [self.logs(fold, sensor, rows) for fold, rows in enumerate(self._rows)]
+
+    def in_modes(self, fold: int, sensors: Iterable[int], powers: FloatArray) -> FloatArray:
+        """The belief that each row gives on its own. `powers` are by sensor, and perhaps by row."""
+        logs = np.log(self.models[fold].modes.weights, dtype="f")[:, None]
+        logs = logs.repeat(len(self._rows[fold]), axis=1)
+        for sensor in sensors:
+            logs += powers[sensor].astype("f") * self.evidence(sensor)[fold]
+        logs -= logs.max(axis=0)
+        beliefs = np.exp(np.maximum(logs, _LEAST_LOG, out=logs), out=logs)
+        return np.asarray(beliefs / beliefs.sum(axis=0))
+
+    def in_classes(self, by_fold: Iterable[FloatArray]) -> FloatArray:
+        """Such beliefs of every fold, summed over each class's modes."""
+        pairs = zip(self.models, by_fold, strict=True)
+        return np.hstack([dot(model.modes.members.T.astype("f"), each) for model, each in pairs])
+
+    def beliefs(self, sensors: Sensors) -> FloatArray:
+        """Those that a set gives."""
+        folds = range(len(self.models))
+        return self.in_classes(self.in_modes(fold, sensors, self.weights) for fold in folds)
+
+    def scores(self, sensors: Sensors) -> FloatArray:
+        """Of each row, with nothing lost."""
+        if sensors not in self._scores:
+            self._scores[sensors] = self.brier.rows(self.beliefs(sensors))
+        return self._scores[sensors]
+
+    def score(self, sensors: Sensors) -> float:
+        """Their mean."""
+        return float((self.brier.shares * self.scores(sensors)).sum())
+
+    def loss(self, sensors: Sensors) -> Loss:
+        """Halfway between a set's mean score after a loss and its worst, which alone is noisy."""
+        left = self.split.survivors(sensors)
+        mean = np.mean([self.scores(each) for each in left], axis=0)
+        return self.brier.loss((mean + self.scores(max(left, key=self.score))) / 2)
+
+    def in_time(
+        self, model: Model, most: int
+    ) -> Iterator[tuple[Model, Dataset[Feature], IntArray]]:
+        """`model` with each fold's likelihoods, and about so many of that fold's rows in order."""
+        dataset = self.split.dataset
+        for own, grid in zip(self.models, self.split.in_order, strict=True):
+            rows = grid[:: -(-grid.size // most)].ravel()
+            sensors = tuple(
+                x.with_emission(weight=y.emission.weight)
+                for x, y in zip(own.sensors, model.sensors, strict=True)
+            )
+            features = {
+                name: Feature(int(merged[-1]), merged[dataset.columns[name].fresh[rows]])
+                for name, merged in self._merged.items()
+            }
+            part = Dataset(dataset.path, model.classes, dataset.labels[rows], features)
+            timed = replace(part, timing=Timing(dataset.timing.rate))
+            yield replace(model, sensors=sensors, modes=own.modes), timed, rows

@@ -1,8 +1,7 @@
-"""A fit's choices as the keys of a model file, with a comment on each."""
+"""A fit as the keys of a model file, with a comment on each."""
 
 from collections.abc import Mapping
 from dataclasses import replace
-from typing import NamedTuple
 
 import numpy as np
 
@@ -10,121 +9,106 @@ from rmpis_ros.arrays import FloatArray
 from rmpis_ros.datasets.dataset import Dataset
 from rmpis_ros.datasets.features import Feature
 from rmpis_ros.fitting.config import FitConfig
-from rmpis_ros.fitting.hyperparameters import Hyperparameters
-from rmpis_ros.fitting.mixture import Mixture
-from rmpis_ros.fitting.training_set import TrainingSet
+from rmpis_ros.fitting.wiring import wire
 from rmpis_ros.model.advice import ratio_for
 from rmpis_ros.model.keys import PLAUSIBLE_RATIO
+from rmpis_ros.model.modes import Modes
+from rmpis_ros.model.types import Model
 from rmpis_ros.model.writer import Draft, DraftSensor, Entry
 
+DEFAULT_BUDGET = 8
 UNKNOWN = 0.02
 
-_ALWAYS_FITTED = ("horizon", "switch_rate", "mode_rate", "cross_check_weight", "unknown_margin")
-"""Unless an earlier model gives them. Its other settings stand even where it is silent."""
+_HEADINGS = "Fitted by `rmpis fit`", "Modes, bins, smoothing, weights and rates were chosen"
+_FITTED = {
+    "horizon": "seconds of readings by which a set is judged",
+    "switch_rate": "how fast belief in a class fades, per second",
+    "mode_rate": "and belief in a mode of it",
+    "unknown_margin": "more is less doubt",
+    "hold": "what a change of label costs",
+    "adapt": "least seconds between changes of set",
+    "cross_check": "whether to fail a contradicted sensor",
+    "cross_check_weight": "lower is more lenient",
+}
+_ESTIMATED = "weight", "selection_weight", "symbols", "bins"
 
 
-class Choices(NamedTuple):
-    """All that a fit has chosen. Time is counted in rows."""
-
-    params: Hyperparameters
-    mixture: Mixture
-    weights: FloatArray
-    horizon: float
-    switch_rate: float | None
-    """None leaves the model's default."""
-    mode_rate: float
-    adapt: float | None = None
-    cross_check: bool = False
-    cross_check_weight: float | None = None
-    """None if the cross-check was not tried."""
-    unknown_margin: float = 1.0
-    """The default is above what any of the reference tables needs."""
-    hold: float | None = None
-
-
-def draft(
-    dataset: Dataset[Feature],
-    task: TrainingSet,
-    choices: Choices,
-    wiring: Mapping[str, Mapping[str, Entry]],
-    config: FitConfig,
-) -> Draft:
-    """The model."""
-    held_out = "blocks of time" if dataset.groups is None else "groups"
-    sensors, rate = dict(config.sensors), config.rate
-    for index, (name, keys) in enumerate(wiring.items()):
-        repeats = dataset.timing.repeats.get(name, 1.0)
-        drafted = _sensor(index, {"name": name, **keys}, choices, rate, repeats)
-        sensors[name] = (
-            replace(drafted, comments=sensors[name].comments) if name in sensors else drafted
-        )
-    fitted = _settings(task, choices, rate)
-    settings = {
-        key: fitted[key]
-        for key in fitted
-        if config.like is None or key in _ALWAYS_FITTED or key in config.settings
-    }
-    for key, (value, comment) in config.settings.items():
-        settings[key] = value, comment or fitted.get(key, (0, ""))[1]
+def outline(dataset: Dataset[Feature], config: FitConfig) -> Draft:
+    """All that is not estimated: the classes, costs and wiring. Its likelihoods say nothing."""
+    classes, sensors = len(dataset.classes), dict(config.sensors)
+    for name, keys in wire(dataset.columns, config).items():
+        feature = dataset.columns[name]
+        # Selection is to expect less of a sensor that often has no reading.
+        often = feature.presence * dataset.timing.repeats.get(name, 1.0)
+        keys = {"name": name} | {key: x for key, x in keys.items() if key not in _ESTIMATED}
+        keys.setdefault("rate", config.rate if often == 1 else _rounded(config.rate * often))
+        keys |= {"symbols": feature.names} if feature.names else {"bins": (0,)}
+        size = len(feature.names or "01")
+        comments = sensors[name].comments if name in sensors else {}
+        sensors[name] = DraftSensor(keys, np.full((classes, size), 1 / size), comments)
+    penalties = 1 - np.eye(classes) if config.penalties is None else config.penalties
+    settings = {} if config.like else _usual_settings(sensors, penalties, config)
+    parts = "blocks of time" if dataset.groups is None else "groups"
     return Draft(
-        heading=(
-            f"Fitted by `rmpis fit` to {len(task.labels):,} labelled rows.",
-            f"Modes, bins, smoothing, weights and rates were chosen on held-out {held_out}.",
-        ),
+        heading=(f"{_HEADINGS[0]} to {len(dataset):,} rows, and tried on held-out {parts}.",),
         classes=dataset.classes,
-        penalties=task.penalties if config.written_penalties is None else config.written_penalties,
-        settings=settings,
+        penalties=penalties,
+        settings=settings | dict(config.settings),
         sensors=tuple(sensors.values()),
-        modes=choices.mixture.modes,
+        modes=Modes.single(classes),
         format=config.format,
     )
 
 
-def _settings(task: TrainingSet, choices: Choices, rate: float) -> dict[str, tuple[Entry, str]]:
+def filled(draft: Draft, model: Model, dataset: Dataset[Feature], before: Model) -> Draft:
+    """With what has been estimated: all in which `model` differs from that `before`.
+
+    A setting that the draft has stays. The model is by row, and the file by reading.
+    """
+    settings = dict(draft.settings)
+    for key, comment in _FITTED.items():
+        if (value := getattr(model, key)) != getattr(before, key):
+            settings.setdefault(key, (value if value is True else _rounded(value), comment))
+    sensors = []
+    for each, sensor in zip(draft.sensors, model.sensors, strict=True):
+        if sensor.name not in dataset.columns:
+            sensors.append(each)
+            continue
+        emission, repeats = sensor.emission, dataset.timing.repeats.get(sensor.name, 1.0)
+        keys = {key: x for key, x in each.keys.items() if key not in _ESTIMATED}
+        keys["weight"] = _rounded(emission.weight / repeats)
+        if emission.selection_weight:
+            keys["selection_weight"] = _rounded(emission.selection_weight / repeats)
+        keys |= {"bins": emission.bins} if emission.bins else {"symbols": emission.symbols}
+        sensors.append(replace(each, keys=keys, likelihood=emission.mode_likelihood))
+    return replace(draft, settings=settings, sensors=tuple(sensors), modes=model.modes)
+
+
+def is_heading(comment: str) -> bool:
+    """Whether a comment is what a fit, of this or an earlier release, says of itself."""
+    return comment.removeprefix("# ").startswith(_HEADINGS)
+
+
+def _usual_settings(
+    sensors: Mapping[str, DraftSensor], penalties: FloatArray, config: FitConfig
+) -> dict[str, tuple[Entry, str]]:
+    budget = config.budget or min(DEFAULT_BUDGET, len(sensors))
+    platforms = {each.keys.get("platform") or (name,) for name, each in sensors.items()}
+    failures = int(budget >= 2 and len(platforms) >= 2)
     settings: dict[str, tuple[Entry, str]] = {
-        "budget": (task.budget, "sensors active at once; after a change, fit again"),
-        "failures": (task.failures, "platforms that they must be able to lose"),
-        "objective": ("total", "counts every confusion, which suits fitted likelihoods"),
-        "horizon": (
-            _rounded(choices.horizon / rate),
-            "seconds of readings by which a set is judged",
+        "budget": (budget, "sensors active at once; after a change, fit again"),
+        "failures": (
+            failures if config.failures is None else config.failures,
+            "platforms that they must be able to lose",
         ),
+        "objective": ("total", "counts every confusion, which suits fitted likelihoods"),
+        "unknown": (UNKNOWN, "the share of objects that are none of the classes"),
     }
-    if np.ptp(task.penalties[~np.eye(len(task.penalties), dtype=bool)]):
-        ratio = min(ratio_for(task.penalties), PLAUSIBLE_RATIO)
+    if np.ptp(penalties[~np.eye(len(penalties), dtype=bool)]):
+        ratio = min(ratio_for(penalties), PLAUSIBLE_RATIO)
         settings["decision"] = "expected", "the least mean penalty; `minimax` is more cautious"
         settings["plausible_ratio"] = ratio, "of the highest belief; a class below is ruled out"
-    if choices.switch_rate is not None:
-        switches = _rounded(choices.switch_rate * rate)
-        settings["switch_rate"] = switches, "how fast belief in a class fades, per second"
-    if not choices.mixture.modes.are_single:
-        settings["mode_rate"] = _rounded(choices.mode_rate * rate), "and belief in a mode of it"
-    settings["unknown"] = UNKNOWN, "the share of objects that are none of the classes"
-    settings["unknown_margin"] = _rounded(choices.unknown_margin), "more is less doubt"
-    if choices.hold is not None:
-        settings["hold"] = _rounded(choices.hold / rate), "what a change of label costs"
-    if choices.adapt is not None:
-        settings["adapt"] = _rounded(choices.adapt / rate), "least seconds between changes of set"
-    if choices.cross_check_weight is not None:
-        settings["cross_check"] = choices.cross_check, "whether to fail a contradicted sensor"
-        settings["cross_check_weight"] = choices.cross_check_weight, "lower is more lenient"
     return settings
-
-
-def _sensor(
-    index: int, wiring: Mapping[str, Entry], choices: Choices, rate: float, repeats: float
-) -> DraftSensor:
-    column = choices.mixture.columns[index]
-    keys: dict[str, Entry] = dict(wiring)
-    # Selection is to expect less of a sensor that often has no reading.
-    often = column.presence * repeats
-    keys.setdefault("rate", rate if often == 1 else _rounded(rate * often))
-    keys["weight"] = _rounded(choices.weights[index] / repeats)
-    if column.names is not None:
-        keys["symbols"] = column.names
-    if column.edges is not None:
-        keys["bins"] = tuple(column.edges.values[gap] for gap in column.gaps(choices.params.bins))
-    return DraftSensor(keys, choices.mixture.likelihood(index, choices.params))
 
 
 def _rounded(value: float) -> float:

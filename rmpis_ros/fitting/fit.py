@@ -1,48 +1,52 @@
-"""From a dataset to a model. Every choice is made on held-out rows."""
+"""From a dataset to a model. Every choice is made by one loss, on held-out rows."""
 
-from collections.abc import Callable, Mapping
-from dataclasses import dataclass, replace
+from collections.abc import Callable
+from dataclasses import replace
 from pathlib import Path
+from typing import NamedTuple
 
 import numpy as np
 
 from rmpis_ros import limits
-from rmpis_ros.arrays import IntArray
+from rmpis_ros.arrays import FloatArray, IntArray
 from rmpis_ros.datasets.dataset import Dataset
 from rmpis_ros.datasets.features import Feature
-from rmpis_ros.datasets.timing import Timing
 from rmpis_ros.errors import InputError
+from rmpis_ros.evaluation.rows import by_row
 from rmpis_ros.files.notices import Notify
+from rmpis_ros.fitting.assessment import Assessment, assess
 from rmpis_ros.fitting.config import FitConfig
-from rmpis_ros.fitting.cross_validation import CrossValidation
-from rmpis_ros.fitting.drafting import Choices, draft
+from rmpis_ros.fitting.cross_validation import Split
+from rmpis_ros.fitting.drafting import filled, is_heading, outline
 from rmpis_ros.fitting.folds import group_folds, time_folds
-from rmpis_ros.fitting.guards import GuardSearch
-from rmpis_ros.fitting.horizon import READINGS, best_horizon
-from rmpis_ros.fitting.hyperparameters import Hyperparameters
-from rmpis_ros.fitting.mixture import fit_mixture
+from rmpis_ros.fitting.guards import Guards
+from rmpis_ros.fitting.mixture import with_estimate
+from rmpis_ros.fitting.rates import MODE_RATE, Rates, best_rates
+from rmpis_ros.fitting.search import choose_modes, steered
 from rmpis_ros.fitting.switching import switches_per_row
-from rmpis_ros.fitting.training_set import Sensors, TrainingSet
-from rmpis_ros.fitting.transition_rates import TransitionRates, best_rates
-from rmpis_ros.fitting.tuning import tune
 from rmpis_ros.fitting.weak_data import check_data
-from rmpis_ros.fitting.wiring import wire
+from rmpis_ros.fitting.weights import best_weights
+from rmpis_ros.model.comments import with_comments
 from rmpis_ros.model.reader import parse_model
 from rmpis_ros.model.types import Model
-from rmpis_ros.model.writer import Entry, model_text
+from rmpis_ros.model.writer import model_text
 
-DEFAULT_BUDGET = 8
+READINGS = 3.0
+"""`weight * rate * horizon` of a usual sensor."""
 
-_FIRST_MODE_RATE = 0.3  # for each row; it stays if the rows are in no order to learn from
-_TUNING_SHARE, _CHOOSING_SHARE = 0.35, 0.5  # of the time
+_FIRST_WEIGHT = 0.7  # modes are chosen at this one, and the weights after them
+_CAUTIOUS_MARGIN = 1.0  # above what any of the reference tables needs
+_FEWEST_ROWS = 20
+_MOST_ROWS = 100_000  # for the last estimate
 
 
-@dataclass(frozen=True)
-class Fit:
+class Fit(NamedTuple):
     """A model file's text, and the model that it reads as."""
 
     text: str
     model: Model
+    assessment: Assessment | None
+    """None if there were too few rows to hold any out."""
 
 
 def fit(
@@ -50,94 +54,82 @@ def fit(
 ) -> Fit:
     """Estimate the likelihoods, and calibrate them for what the node will do with them."""
     check_data(dataset, notify)
-    columns, wiring = list(dataset.columns.values()), wire(dataset.columns, config)
-    task = _task(dataset, wiring, config)
-    _check_size(dataset.path, task, config.modes or 1)
-    if task.survivable < task.failures:
+    dataset = replace(dataset, timing=replace(dataset.timing, rate=config.rate))
+    path, draft = Path(f"the model fitted to {dataset.path}"), outline(dataset, config)
+    first = by_row(parse_model(model_text(draft), path), dataset.timing.repeats)
+    _check_size(dataset, first, config.modes or 1)
+    split = Split(dataset, _folds(dataset), first, config.seed)
+    if split.problem.survivable < first.failures:
         notify(
-            f"no set within the budget outlasts the loss of {task.failures}; "
-            f"the model is fitted for the loss of {task.survivable}"
+            f"no set within the budget outlasts the loss of {first.failures}; "
+            f"the model is fitted for the loss of {split.problem.survivable}"
         )
-    switches = _switches(dataset, config, notify)
-    validation = CrossValidation(task)
+    model, assessment = _estimate(split, first, config, notify, progress)
+    text = model_text(filled(draft, model, dataset, first))
+    if config.like_text:
+        text = with_comments(text, config.like_text, is_heading)
+    return Fit(text, parse_model(text, path), assessment)
 
-    def write(choices: Choices, is_bare: bool = False) -> Fit:
-        if is_bare:  # rows and nothing more, at one a second
-            bare = {
-                name: {"topic": f"s{i}", "platform": str(task.platforms[i])}
-                for i, name in enumerate(wiring)
-            }
-            drafted = draft(replace(dataset, timing=Timing()), task, choices, bare, FitConfig())
-        else:
-            drafted = draft(dataset, task, choices, wiring, config)
-        text = model_text(drafted)
-        return Fit(text, parse_model(text, Path(f"the model fitted to {dataset.path}")))
 
-    if not validation.is_enough:
+def _estimate(
+    split: Split, first: Model, config: FitConfig, notify: Notify, progress: Callable[[float], None]
+) -> tuple[Model, Assessment | None]:
+    """The modes, the weights, the rates, the set and the guards, in that order."""
+    dataset, count = split.dataset, len(first.sensors)
+    switches, rows = _switches(dataset, config, notify), _MOST_ROWS // len(first.classes)
+    rates = Rates(first.switch_rate / config.rate if switches is None else switches, MODE_RATE, 1.0)
+
+    def estimated(modes: int, weights: FloatArray, rates: Rates) -> Model:
+        model = with_estimate(
+            first, dataset.columns, [x[:rows] for x in split.by_class], modes, config.seed
+        )
+        return _calibrated(model, dataset, weights, rates, config)
+
+    if split.size < _FEWEST_ROWS:
         notify(f"{dataset.path}: too few rows to calibrate on; beliefs may be overconfident")
-        params, weights = Hyperparameters(config.modes or 1), np.ones(len(columns))
-        mixture = fit_mixture(columns, task.class_rows, params)
-        choices = Choices(params, mixture, weights, READINGS[0], switches, _FIRST_MODE_RATE)
-        return write(choices)
-    groups = dataset.groups
-    order = np.arange(len(task.labels)) if groups is None else groups.argsort(kind="stable")
-    choices, selected = _choose(validation, config, switches, order, progress)
-    if switches is None or not (config.like is None or config.like.unknown):
-        return write(choices)
-    guards = GuardSearch(
-        validation.scorer(choices.params), write(choices, True).model, choices, order
-    )
-    if config.like is None:  # an earlier model has settled whether to adapt and to cross-check
-        choices = guards.with_adapt(choices, selected, switches)
-        progress((1 + _CHOOSING_SHARE) / 2)
-        choices = guards.with_cross_check(choices)
-    return write(guards.with_doubt_and_hold(choices, selected))
-
-
-def _choose(
-    validation: CrossValidation,
-    config: FitConfig,
-    switches: float | None,
-    order: IntArray,
-    progress: Callable[[float], None],
-) -> tuple[Choices, Sensors]:
-    """The choices for a set that stays, and that set."""
-    task = validation.task
-    params, chosen = tune(validation, config.modes, lambda done: progress(_TUNING_SHARE * done))
-    scorer = validation.scorer(params)
-    mixture = fit_mixture(task.columns, task.class_rows, params)
-    chosen = chosen or tuple(range(len(task.columns)))
-    weights, horizon, selected = best_horizon(scorer, mixture, params, chosen)
-    rates_ = TransitionRates(switches or 0.0, _FIRST_MODE_RATE, 1.0)
+        return estimated(config.modes or 1, np.ones(count), rates), None
+    plain = _calibrated(first, dataset, np.full(count, _FIRST_WEIGHT), rates, config)
+    held_out, favourite = choose_modes(split, plain, config.modes, lambda x: progress(x / 2))
+    held_out.weigh(best_weights(held_out, favourite))
     if switches is not None:
-        rates_ = best_rates(
-            scorer, selected, weights, order, rates_, config.switch_rate is not None
-        )
-        switches = rates_.switch_rate
-    progress(_CHOOSING_SHARE)
-    weights, horizon = weights * rates_.scale, horizon / rates_.scale
-    return Choices(params, mixture, weights, horizon, switches, rates_.mode_rate), selected
+        rates = best_rates(held_out, favourite, switches, config.switch_rate is not None)
+        held_out.weigh(rates.scale * held_out.weights)
+    model, sensors = steered(
+        estimated(held_out.modes, held_out.weights, rates), held_out, favourite
+    )
+    progress(2 / 3)
+    if switches is not None and model.unknown:
+        guards = Guards(model, held_out, sensors, config.rate)
+        keys = guards.doubt_and_hold()
+        if config.like is None:
+            model = replace(model, **keys, **guards.adapt(), **guards.cross_check())
+        else:  # an earlier model has settled whether to adapt, to check and to hold
+            model = replace(model, unknown_margin=keys["unknown_margin"])
+    return model, assess(model, held_out, sensors)
 
 
-def _task(
-    dataset: Dataset[Feature], wiring: Mapping[str, Mapping[str, Entry]], config: FitConfig
-) -> TrainingSet:
-    numbers: dict[object, int] = {}
-    platforms = [
-        numbers.setdefault(keys.get("platform", i), len(numbers))
-        for i, keys in enumerate(wiring.values())
-    ]
-    budget = config.budget or min(DEFAULT_BUDGET, len({*config.sensors, *wiring}))
-    spare = int(budget >= 2 and len(numbers) >= 2)
-    equal = 1 - np.eye(len(dataset.classes))
-    return TrainingSet(
-        columns=list(dataset.columns.values()),
-        labels=dataset.labels,
-        folds=_folds(dataset),
-        penalties=equal if config.penalties is None else config.penalties,
-        platforms=np.array(platforms, np.intp),
-        budget=budget,
-        failures=spare if config.failures is None else config.failures,
+def _calibrated(
+    model: Model, dataset: Dataset[Feature], weights: FloatArray, rates: Rates, config: FitConfig
+) -> Model:
+    """With these, and with a horizon that grows as the weights shrink.
+
+    Weights temper the belief, and are not also to shorten the view that selection takes. The
+    horizon also gives the slowest sensor time for a reading.
+    """
+    features = dataset.columns
+    sensors = tuple(
+        x.with_emission(weight=weight) if x.name in features else x
+        for x, weight in zip(model.sensors, weights.tolist(), strict=True)
+    )
+    usual = np.mean([x.emission.weight for x in sensors if x.name in features])
+    rows = max(READINGS, *(each.period for each in features.values()))
+    return replace(
+        model,
+        sensors=sensors,
+        horizon=model.horizon or float(rows / usual / config.rate),
+        switch_rate=rates.switch_rate * config.rate,
+        mode_rate=model.mode_rate or rates.mode_rate * config.rate * (not model.modes.are_single),
+        unknown_margin=model.unknown_margin or (model.unknown and _CAUTIOUS_MARGIN),
     )
 
 
@@ -162,18 +154,19 @@ def _switches(dataset: Dataset[Feature], config: FitConfig, notify: Notify) -> f
     return switches
 
 
-def _check_size(path: Path, task: TrainingSet, modes: int) -> None:
+def _check_size(dataset: Dataset[Feature], model: Model, modes: int) -> None:
     """Refuse before the long work what could not be loaded after it."""
-    total = modes * len(task.penalties)
-    if total > limits.MODES:
+    classes = len(model.classes)
+    if (total := modes * classes) > limits.MODES:
         raise InputError(
-            f"--modes {modes} for {len(task.penalties)} classes is over the limit of "
-            f"{limits.MODES} modes in all; give at most {limits.MODES // len(task.penalties)}"
+            f"--modes {modes} for {classes} classes is over the limit of "
+            f"{limits.MODES} modes in all; give at most {limits.MODES // classes}"
         )
-    symbols = sum(len(column.gaps(Hyperparameters().bins)) + 2 for column in task.columns)
-    if symbols * total > limits.YAML_VALUES or len(task.columns) * total**2 > limits.SENSOR_PAIRS:
+    symbols = sum(len(each.gaps(16)) + 2 for each in dataset.columns.values())
+    pairs = len(model.sensors) * len(model.zones) * total**2
+    if symbols * total > limits.YAML_VALUES or pairs > limits.SENSOR_PAIRS:
         raise InputError(
-            f"{path}: the model would be over the limit of {limits.YAML_VALUES:,} values, or of "
-            f"{limits.SENSOR_PAIRS:,} sensors times modes squared; "
+            f"{dataset.path}: the model would be over the limit of {limits.YAML_VALUES:,} values, "
+            f"or of {limits.SENSOR_PAIRS:,} sensors times zones times modes squared; "
             "leave some columns out with --ignore"
         )

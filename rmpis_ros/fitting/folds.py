@@ -36,7 +36,8 @@ def group_folds(labels: IntArray, groups: IntArray, count: int = FOLDS) -> IntAr
     return np.asarray(turn[members] % count)
 
 
-def stretches(rows: IntArray, length: int, count: int) -> IntArray:
-    """So many runs of the rows, spread evenly over them, by step and run."""
-    starts = np.linspace(0, len(rows) - length, count).astype(np.intp)
-    return np.asarray(rows[np.arange(length)[:, None] + starts])
+def stretches(rows: IntArray, length: int, most: int) -> IntArray:
+    """Up to so many runs of the rows, spread evenly over them, by run and step."""
+    length = min(length, len(rows))
+    starts = np.linspace(0, len(rows) - length, min(-(-len(rows) // length), most)).astype(np.intp)
+    return np.asarray(rows[starts[:, None] + np.arange(length)])

@@ -12,6 +12,7 @@ from rmpis_ros.errors import InputError, quoted, unknown
 from rmpis_ros.files.document import Key, Value, open_document
 from rmpis_ros.files.notices import Notify, listed
 from rmpis_ros.files.scalars import Choice
+from rmpis_ros.files.text import read_text
 from rmpis_ros.fitting.config import FitConfig
 from rmpis_ros.model.field_path import FieldPath
 from rmpis_ros.model.keys import DETECTOR_KEYS, MODEL_KEYS, PLACE_KEYS, SENSOR_KEYS
@@ -38,19 +39,18 @@ def like(config: FitConfig, path: Path, model: Model) -> FitConfig:
         settings["watch"] = tuple(watch) or SCENE
     fields, classes = root.fields(MODEL_KEYS + PLACE_KEYS), Choice(model.classes, "class")
     items = zip(fields["sensors"].items(), model.sensors, strict=True)
-    cost = float(np.mean([sensor.cost for sensor in model.sensors])) or 1.0
     is_set = config.switch_rate is None and "switch_rate" in settings
     written = read_penalties(fields["penalties"], classes, MatrixFiles(classes), lambda _: None)
     return replace(
         config,
-        penalties=model.penalties,
-        budget=max((config.budget or model.budget) / cost, 1),  # a fit counts no costs
+        penalties=written,
+        budget=config.budget or model.budget,
         failures=model.failures if config.failures is None else config.failures,
         switch_rate=model.switch_rate if is_set else config.switch_rate,
         sensors={sensor.name: _whole(item, sensor) for item, sensor in items},
         settings={key: (value, "") for key, value in settings.items()},
         like=model,
-        written_penalties=written,
+        like_text=read_text(path).rstrip("\x1a\0"),
         format=int(str(version)),
     )
 
@@ -94,7 +94,7 @@ def _written(value: Value, keys: Sequence[Key]) -> dict[str, Entry]:
 
 
 def _whole(item: Value, sensor: Sensor) -> DraftSensor:
-    """The sensor as it is. A fit replaces its symbols, bins, weight and likelihood."""
+    """The sensor as it is. A fit replaces its symbols, bins, weights and likelihood."""
     keys = _written(item, SENSOR_KEYS + DETECTOR_KEYS)
     keys.pop("accuracy", None)
     if sensor.geometry.view is not None:

@@ -1,59 +1,43 @@
 """Choosing the weights that make beliefs honest on held-out rows."""
 
-from collections.abc import Sequence
-
 import numpy as np
 from scipy.optimize import minimize
 
 from rmpis_ros.arrays import FloatArray
-from rmpis_ros.fitting.cross_validation import FoldScorer
-from rmpis_ros.fitting.training_set import Sensors
+from rmpis_ros.fitting.cross_validation import HeldOut, Sensors
 
-WEIGHT_RANGE = (0.02, 1.0)
-
-_PULL = 0.01  # towards the mean weight, so that chance cannot set two like sensors far apart
-_OUTLIERS = 0.003  # added to the belief in the truth, so that a few wild rows do not decide
+_RANGE = 0.02, 1.0
+_PULL = 0.003  # towards the mean weight, so that chance cannot set two like sensors far apart
+_STEPS = 15
 
 
-def best_weights(scorer: FoldScorer, sets: Sequence[Sensors]) -> FloatArray:
-    """The weights w that minimise, over sets S of sensors that may be active,
+def best_weights(held_out: HeldOut, sensors: Sensors) -> FloatArray:
+    """Those of least loss, for whichever sensors may be active.
 
-        mean over S and rows of  -log mu_S(true class)  +  pull * sum_i (w_i - mean w)^2
-
-    where mu_S comes from the product over i in S of l_i^w_i. Sensors that repeat each other come
-    to share a weight.
+    Half of the rows are read by this set, and each of the others by as many sensors drawn at
+    random. So sensors that repeat each other come to share a weight.
     """
-    count = len(scorer.task.columns)
+    count, chance = len(held_out.weights), np.random.default_rng(held_out.split.seed)
+    everyone, is_own = range(count), np.isin(np.arange(count), sensors)[:, None]
+    sizes = [len(rows) for rows in held_out.split.scored.values()]
+    drawn = (chance.random((count, size)) < len(sensors) / count for size in sizes)
+    masks = [np.where(np.arange(each.shape[1]) % 2, each, is_own) for each in drawn]
 
     def objective(weights: FloatArray) -> tuple[float, FloatArray]:
-        apart = weights - weights.mean()
-        loss, slope = _log_loss(scorer, sets, weights)
-        return loss + _PULL * float(apart @ apart), slope + 2 * _PULL * apart
+        modes = [held_out.in_modes(n, everyone, weights[:, None] * x) for n, x in enumerate(masks)]
+        beliefs, apart = held_out.in_classes(modes), weights - weights.mean()
+        slopes = held_out.brier.slopes(beliefs)
+        slopes = (slopes - (slopes * beliefs).sum(axis=0)).astype("f")  # as beliefs sum to 1
+        gradient = 2 * _PULL * apart
+        for fold, part in enumerate(np.split(slopes, np.cumsum(sizes)[:-1], axis=1)):
+            pull = modes[fold] * part[held_out.models[fold].modes.classes]
+            for i in everyone:
+                rows = np.einsum("mr,mr->r", pull, held_out.evidence(i)[fold])
+                gradient[i] += rows[masks[fold][i]].sum()
+        return held_out.brier.mean(beliefs) + _PULL * float(apart @ apart), gradient
 
+    options = {"maxfun": _STEPS}
     found = minimize(
-        objective,
-        np.full(count, 0.5),
-        jac=True,
-        method="L-BFGS-B",
-        bounds=[WEIGHT_RANGE] * count,
-        options={"maxfun": 40, "ftol": 1e-5},
+        objective, held_out.weights, jac=True, bounds=[_RANGE] * count, options=options
     )
     return np.asarray(found.x)
-
-
-def _log_loss(
-    scorer: FoldScorer, sets: Sequence[Sensors], weights: FloatArray
-) -> tuple[float, FloatArray]:
-    """The mean of -log belief in the true class, and its gradient in the weights."""
-    total, slope = 0.0, np.zeros(len(weights))
-    for fold in scorer.folds.values():
-        is_true = fold.modes.classes[:, None] == fold.labels
-        for sensors in sets:
-            modes, classes = fold.beliefs(fold.logs(sensors, weights))
-            sums = classes.sum(axis=0)
-            true = classes[fold.labels, np.arange(len(sums))] / sums
-            total -= float((fold.shares * np.log(true + _OUTLIERS)).sum())
-            pull = modes * (true - is_true) * (fold.shares / (true + _OUTLIERS) / sums).astype("f")
-            for i in sensors:
-                slope[i] += np.einsum("mr,mr", pull, fold.evidence(i))
-    return total / len(sets), slope / len(sets)

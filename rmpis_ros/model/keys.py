@@ -211,6 +211,9 @@ SENSOR_KEYS = (
     Key("track_field", FieldPath.parse, None, "The path to the name of the reading's track."),
     Key("rate", POSITIVE, 1.0, "Readings a second about one object."),
     Key("weight", POSITIVE, 1.0, "The exponent on its likelihood; below 1 if readings correlate."),
+    Key(
+        "selection_weight", POSITIVE, None, "The same when sets are compared. By default, `weight`."
+    ),
     Key("cost", NON_NEGATIVE, 1.0, "What it takes from the budget."),
     Key("view", None, None, "The sector that it sees. If not given, it sees everywhere."),
     Key("platform", Text(), None, "Sensors that share a platform fail together."),

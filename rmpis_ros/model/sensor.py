@@ -38,6 +38,7 @@ class Emission:
     """The index of that symbol."""
     empty: str | None
     weight: float
+    selection_weight: float | None
     min_score: float | None
     score_worth: tuple[tuple[float, float], ...] | None
     """The lowest score of each band, rising, and the band's worth."""

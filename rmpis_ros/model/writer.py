@@ -71,6 +71,7 @@ def model_text(draft: Draft) -> str:
     lines += [
         "",
         "# weight: the exponent on the likelihood; below 1 where other sensors say the same.",
+        "# selection_weight, if given: that in its place when sets are compared.",
         "# rate: readings a second. bins: an edge belongs to the bin above.",
         "# likelihood: for each class or each of its modes, the chance of each bin or symbol.",
         "sensors:",
@@ -81,11 +82,13 @@ def model_text(draft: Draft) -> str:
             lines.append(f"  {' ' if index else '-'} {name}: {_entry(entry)}{comment}")
         if sensor.likelihood is not None:
             lines.append("    likelihood:")
-            rows = _probabilities(sensor.likelihood)
+            rows = _probabilities(sensor.likelihood, len(sensor.likelihood) > len(keys))
             # A class takes one line however many modes it has, so that the wiring stays in sight.
             for index, (key, span) in enumerate(zip(keys, spans, strict=True)):
                 own = rows[span] if len(rows) == len(modes) else [rows[index]]
-                lines.append(f"      {key} {_list(own) if own[1:] else own[0]}")
+                lines.append(
+                    f"      {key} [{','.join(own)}]" if own[1:] else f"      {key} {own[0]}"
+                )
         lines.append("")
     return "\n".join(lines)
 
@@ -113,10 +116,15 @@ def _scalar(value: Scalar) -> str:
     return yaml.safe_dump(value, default_style='"', allow_unicode=True, width=2**30).strip()
 
 
-def _probabilities(likelihood: FloatArray) -> list[str]:
-    """Each row rounded, with no zero, so that it still sums to exactly 1."""
-    decimals = 5 if likelihood.shape[1] <= 64 else 7
+def _probabilities(likelihood: FloatArray, is_terse: bool = False) -> list[str]:
+    """Each row rounded, with no zero, so that it still sums to exactly 1.
+
+    The rows of modes are most of a file, and nobody reads them, so they are terse.
+    """
+    decimals = 7 if likelihood.shape[1] > 64 else 3 if is_terse else 5
     units = np.maximum(np.rint(likelihood * 10**decimals), 1)
     units[np.arange(len(units)), units.argmax(axis=1)] += 10**decimals - units.sum(axis=1)
-    rows = (units / 10**decimals).tolist()
-    return [_list(f"{cell:.{decimals}f}" for cell in row) for row in rows]
+    rows = (
+        _list(f"{cell:.{decimals}f}" for cell in row) for row in (units / 10**decimals).tolist()
+    )
+    return [row.replace("[0.", "[.").replace(", 0.", ",.") if is_terse else row for row in rows]

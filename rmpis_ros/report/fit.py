@@ -1,7 +1,11 @@
-"""What `rmpis fit` took from a bag, and what it left."""
+"""What `rmpis fit` took from a bag, what it left, and how well the model did."""
+
+from __future__ import annotations
 
 from collections import defaultdict
 from collections.abc import Mapping
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
 
 from rich.console import Console
 
@@ -9,6 +13,10 @@ from rmpis_ros.errors import printable
 from rmpis_ros.model.sensor import Sensor
 from rmpis_ros.model.types import Model
 from rmpis_ros.report.tables import titled_table
+
+if TYPE_CHECKING:
+    from rmpis_ros.fitting.assessment import Assessment, Weakness
+    from rmpis_ros.fitting.fit import Fit
 
 _MOST_NAMED = 6
 
@@ -65,6 +73,54 @@ def show_views(model: Model, sources: Mapping[str, str], console: Console) -> No
         table.add_row(printable(_some(names)), view, source)
     if rows:
         console.print(table, "")
+
+
+def show_summary(
+    fitted: Fit, output: Path, rows: int, rate: float | None, is_new: bool, console: Console
+) -> None:
+    """What was written and turned on, how it did on held-out rows, and what to record next."""
+    model, found = fitted.model, fitted.assessment
+    modes = "" if model.modes.are_single else f" in {len(model.modes)} modes"
+    lines = [
+        f"Wrote {output}: {len(model.sensors)} sensors and {len(model.classes)} classes{modes} "
+        f"from {rows:,} rows{f' at {rate:.3g} Hz' if rate else ''}, "
+        f"with budget {model.budget:g} and failures {model.failures}."
+    ]
+    if is_new and model.adapt is not None:
+        lines.append("`adapt` paid on held-out rows, so it is on: give slow starters a `warmup`.")
+    if is_new and model.cross_check:
+        lines.append("`cross_check` failed no honest sensor on held-out rows, so it is on.")
+    if any(sensor.emission.selection_weight for sensor in model.sensors):
+        lines.append(
+            "The solver's own choice did clearly worse on held-out rows than the set below, so the "
+            "other sensors have a lower `selection_weight`."
+        )
+    if found is None:
+        lines.append("Record more of every class: there were too few rows to hold any out.")
+    else:
+        lines += [
+            "",
+            f"On held-out rows, each decided alone by {', '.join(found.selected) or 'no sensor'}:",
+            f"  with nothing lost:     error {found.error:.3f}, penalty {found.penalty:.3g}",
+            f"  after the worst loss:  error {found.worst_error:.3f}, "
+            f"penalty {found.worst_penalty:.3g}",
+            "Record more of:",
+            *map(_weakness, found.record_more),
+        ]
+    for line in lines:
+        console.print(printable(line), soft_wrap=True)
+
+
+def assessment_json(found: Assessment) -> dict[str, Any]:
+    """The same figures."""
+    return found._asdict() | {"record_more": [each._asdict() for each in found.record_more]}
+
+
+def _weakness(each: Weakness) -> str:
+    met = f"met {'once' if each.visits == 1 else f'{each.visits:,} times'}"
+    if each.taken_for is None:
+        return f"  {each.name}: {met}, and no class was met less"
+    return f"  {each.name}: {met}, and {each.error:.1%} wrong, above all as {each.taken_for}"
 
 
 def _some(names: list[str]) -> str:

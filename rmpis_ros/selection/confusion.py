@@ -4,8 +4,8 @@ A set S leaves classes p and q confused to the degree
 
     c_pq(S) = product over i in S of rho_i(p, q) ** (weight_i * rate_i * horizon)
 
-where rho is the Bhattacharyya coefficient. With modes, that holds for each mode a of p and b of q,
-and c_pq is the sum over them of w_a w_b c_ab.
+where rho is the Bhattacharyya coefficient, and a `selection_weight` stands in for the weight. With
+modes, that holds for each mode a of p and b of q, and c_pq is the sum over them of w_a w_b c_ab.
 
 The solvers work with *evidence*, -log c_ab, because it adds up over sensors. A *pair* is two modes
 of different classes; with one mode to a class, it is two classes. None is left out. Without a
@@ -60,9 +60,8 @@ class Confusion:
         pairs = mode_pairs(model.modes)
         evidence = np.empty((len(model.sensors), len(pairs[0])))
         for row, sensor in zip(evidence, model.sensors, strict=True):
-            readings = model.horizon and min(
-                sensor.emission.weight * sensor.source.rate * model.horizon, 1e100
-            )
+            weight = sensor.emission.selection_weight or sensor.emission.weight
+            readings = model.horizon and min(weight * sensor.source.rate * model.horizon, 1e100)
             row[:] = sensor_evidence(sensor.emission.mode_likelihood, pairs, readings)
         costs = np.array([sensor.cost for sensor in model.sensors], float)
         platforms = np.array(model.platform_ids, np.intp)

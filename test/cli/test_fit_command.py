@@ -72,7 +72,7 @@ def test_weights_do_not_shorten_the_horizon_of_selection(fit):
     readings = [
         sensor.emission.weight * sensor.source.rate * model.horizon for sensor in model.sensors
     ]
-    assert np.mean(readings) == pytest.approx(1.5, rel=0.02)
+    assert np.mean(readings) == pytest.approx(3, rel=0.02)
 
 
 def test_a_column_that_only_names_the_group_loses_weight_when_groups_are_held_out(fit):

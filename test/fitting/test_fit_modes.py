@@ -1,20 +1,19 @@
 """The fit finds modes where the data has them, and only there."""
 
+from dataclasses import replace
+
 import numpy as np
 import pytest
 import yaml
 
 from rmpis_ros import Engine, load_model
 from rmpis_ros.datasets.dataset import Column, Dataset
-from rmpis_ros.datasets.features import Feature, encode
+from rmpis_ros.datasets.features import encode
 from rmpis_ros.fitting.config import FitConfig
-from rmpis_ros.fitting.cross_validation import CrossValidation
+from rmpis_ros.fitting.cross_validation import HeldOut, Split
 from rmpis_ros.fitting.fit import fit
 from rmpis_ros.fitting.folds import time_folds
-from rmpis_ros.fitting.hyperparameters import Hyperparameters
-from rmpis_ros.fitting.training_set import TrainingSet
-from rmpis_ros.fitting.transition_rates import TransitionRates, _Stretches
-from support.models import make_model
+from rmpis_ros.fitting.rates import Filter, Rates
 from support.tables import noisy_rows, write_rows
 
 
@@ -123,36 +122,30 @@ def test_any_small_log_gives_a_model(tmp_path, seed):
 def test_rates_are_tried_by_the_algorithm_that_the_engine_runs(tmp_path):
     _, *rows = ratio_rows(300, 0)
     low, high, _, names = map(np.array, zip(*rows, strict=True))
-    labels, columns = (
-        (names == "seal").astype(int),
-        [Feature.of(Column(low)), Feature.of(Column(high))],
-    )
-    task = TrainingSet(columns, labels, time_folds(labels), 1 - np.eye(2), np.arange(2), 2, 0)
-    scorer = CrossValidation(task).scorer(Hyperparameters(modes=3, bins=64))
-    fold, order = scorer.folds[0], np.flatnonzero(task.folds == 0)
-    found, _ = _Stretches(scorer, fold, order, (0, 1), np.array([1, 0.5])).beliefs(
-        TransitionRates(0.1, 0.4, 0.8)
-    )
+    labels, columns = (names == "seal").astype(int), {"low": Column(low), "high": Column(high)}
+    dataset = encode(Dataset(tmp_path, ("rock", "seal"), labels, columns))
+    model = fit(dataset, FitConfig(modes=1), print, lambda done: None).model
+    held_out = HeldOut(Split(dataset, time_folds(labels), model, 0), model, modes=3)
+    held_out.weigh(np.array([1, 0.5]))
+    found = Filter(held_out, (0, 1)).beliefs(Rates(0.1, 0.4, 0.8))
 
-    spans = [fold.modes.span(index) for index in range(2)]
-    sensors = [
-        {
-            "name": ("low", "high")[i],
-            "weight": weight,
-            "bins": list(column.edges.values),
-            "likelihood": [np.exp(fold.table(i)[span, :-1]).tolist() for span in spans],
-        }
-        for i, (column, weight) in enumerate(zip(columns, (0.8, 0.4), strict=True))
-    ]
-    keys = {
-        "classes": ["rock", "seal"],
-        "penalties": [[0, 1], [1, 0]],
-        "switch_rate": 0.1,
-        "mode_rate": 0.4,
-    }
-    modes = [fold.modes.weights[span].tolist() for span in spans]
-    engine = Engine(make_model(tmp_path, sensors=sensors, modes=modes, horizon=1, **keys))
-    for step, row in enumerate(order):
+    own = held_out.models[0]
+    sensors = [x.with_emission(weight=w) for x, w in zip(own.sensors, (0.8, 0.4), strict=True)]
+    engine = Engine(replace(own, sensors=tuple(sensors), switch_rate=0.1, mode_rate=0.4))
+    for step, row in enumerate(held_out.split.in_order[0][0]):
         engine.observe(step, "low", low[row])
         engine.observe(step, "high", high[row])
-        assert engine.classifications()[0].belief["seal"] == pytest.approx(found[step, 1], abs=1e-4)
+        assert engine.classifications()[0].belief["seal"] == pytest.approx(found[1, step], abs=1e-4)
+
+
+def test_the_same_rows_give_the_same_file_and_another_seed_much_the_same(rmpis, tmp_path):
+    table, path = write_rows(tmp_path / "a.csv", ratio_rows(1200, 0)), tmp_path / "m.yaml"
+
+    def fitted(*flags):
+        flags = "--label", "kind", "--budget", 2, "--failures", 0, "--json", *flags
+        return rmpis("fit", table, "-o", path, *flags).json["held_out"], path.read_text()
+
+    first, other = fitted(), fitted("--seed", 1)
+    assert (fitted() == first, other == first) == (True, False)
+    assert other[0]["selected"] == first[0]["selected"]
+    assert other[0]["error"] == pytest.approx(first[0]["error"], abs=0.03)
