@@ -1,16 +1,18 @@
 """`rmpis fit` and `rmpis evaluate` on real sensors, against a random forest.
 
 The forest is scikit-learn's: 30 trees with balanced classes, on the K sensors that it finds most
-important, and trained again for each loss. Every figure is on rows that no fit saw.
+important, and trained again for each loss. In time it is followed by the Markov smoothing that does
+best on the test rows, which flatters it. Every figure is on rows that no fit saw.
 
     python benchmarks/real_data.py
 """
 
 import tempfile
+import time
 from collections.abc import Iterator
+from concurrent.futures import ProcessPoolExecutor
 from dataclasses import replace
-from functools import cache
-from itertools import combinations
+from itertools import combinations, product
 from pathlib import Path
 from statistics import geometric_mean
 from typing import Any
@@ -34,14 +36,16 @@ BUDGETS = (5, 1), (8, 2)
 UNITS = "torso", "right_arm", "left_arm", "right_leg", "left_leg"
 RULES = "most_likely", "expected", "minimax"
 CHOICES = "ours", "Algorithm 1", "Algorithm 2", "top-K", "random"
+SWITCHES = 1e-4, 1e-3, 0.01, 0.03, 0.1, 0.3, 0.6, 1.0
+SEEDS = 5
 PENALTY_DRAWS = 3
 VESSEL_FOLDS = 4
 
 Rows = Iterator[list[Any]]
 
 
-def forest_error(name: str, budget: int, failures: int) -> float:
-    """The forest's worst class-balanced error."""
+def forest_errors(name: str, budget: int, failures: int, seed: int) -> tuple[float, float]:
+    """The forest's worst class-balanced error; and with nothing lost, its least after smoothing."""
     train, test = (
         pd.read_csv(reference_table(f"{name}_{part}")).drop(columns="run", errors="ignore")
         for part in ("train", "test")
@@ -49,20 +53,39 @@ def forest_error(name: str, budget: int, failures: int) -> float:
     seen, truth = train.pop("label"), test.pop("label")
 
     def grown(columns: list[str]) -> RandomForestClassifier:
-        forest = RandomForestClassifier(30, class_weight="balanced", random_state=0)
+        forest = RandomForestClassifier(30, class_weight="balanced", random_state=seed)
         return forest.fit(train[columns], seen)
 
-    ranked = train.columns[np.argsort(-grown(list(train)).feature_importances_)]
-    left = map(list, combinations(ranked[:budget], budget - failures))
-    return max(1 - balanced_accuracy_score(truth, grown(each).predict(test[each])) for each in left)
+    def error(labels: object) -> float:
+        return float(1 - balanced_accuracy_score(truth, labels))
+
+    chosen = list(train.columns[np.argsort(-grown(list(train)).feature_importances_)][:budget])
+    left = map(list, combinations(chosen, budget - failures))
+    whole = grown(chosen)
+    votes = whole.predict_proba(test[chosen]) + 0.01
+    return (
+        max(error(grown(each).predict(test[each])) for each in left),
+        min(error(whole.classes_[smoothed(votes, switch)]) for switch in SWITCHES),
+    )
 
 
-@cache
+def smoothed(votes: np.ndarray, switch: float) -> list[int]:
+    """The labels of a Markov filter, in which the class is drawn afresh with this chance a row."""
+    belief, labels = np.full(votes.shape[1], 1 / votes.shape[1]), []
+    for row in votes:
+        belief = ((1 - switch) * belief + switch / len(belief)) * row
+        belief /= belief.sum()
+        labels.append(int(belief.argmax()))
+    return labels
+
+
 def measured(folder: Path, name: str, budget: int, failures: int, *flags: object) -> dict[str, Any]:
     """What `evaluate` gives on the test file, for a model fitted to the training file."""
+    began = time.process_time()
     model = fit(folder, name, "--budget", budget, "--failures", failures, *flags)
+    cost = {"seconds": time.process_time() - began, "KB": model.stat().st_size / 1000}
     result = rmpis("evaluate", model, reference_table(f"{name}_test"), "--label", "label")
-    return result | {"modes": len(load_model(model).modes)}
+    return result | cost | {"modes": len(load_model(model).modes)}
 
 
 def worst_errors(result: dict[str, Any]) -> list[float]:
@@ -70,35 +93,43 @@ def worst_errors(result: dict[str, Any]) -> list[float]:
     return [each["worst_error"] for each in (result, *result["baselines"].values())]
 
 
-def against_the_forest(folder: Path) -> Rows:
-    """The worst errors of the bare commands, of the forest, and of other sets of our model."""
-    ratios = []
-    for name in NAMES:
-        for limits in BUDGETS:
-            result, forest = measured(folder, name, *limits), forest_error(name, *limits)
-            ours, *others = worst_errors(result)
-            ratios.append(ours / forest)
-            yield [
-                f"{name} {limits[0]}, {limits[1]}",
-                result["modes"],
-                ours,
-                forest,
-                ratios[-1],
-                *others,
-            ]
-    yield ["geometric mean", "", "", "", geometric_mean(ratios), *[""] * len(others)]
+def trial(name: str, limits: tuple[int, int], seed: int) -> dict[str, float]:
+    """One seed of the bare commands, and of the forest."""
+    with tempfile.TemporaryDirectory() as folder:
+        result = measured(Path(folder), name, *limits, "--seed", seed)
+    forest, smooth = forest_errors(name, *limits, seed)
+    return dict(zip(CHOICES, worst_errors(result), strict=True)) | {
+        "forest": forest,
+        "by row": result["error"],
+        "in time": result["in_time"]["error"],
+        "smoothed forest": smooth,
+        "ECE": result["in_time"]["calibration_error"],
+        **{key: result[key] for key in ("modes", "seconds", "KB")},
+    }
 
 
-def in_time(folder: Path) -> Rows:
-    """Error and calibration error with nothing lost, row by row and through the engine."""
-    figures = []
-    for name in NAMES:
-        for limits in BUDGETS:
-            result = measured(folder, name, *limits)
-            ways = result, result["in_time"]
-            figures.append([way[key] for key in ("error", "calibration_error") for way in ways])
-            yield [f"{name} {limits[0]}, {limits[1]}", *figures[-1]]
-    yield ["mean", *np.mean(figures, axis=0).tolist()]
+def against_the_forest() -> None:
+    """Means over the seeds, each with its standard deviation."""
+    cases = list(product(NAMES, BUDGETS, range(SEEDS)))
+    with ProcessPoolExecutor() as pool:
+        trials = pd.DataFrame(pool.map(trial, *zip(*cases, strict=True)))
+    trials["ratio"] = trials["ours"] / trials["forest"]
+    trials["seed"] = [seed for _, _, seed in cases]
+    by_data = trials.groupby([[f"{name} {k}, {a}" for name, (k, a), _ in cases]], sort=False)
+    overall = trials.groupby("seed").mean()
+    overall["ratio"] = trials.groupby("seed")["ratio"].agg(geometric_mean)
+    groups = [*((name, each) for (name,), each in by_data), ("mean", overall)]
+    for title, columns, digits in (
+        ("Worst error; the mean ratio is geometric", ["ours", "forest", "ratio"], 3),
+        ("Worst error of other sets in our model", list(CHOICES[1:]), 3),
+        ("Error with nothing lost", ["by row", "in time", "smoothed forest", "ECE"], 3),
+        ("The fit", ["modes", "seconds", "KB"], 1),
+    ):
+        rows = (
+            [name, *(f"{x[c].mean():.{digits}f} ± {x[c].std():.{digits}f}" for c in columns)]
+            for name, x in groups
+        )
+        print_table(title, ["data, K, A", *columns], rows)
 
 
 def platforms(folder: Path) -> Rows:
@@ -163,12 +194,9 @@ def _costs(model: Model, rows: Dataset[Feature], selected: tuple[int, ...]) -> l
 def main() -> None:
     """Print each table."""
     errors = ["data, K, A", "error, nothing lost", *CHOICES]
-    peers = ["data, K, A", "modes", "ours", "forest", "ratio", *CHOICES[1:]]
-    ways = [f"{what}, {how}" for what in ("error", "ECE") for how in ("by row", "in time")]
+    against_the_forest()
     with tempfile.TemporaryDirectory() as name:
         folder = Path(name)
-        print_table("Worst error", peers, against_the_forest(folder))
-        print_table("In time", ["data, K, A", *ways], in_time(folder))
         print_table("Worst error, with platforms", errors, platforms(folder))
         print_table("Worst error, on unseen vessels", errors, harbour(folder))
         print_table("Decision rules", ["data", "measure", *RULES], rules(folder))

@@ -51,5 +51,8 @@ COLUMNS = 20_000
 TABLE_CELLS = 250_000_000
 """Cells that fitting or evaluation holds in memory."""
 
+SPANS = 100_000
+"""Spans in a logbook, once neighbours of one class are merged."""
+
 BAG_BLOCK = 2**30
 """Bytes that one chunk or message of a bag may unpack to."""

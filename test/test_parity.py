@@ -88,11 +88,12 @@ def test_a_dataset_has_the_symbols(draw, form):
     if form == "table":
         dataset = read_table(draw.table(), Layout("label", model=model))
     else:
+        from rmpis_ros.datasets.bags.logbook_rows import Style
         from rmpis_ros.datasets.bags.reader import LabelledBags, Labels
         from rmpis_ros.datasets.bags.timeline import open_legs
 
         with open_legs([draw.bag()]) as legs:
-            bags = LabelledBags(legs, Labels(None, [draw.logbook()]), print)
+            bags = LabelledBags(legs, Labels(None, [draw.logbook()], Style()), Address(), print)
             dataset, _ = bags.read(model, Address(), float)
     found = {
         (row, name): symbol

@@ -1,12 +1,14 @@
 """The flags that say where the selector is, shared by `replay`, `check` and `play`."""
 
 import argparse
+from dataclasses import replace
 
 from rmpis_ros.cli.common import checked
+from rmpis_ros.errors import InputError
 from rmpis_ros.model.ros_names import topic_name
 from rmpis_ros.model.types import Model
 from rmpis_ros.simulation.messages import GROUND_TRUTH_TOPIC
-from rmpis_ros.sources.routes import Address, namespace_name, remap_rule
+from rmpis_ros.sources.routes import TF_STATIC_TOPIC, TF_TOPIC, Address, namespace_name, remap_rule
 
 
 def add_address(parser: argparse.ArgumentParser) -> None:
@@ -44,8 +46,14 @@ def add_sim_time(parser: argparse.ArgumentParser) -> None:
     )
 
 
-def address_of(arguments: argparse.Namespace, model: Model) -> Address:
-    """What those flags say."""
+def address_of(arguments: argparse.Namespace, model: Model | None) -> Address:
+    """What those flags say. With no model yet, only transforms can be remapped."""
     use_sim_time = getattr(arguments, "use_sim_time", False)
     address = Address(arguments.namespace, arguments.diagnostics_topic, (), use_sim_time)
+    if model is None:
+        if any(old not in (TF_TOPIC, TF_STATIC_TOPIC) for old, _ in arguments.remap):
+            raise InputError(
+                "--remap goes with --like, or is of /tf; a new model names the bag's own topics"
+            )
+        return replace(address, remap=tuple(arguments.remap))
     return address.remapped(arguments.remap, model, GROUND_TRUTH_TOPIC)

@@ -8,9 +8,13 @@ from typing import TYPE_CHECKING
 
 from rmpis_ros.cli.address import add_address
 from rmpis_ros.cli.common import checked, warn
+from rmpis_ros.datasets.bags.logbook_columns import column_rule
+from rmpis_ros.datasets.bags.logbook_rows import Style
 from rmpis_ros.datasets.bags.time_zones import read_zone
 from rmpis_ros.errors import InputError
 from rmpis_ros.files.csv_stream import is_bag
+from rmpis_ros.files.scalars import POSITIVE
+from rmpis_ros.sources.routes import Address
 
 if TYPE_CHECKING:
     from rmpis_ros.datasets.bags.reader import LabelledBags
@@ -26,7 +30,7 @@ def add_dataset(parser: argparse.ArgumentParser) -> None:
         metavar="LOG",
         type=Path,
         nargs="+",
-        help="one or more bags, or a CSV file with a header",
+        help="one or more bags, or one or more CSV files with a header",
     )
     add("--label", metavar="NAME", help="the column, or the bag's topic, that has the classes")
     add(
@@ -38,6 +42,16 @@ def add_dataset(parser: argparse.ArgumentParser) -> None:
         help="for bags: the start, end and class of each span; give it once, or once for each bag",
     )
     add(
+        "--logbook-columns",
+        metavar="PART=NAME",
+        type=checked(column_rule),
+        nargs="+",
+        action="extend",
+        default=[],
+        help="its columns for start, end or duration, class and track, if they are not recognised",
+    )
+    add("--frame-rate", metavar="HZ", type=checked(POSITIVE), help="of a logbook's h:mm:ss:ff")
+    add(
         "--timezone", metavar="ZONE", type=checked(read_zone), help="of the logbook, such as +01:00"
     )
     add("--time", metavar="COLUMN", help="a table's clock, by which rates are measured")
@@ -45,9 +59,8 @@ def add_dataset(parser: argparse.ArgumentParser) -> None:
     add_address(parser)
 
 
-def table_of(arguments: argparse.Namespace, *table_flags: str) -> Path | None:
-    """The table, or None if the logs are bags. Flags that do not go with either are refused."""
-    first, *others = arguments.logs
+def tables_of(arguments: argparse.Namespace, *table_flags: str) -> list[Path]:
+    """The tables; none if the logs are bags. Flags that do not go with either are refused."""
     if all(map(_is_bag, arguments.logs)):
         if bool(arguments.label) == bool(arguments.logbook):
             raise InputError(
@@ -56,26 +69,28 @@ def table_of(arguments: argparse.Namespace, *table_flags: str) -> Path | None:
         for flag in ("time", *table_flags):
             if getattr(arguments, flag) is not None:
                 raise InputError(f"--{flag} is for tables, as a bag says that itself; remove it")
-        return None
-    table: Path = next(each for each in arguments.logs if not _is_bag(each))
-    if not table.exists():
-        raise InputError(f"{table}: cannot read: No such file or directory")
-    if others:
-        raise InputError(f"{table} is no bag; give one table, or any number of bags")
+        return []
+    tables = [each for each in arguments.logs if not _is_bag(each)]
+    for table in tables:
+        if not table.exists():
+            raise InputError(f"{table}: cannot read: No such file or directory")
+    if len(tables) < len(arguments.logs):
+        raise InputError(f"{tables[0]} is no bag; give either tables or bags")
     if arguments.logbook or not arguments.label:
-        raise InputError(f"{first} is a table; name its column of classes with --label")
-    return table
+        raise InputError(f"{tables[0]} is a table; name its column of classes with --label")
+    return tables
 
 
 @contextmanager
-def open_bags(arguments: argparse.Namespace) -> Iterator["LabelledBags"]:
+def open_bags(arguments: argparse.Namespace, address: Address) -> Iterator["LabelledBags"]:
     """The bags, with their truth."""
     from rmpis_ros.datasets.bags.reader import LabelledBags, Labels
     from rmpis_ros.datasets.bags.timeline import open_legs
 
-    labels = Labels(arguments.label, arguments.logbook, arguments.timezone, arguments.encoding)
+    columns = dict(arguments.logbook_columns)
+    style = Style(arguments.timezone, arguments.encoding, columns, arguments.frame_rate)
     with open_legs(arguments.logs) as legs:
-        yield LabelledBags(legs, labels, warn)
+        yield LabelledBags(legs, Labels(arguments.label, arguments.logbook, style), address, warn)
 
 
 def _is_bag(path: Path) -> bool:

@@ -11,9 +11,9 @@ from pathlib import Path
 
 from rmpis_ros.cli.address import address_of
 from rmpis_ros.cli.common import add_json, add_model, checked, open_model, print_json, warn
-from rmpis_ros.cli.datasets import add_dataset, open_bags, table_of
+from rmpis_ros.cli.datasets import add_dataset, open_bags, tables_of
 from rmpis_ros.datasets.dataset import Column, Dataset
-from rmpis_ros.datasets.tables.reader import Layout, read_table
+from rmpis_ros.datasets.tables.reader import Layout, read_tables
 from rmpis_ros.errors import InputError
 from rmpis_ros.evaluation.comparison import evaluate
 from rmpis_ros.evaluation.rows import rows_for, with_strangers
@@ -97,12 +97,12 @@ def run(arguments: argparse.Namespace) -> int:
 
 
 def _read(arguments: argparse.Namespace, model: Model, needed: tuple[str, ...]) -> Dataset[Column]:
-    table = table_of(arguments)
+    tables, address = tables_of(arguments), address_of(arguments, model)
     with progress("reading") as report:
-        if table is not None:
+        if tables:
             layout = Layout(arguments.label, time=arguments.time, model=model, required=needed)
-            dataset = read_table(table, layout, arguments.encoding, warn, report)
+            dataset = read_tables(tables, layout, arguments.encoding, warn, report)
         else:
-            with open_bags(arguments) as bags:
-                dataset, _ = bags.read(model, address_of(arguments, model), report)
+            with open_bags(arguments, address) as bags:
+                dataset, _ = bags.read(model, address, report)
     return dataset

@@ -1,4 +1,4 @@
-"""Make a calibrated model from bags with a logbook, or from a labelled table.
+"""Make a calibrated model from bags with a logbook, or from labelled tables.
 
 From bags it finds the fields that could be sensors, and wires each to its topic and status. In a
 table each column is a sensor; keep the rows in time order. All is chosen on held-out data, for the
@@ -16,11 +16,11 @@ from typing import TYPE_CHECKING
 from rmpis_ros.arrays import FloatArray
 from rmpis_ros.cli.address import address_of
 from rmpis_ros.cli.common import add_json, checked, open_model, print_json, warn
-from rmpis_ros.cli.datasets import add_dataset, open_bags, table_of
+from rmpis_ros.cli.datasets import add_dataset, open_bags, tables_of
 from rmpis_ros.datasets.dataset import Dataset
 from rmpis_ros.datasets.features import Feature, encode
 from rmpis_ros.datasets.patterns import Patterns
-from rmpis_ros.datasets.tables.reader import Layout, read_table
+from rmpis_ros.datasets.tables.reader import Layout, read_tables
 from rmpis_ros.errors import InputError
 from rmpis_ros.files.atomic import write_text
 from rmpis_ros.files.matrix.reader import read_matrix
@@ -34,7 +34,6 @@ from rmpis_ros.model.ros_names import message_type
 from rmpis_ros.model.shipped import locate
 from rmpis_ros.report.fit import assessment_json, show_summary, show_views, show_wiring
 from rmpis_ros.report.terminal import console, progress
-from rmpis_ros.sources.routes import Address
 
 if TYPE_CHECKING:
     from rmpis_ros.datasets.discovery.wiring import Wired
@@ -157,22 +156,22 @@ def _read(
         type=arguments.type or NUMBER_TYPE,
         field=arguments.field and arguments.field.text,
     )
-    path, left = table_of(arguments, "group", "rate", "type", "field"), None
+    tables, left = tables_of(arguments, "group", "rate", "type", "field"), None
     if arguments.like is not None:
         for flag in ("sensors", "ignore", "categorical", "type", "field", "origin"):
-            if getattr(arguments, flag) and (flag, bool(path)) != ("ignore", True):
+            if getattr(arguments, flag) and (flag, bool(tables)) != ("ignore", True):
                 raise InputError(
                     f"--like keeps the model's sensors; edit that, and remove --{flag}"
                 )
         config = like(config, arguments.like, open_model(arguments.like))
     with progress("reading") as report:
-        if path is None:
+        if not tables:
             dataset, sensors, settings, left = _read_bags(arguments, config, report)
             config = replace(config, sensors=sensors, settings={**config.settings, **settings})
         else:
-            flags = ("label", "group", "ignore", "categorical", "time", "sensors")
+            flags = ("label", "group", "ignore", "categorical", "time", "sensors", "rate")
             layout = Layout(**{x: getattr(arguments, x) for x in flags}, model=config.like)
-            dataset = read_table(path, layout, arguments.encoding, warn, report)
+            dataset = read_tables(tables, layout, arguments.encoding, warn, report)
     if config.like is not None:
         dataset = in_terms_of(config.like, dataset, warn)
     return encode(dataset), config, left
@@ -181,17 +180,15 @@ def _read(
 def _read_bags(
     arguments: argparse.Namespace, config: FitConfig, report: Callable[[float], None]
 ) -> Wired:
-    with open_bags(arguments) as bags:
+    address = address_of(arguments, config.like)
+    with open_bags(arguments, address) as bags:
         from rmpis_ros.datasets.discovery.candidates import FieldFilter
         from rmpis_ros.datasets.discovery.wiring import discover, measure_again
 
         if (model := config.like) is not None:
-            return measure_again(bags, model, config.sensors, address_of(arguments, model), report)
-        if arguments.remap:
-            raise InputError("--remap goes with --like; a new model names the bag's own topics")
+            return measure_again(bags, model, config.sensors, address, report)
         flags = "sensors", "ignore", "categorical"
         wanted = FieldFilter(*(Patterns(f"--{x}", getattr(arguments, x)) for x in flags))
-        address = Address(arguments.namespace, arguments.diagnostics_topic)
         return discover(bags, wanted, arguments.origin, address, report)
 
 

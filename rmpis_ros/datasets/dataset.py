@@ -79,6 +79,13 @@ def with_classes(
     return dataset, others
 
 
+def can_hold_out(groups: IntArray, labels: IntArray) -> bool:
+    """Whether most classes are in more than one group."""
+    classes = int(labels.max(initial=0)) + 1
+    spread = np.bincount(np.unique(groups * classes + labels) % classes)
+    return bool(2 * (spread > 1).sum() > classes)
+
+
 def check_size(path: Path, cells: int) -> None:
     """Refuse a dataset that has grown past what is held in memory."""
     if cells > limits.TABLE_CELLS:

@@ -36,6 +36,10 @@ class Patterns:
             if fnmatchcase(name, plain_name(each) + tail)
         )
 
+    def fitting(self, *names: str) -> set[str]:
+        """The patterns that fit one of these, or are the start of its path."""
+        return {each for each in self.globs if Patterns("", [each]).match(*names)}
+
     def check(self, kind: str, known: Iterable[str]) -> None:
         """Refuse a pattern that has matched nothing."""
         for each in self._unused:

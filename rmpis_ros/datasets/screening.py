@@ -18,18 +18,41 @@ BULK = "bulk data"
 # These predict the class where they were recorded, and later nothing.
 CLOCK = "a clock or a counter"
 DRIFT = "it drifts one way"
-PLACE = "a place"
+PLACE = "a place or heading of the robot itself"
+COMMAND = "a command or a plan"
+SETTING = "a setting or a state of the software"
+COMPUTER = "about the computer"
 
 _CLOCK_NAME = re.compile(
     r"(^|[/.:])[_%]*((date_?)?time|time_?stamp\w*|stamp|date|seq|sequence|n?secs?|nanosec|counter"
     r"|millis|micros)([mnu]?s)?$"
 )
 _FIELD_NAMES = {
-    r"\w*(co)?variance\w*": "a covariance",
+    r"\w*(co)?variance\w*|\w+_(var|cov)": "a covariance",
+    r"err(_\w+)?|e[pv][hv]|(\w+_)?(accuracy|uncertainty)|pos\w*_std\w*": "an error estimate",
+    r"(\w+_)?(packet|payload|buffer|bytes)(_\w+)?": BULK,
     r"(?!class_id)(\w+_)?(id|uuid|serial(_number)?)|(child_)?frame_id|ns": "an identifier",
     r"(\w+_)?(seq|sequence|counter|stamp|uptime|itow|tow)(_\w+)?|time_\w+": CLOCK,
-    r"latitude|longitude": PLACE,
+    r"(\w+_)?(dt|timestamp\w*|elapsed|duration)": CLOCK,
+    r"orientation|quaternion|q|(\w*_)?track(_\w+)?": PLACE,
+    r"percentage|(\w+_)?(capacity|remaining|soc|discharged)(_\w+)?|charge": DRIFT,
+    r"(angle|range)_(min|max|increment)|(min|max)_range|scan_time|field_of_view|radiation_type"
+    r"|(\w+_)?(status|state|mode|flags?|valid|healthy?|error|count|type|source|frame)|is_\w+"
+    r"|service|present|name|power_supply_\w+|satellites?(_\w+)?|[hvpgt]dop|fom": SETTING,
 }
+_WORDS = {
+    COMMAND: "cmd cmds command commands commanded setpoint setpoints sp goal goals desired demand "
+    "ref reference references request joy joystick teleop rc control actuator actuators pwm "
+    "throttle thrust plan planned planner waypoint waypoints trajectory mission",
+    PLACE: "latitude longitude lat lon lng easting northing utm heading yaw course cog compass "
+    "pose amcl loc location localization uwb mocap vicon",
+    SETTING: "config settings param params parameter parameters version firmware resolution "
+    "exposure calibration bias offset innovation innovations reset armed arming enable enabled "
+    "heartbeat connected ready estop failsafe timesync debug log optimizer prediction",
+    COMPUTER: "cpu gpu ram memory mem disk swap latency fps threads",
+}
+_MEASURED = frozenset(("measured", "actual", "feedback", "sensed"))
+_WORD = re.compile(r"[A-Z]?[a-z]+|[A-Z]+(?![a-z])|\d+")
 _FEW_TEXTS = 20
 _FEWEST_STEPS = 8
 _RISING, _TICKING = 0.98, 0.85  # of its steps; the others are where it wraps or starts again
@@ -38,7 +61,19 @@ _RISING, _TICKING = 0.98, 0.85  # of its steps; the others are where it wraps or
 def unfit_name(name: str) -> str:
     """Why a field of this name is no sensor; empty if it may be one."""
     reasons = (why for pattern, why in _FIELD_NAMES.items() if re.fullmatch(pattern, name))
-    return CLOCK if has_clock_name(name) else next(reasons, "")
+    return CLOCK if has_clock_name(name) else next(reasons, "") or unfit_words(name)
+
+
+def unfit_words(text: str) -> str:
+    """Why a topic, type or field with these words is no measurement; empty if it may be one."""
+    words = words_of(text)
+    reasons = (why for why, some in _WORDS.items() if words.intersection(some.split()))
+    return next((x for x in reasons if x != COMMAND or words.isdisjoint(_MEASURED)), "")
+
+
+def words_of(text: str) -> set[str]:
+    """In lower case, however they are joined."""
+    return {word.casefold() for word in _WORD.findall(text)}
 
 
 def unfit_values(column: Column, is_asked: bool, has_order: bool = True) -> str:

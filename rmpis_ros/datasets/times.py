@@ -2,11 +2,15 @@
 
 import re
 from contextlib import suppress
-from datetime import date
+from datetime import date, timedelta
 from typing import NamedTuple
 
 from rmpis_ros.files.cells import fold, read_number
 
+DAY = 86400
+"""In seconds."""
+
+_SERIALS = 36_526, 73_051  # the years 2000 to 2100, in days since 1899-12-30
 _MONTHS = ("jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec")
 _UNITS = {"h": 3600.0, "m": 60.0, "s": 1.0}
 _HEADING_UNITS = {
@@ -16,6 +20,7 @@ _HEADING_UNITS = {
     "s(ecs?|econds)?": 1.0,
     "min(s|utes)?": 60.0,
     "h(rs?|ours)?": 3600.0,
+    "days": DAY,
 }
 _LAST_WORD = re.compile(r"(?:^|[ _.\[(-]+)([a-zμ]+)[\])]?$")
 _AMOUNT = re.compile(
@@ -59,7 +64,7 @@ class Moment(NamedTuple):
     def elapsed(self) -> float:
         """Seconds on some one clock, by which moments that are written alike can be compared."""
         day = (self.days[0] - date(1970, 1, 1)).days if self.days else 0
-        return 86400 * day + self.seconds - (self.offset or 0)
+        return DAY * day + self.seconds - (self.offset or 0)
 
 
 def unit_of(heading: str) -> float | None:
@@ -77,6 +82,14 @@ def without_unit(heading: str) -> str:
 def unix_scale(number: float) -> float | None:
     """If a number is so large that it counts from 1970, how many of its units make a second."""
     return next((scale for least, scale in _UNIX if number >= least), None)
+
+
+def spreadsheet_date(number: float) -> Moment | None:
+    """The date and time that a spreadsheet would store as this number, if that is likely."""
+    if not _SERIALS[0] <= number < _SERIALS[1]:
+        return None
+    day = date(1899, 12, 30) + timedelta(days=int(number))
+    return Moment(round(number % 1 * DAY, 2), days=(day,), is_of_day=True)
 
 
 def read_moment(text: str, mark: str = ".", unit: float | None = None) -> Moment | None:

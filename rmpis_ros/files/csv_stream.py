@@ -195,4 +195,6 @@ def _likeliest_separator(text: str) -> str:
         return max(widths.values(), default=0)
 
     best = max(_SEPARATORS, key=agreement)
+    if agreement(" ") > 2 * max(agreement(best), 1):  # as R writes by default
+        return " "
     return best if agreement(best) else ","

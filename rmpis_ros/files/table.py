@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from itertools import chain, islice
 from pathlib import Path
@@ -27,24 +27,38 @@ _REST_OF_INDEX = re.compile(r"\s*(\w+\s*[\])]|\d+$)")
 
 @contextmanager
 def open_table(
-    path: Path, expected: Sequence[str], encoding: str | None, notify: Notify
+    path: Path,
+    expected: Sequence[str],
+    encoding: str | None,
+    notify: Notify,
+    is_heading: Callable[[str], bool] | None = None,
 ) -> Iterator[Table]:
-    """Open the table whose header is the first row to have one of the `expected` names."""
+    """Open the table whose header is the first row to have one of the `expected` names.
+
+    With `is_heading`, that recognises them instead, and a table may have no header at all.
+    """
+    wanted = {_spellings(name)[-1] for name in expected}
     with open_csv(path, encoding) as stream:
-        yield Table(stream, expected, notify)
+        recognises = is_heading or (lambda cell: _spellings(cell)[-1] in wanted)
+        yield Table(stream, _take_header(stream, recognises, bool(is_heading)), notify)
 
 
 class Table:
     """An open table. Its rows can be read once."""
 
-    def __init__(self, stream: CsvStream, expected: Sequence[str], notify: Notify) -> None:
+    def __init__(self, stream: CsvStream, header: Row, notify: Notify) -> None:
         self.path = stream.path
         self.notify = notify
         self.mark = "."
         """The decimal mark, known from the first block on."""
-        self._stream = stream
-        self._header = _take_header(stream, expected)
-        self.names = tuple(cell.strip() for cell in self._header.cells)
+        self._stream, self._header = stream, header
+        self.has_header = header.line > 0
+        """If it has none, its columns are named 1, 2 and so on."""
+        self._blocks: Iterator[Block] | None = None
+        self._name(header.cells)
+
+    def _name(self, names: Iterable[str]) -> None:
+        self.names = tuple(each.strip() for each in names)
         """The name of each column; empty where the header has none."""
         self._spellings: list[dict[str, list[int]]] = [{}, {}, {}]
         for column, name in enumerate(self.names):
@@ -85,6 +99,14 @@ class Table:
 
     def blocks(self) -> Iterator[Block]:
         """The rows below the header. There is at least one."""
+        return self._blocks or self._read_blocks()
+
+    def recast(self, names: Iterable[str], blocks: Iterator[Block]) -> None:
+        """Have these columns and rows from now on, which were made from its own."""
+        self._name(names)
+        self._blocks = blocks
+
+    def _read_blocks(self) -> Iterator[Block]:
         blocks = filter(len, map(self._without_headers, self._all_blocks()))
         block = next(blocks, None)
         if block is None:
@@ -116,6 +138,8 @@ class Table:
 
     def _fitted(self, row: Row) -> list[str]:
         width = len(self.names)
+        if not self.has_header:  # Audacity and ELAN leave out a blank last cell
+            row.cells.extend([""] * (width - len(row.cells)))
         if len(row.cells) < width or any(map(str.strip, row.cells[width:])):
             remedy = "complete or remove the row"
             if len(row.cells) > width:
@@ -164,21 +188,22 @@ def _spellings(name: str) -> tuple[str, str, str]:
     return name, fold(name), re.sub(r"[ _]|^#", "", fold(name))
 
 
-def _take_header(stream: CsvStream, expected: Iterable[str]) -> Row:
+def _take_header(stream: CsvStream, recognises: Callable[[str], bool], is_optional: bool) -> Row:
     """Find the header, and leave the stream on the line below it."""
     head = list(islice(stream.rows(*stream.chunk()), _HEAD_ROWS))
     if not head:
         raise InputError(f"{stream.path}: the file is empty")
-    wanted = {_spellings(name)[-1] for name in expected}
     if max(len(row.cells) for row in head) > limits.COLUMNS:
         raise InputError(f"{stream.path}: more than the limit of {limits.COLUMNS:,} columns")
     widest = max(row.filled for row in head)
 
     def merit(row: Row) -> tuple[bool, bool]:
-        named = any(_spellings(cell)[-1] in wanted for cell in row.cells)
-        return named, 2 * row.filled > widest
+        return any(map(recognises, row.cells)), 2 * row.filled > widest
 
     header = max(head, key=merit)
+    if is_optional and not merit(header)[0] and any(x.strip()[:1].isdigit() for x in header.cells):
+        stream.rewind(header.line)
+        return Row(0, [str(column + 1) for column in range(len(header.cells))])
     if not merit(header)[0] and _is_data(header):
         raise stream.error(
             header.line,
@@ -188,7 +213,11 @@ def _take_header(stream: CsvStream, expected: Iterable[str]) -> Row:
     stream.rewind(header.line + 1 + sum(cell.count("\n") for cell in header.cells))
     while not header.cells[-1].strip():
         header.cells.pop()
-    return header._replace(cells=_whole_names(header.cells, stream.separator))
+    names, below = _whole_names(header.cells, stream.separator), head[head.index(header) + 1 :]
+    is_longer = all(len(row.cells) == len(names) + 1 and row.cells[-1].strip() for row in below)
+    if is_longer and len({row.cells[0] for row in below}) == len(below) > 1:
+        names.insert(0, "")  # R gives each row a name, and that column none
+    return header._replace(cells=names)
 
 
 def _is_data(row: Row) -> bool:

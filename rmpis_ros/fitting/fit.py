@@ -34,7 +34,6 @@ from rmpis_ros.model.writer import model_text
 READINGS = 3.0
 """`weight * rate * horizon` of a usual sensor."""
 
-_FIRST_WEIGHT = 0.7  # modes are chosen at this one, and the weights after them
 _CAUTIOUS_MARGIN = 1.0  # above what any of the reference tables needs
 _FEWEST_ROWS = 20
 _MOST_ROWS = 100_000  # for the last estimate
@@ -88,7 +87,7 @@ def _estimate(
     if split.size < _FEWEST_ROWS:
         notify(f"{dataset.path}: too few rows to calibrate on; beliefs may be overconfident")
         return estimated(config.modes or 1, np.ones(count), rates), None
-    plain = _calibrated(first, dataset, np.full(count, _FIRST_WEIGHT), rates, config)
+    plain = _calibrated(first, dataset, np.ones(count), rates, config)
     held_out, favourite = choose_modes(split, plain, config.modes, lambda x: progress(x / 2))
     held_out.weigh(best_weights(held_out, favourite))
     if switches is not None:

@@ -83,7 +83,7 @@ class Guards:
             margins[outcome.unknown <= _FALSE_DOUBT] = margin
             # Neither is to be trusted alone: one rests on few mistakes, the other on the model.
             holds[bool(np.subtract(outcome.penalties, bare).max() > allowed)] = hold
-        return {"unknown_margin": margins[1], "hold": float(np.exp(holds[0]))}
+        return {"unknown_margin": margins[1], "hold": float(np.exp(fmean(holds)))}
 
     def _run(self, **keys: Any) -> _Outcome:
         model = replace(self._model, **keys)

@@ -6,12 +6,13 @@ from dataclasses import replace
 import numpy as np
 
 from rmpis_ros.fitting.cross_validation import HeldOut, Sensors, Split
-from rmpis_ros.fitting.loss import Loss, simplest
+from rmpis_ros.fitting.loss import simplest
 from rmpis_ros.fitting.mixture import most_modes
 from rmpis_ros.model.types import Model
 from rmpis_ros.selection.problem import Problem, indices
 from rmpis_ros.selection.solvers import solve
 
+_WEIGHTS = (1.0, 0.6)
 _DISCOUNTS = (0.5, 0.25, 0.1)
 
 # These bound the work.
@@ -29,22 +30,24 @@ def selected(model: Model) -> Sensors:
 def choose_modes(
     split: Split, model: Model, modes: int | None, progress: Callable[[float], None]
 ) -> tuple[HeldOut, Sensors]:
-    """Double the modes until two steps gain nothing. Each count is judged by its best set."""
+    """Double the modes until two steps gain nothing, and then compare them on the best set."""
     most = most_modes(model, split.dataset.columns)
     counts = [modes] if modes else [most >> n for n in reversed(range(most.bit_length()))]
-    found: list[tuple[HeldOut, Sensors]] = []
-    losses: list[Loss] = []
+    tried: list[HeldOut] = []
+    sets: list[Sensors] = []
+    losses: list[float] = []
     for count in counts:
-        held_out = HeldOut(split, model, count)
-        starts = selected(held_out.models[0]), *(sensors for _, sensors in found[-1:])
-        sensors = _improved(held_out, min(starts, key=lambda x: held_out.loss(x).mean))
-        found.append((held_out, sensors))
-        losses.append(held_out.loss(sensors))
+        tried.append(held_out := HeldOut(split, model, count))
+        starts = selected(held_out.models[0]), *sets[-1:]
+        _temper(held_out, starts[-1])
+        sets.append(_improved(held_out, min(starts, key=lambda x: held_out.loss(x).mean)))
+        losses.append(held_out.loss(sets[-1]).mean)
         held_out.evidence.cache_clear()
         progress(count / counts[-1])
-        if len(losses) - np.argmin([each.mean for each in losses]) > 2:
+        if len(losses) - losses.index(min(losses)) > 2:
             break
-    return found[simplest(losses)]
+    best = sets[losses.index(min(losses))]
+    return tried[simplest([each.loss(best) for each in tried])], best
 
 
 def steered(model: Model, held_out: HeldOut, favourite: Sensors) -> tuple[Model, Sensors]:
@@ -59,6 +62,16 @@ def steered(model: Model, held_out: HeldOut, favourite: Sensors) -> tuple[Model,
         if simplest([held_out.loss(tried[-1][1]), held_out.loss(favourite)]) == 0:
             return tried[-1]
     return tried[simplest([held_out.loss(sensors) for _, sensors in tried])]
+
+
+def _temper(held_out: HeldOut, sensors: Sensors) -> None:
+    """Give all sensors the better of two weights, so that modes win by more than their caution."""
+
+    def score(weight: float) -> float:
+        held_out.weigh(np.full(len(held_out.weights), weight))
+        return held_out.score(sensors)
+
+    score(min(_WEIGHTS, key=score))
 
 
 def _discounted(model: Model, favourite: Sensors, factor: float) -> Model:

@@ -14,6 +14,7 @@ from rmpis_ros.files.document import NEWEST_FORMAT
 from rmpis_ros.model.modes import Modes
 
 _WORD = re.compile(r"[A-Za-z_][A-Za-z0-9_/.-]*")
+_READABLE = 16  # bins
 _REPRESENTER = yaml.representer.SafeRepresenter()
 _RESOLVER = yaml.resolver.Resolver()
 
@@ -82,7 +83,8 @@ def model_text(draft: Draft) -> str:
             lines.append(f"  {' ' if index else '-'} {name}: {_entry(entry)}{comment}")
         if sensor.likelihood is not None:
             lines.append("    likelihood:")
-            rows = _probabilities(sensor.likelihood, len(sensor.likelihood) > len(keys))
+            is_long = "bins" in sensor.keys and sensor.likelihood.shape[1] > _READABLE
+            rows = _probabilities(sensor.likelihood, is_long or len(sensor.likelihood) > len(keys))
             # A class takes one line however many modes it has, so that the wiring stays in sight.
             for index, (key, span) in enumerate(zip(keys, spans, strict=True)):
                 own = rows[span] if len(rows) == len(modes) else [rows[index]]
@@ -119,7 +121,7 @@ def _scalar(value: Scalar) -> str:
 def _probabilities(likelihood: FloatArray, is_terse: bool = False) -> list[str]:
     """Each row rounded, with no zero, so that it still sums to exactly 1.
 
-    The rows of modes are most of a file, and nobody reads them, so they are terse.
+    Those of modes or of many bins are most of a file, and nobody reads them, so they are terse.
     """
     decimals = 7 if likelihood.shape[1] > 64 else 3 if is_terse else 5
     units = np.maximum(np.rint(likelihood * 10**decimals), 1)

@@ -1,7 +1,7 @@
 """A bag's messages as a selector would hear them: the one loop of replay, check, play and fit."""
 
 from collections import Counter
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from functools import cache
 from typing import Any, NamedTuple
 
@@ -12,6 +12,7 @@ from rmpis_ros.bags.records import Channel
 from rmpis_ros.diagnostics.topics import Topics
 from rmpis_ros.errors import InputError, quoted
 from rmpis_ros.events import Output
+from rmpis_ros.files.notices import listed
 from rmpis_ros.model.sensor import Sensor
 from rmpis_ros.model.types import Model
 from rmpis_ros.replaying.sim_clock import CLOCK, SimClock
@@ -23,6 +24,7 @@ from rmpis_ros.sources.listener import Listener
 from rmpis_ros.sources.routes import (
     DIAGNOSTIC_ARRAY,
     DIAGNOSTICS_TOPIC,
+    TF_MESSAGE,
     Address,
     Route,
     plan_routes,
@@ -143,7 +145,14 @@ class Feed:
             warnings.append(
                 f"the bag lacks {len(lacking) - _MOST_NAMED} more of the model's topics"
             )
-        return warnings
+        return warnings + self.transforms_elsewhere()
+
+    def transforms_elsewhere(self) -> list[str]:
+        """A warning if the model needs transforms, and the bag has them only on other topics."""
+        wanted = [route for route in self.routes if route.transforms]
+        if not wanted or any(map(self.topics.has, wanted)):
+            return []
+        return other_transforms(each.key for each in self.bag.channels)
 
     def _open(self, channel: Channel, route: Route, decoder: Decoder, tap: Tap | None) -> None:
         for sensor in route.sensors:
@@ -155,6 +164,14 @@ class Feed:
             route.type, [] if tap else route.paths, decoder.decode, decoder.slots_of
         )
         self.inlets[channel] = Inlet(route, decoder, picker.decode, tap)
+
+
+def other_transforms(topics: Iterable[tuple[str, str]]) -> list[str]:
+    """Given each topic and type of a bag in which no transform was heard, where they are."""
+    found = sorted({name for name, kind in topics if kind == TF_MESSAGE})
+    rules = " ".join(f"/{name.rpartition('/')[2]}:={name}" for name in found[:2])
+    remedy = f"give the robot's --namespace, or --remap {rules}"
+    return [f"the bag's transforms are on {listed(found)}; {remedy}"] if found else []
 
 
 def _check_readable(sensor: Sensor, channel: Channel, decoder: Decoder) -> None:

@@ -55,9 +55,9 @@ def show_wiring(model: Model, left: Mapping[str, str], console: Console) -> None
         table = titled_table(("left out", "topics and fields"), ())
         table.padding = (0, 1, 0, 0)
         for reason, names in reasons.items():
-            table.add_row(printable(reason), printable(_some(names)))
+            table.add_row(printable(reason), printable(_some(_by_topic(names))))
         console.print(
-            "", table, "--json lists them all. To take one too: --sensors '*' NAME", sep="\n"
+            "", table, "--json lists them all. To take one too, add --sensors '*' NAME", sep="\n"
         )
     console.print()
 
@@ -121,6 +121,14 @@ def _weakness(each: Weakness) -> str:
     if each.taken_for is None:
         return f"  {each.name}: {met}, and no class was met less"
     return f"  {each.name}: {met}, and {each.error:.1%} wrong, above all as {each.taken_for}"
+
+
+def _by_topic(names: list[str]) -> list[str]:
+    """With the many fields of a topic told by their first steps."""
+    topics: dict[str, dict[str, None]] = defaultdict(dict)
+    for topic, _, path in (name.partition(".") for name in names):
+        topics[topic][path.partition(".")[0]] = None
+    return [f"{x} ({_some([*paths])})" if any(paths) else x for x, paths in topics.items()]
 
 
 def _some(names: list[str]) -> str:

@@ -18,7 +18,7 @@ from rmpis_ros.ros.latched import Twins, only_of
 from rmpis_ros.ros.message_types import message_class, sensor_class, slots_of
 from rmpis_ros.sources.field_picker import FieldPicker
 from rmpis_ros.sources.intake import Decode
-from rmpis_ros.sources.routes import TF_TOPIC, Route, plan_routes
+from rmpis_ros.sources.routes import Route, plan_routes
 
 OnMessage = Callable[[Route, Decode | None, Any], None]
 """Takes the part of a route that a message is for, its decoder if it needs one, and the message."""
@@ -103,7 +103,7 @@ class Subscriptions:
         topic = route.transforms or str(route.cameras[0].geometry.camera_info_topic)
         listen = partial(self._listen, self.statuses, kind, topic, deliver)
         listen(qos.READINGS, undo)
-        if route.transforms != TF_TOPIC:
+        if route.is_static or not route.transforms:
             self._latched.append(partial(listen, qos.BACKLOG))
 
     def _to_readings(self, undo: ExitStack, route: Route, kind: Any, on_message: OnMessage) -> None:

@@ -12,6 +12,8 @@ from rmpis_ros.sources.markers import MARKER_TYPES, MarkerFilter
 from rmpis_ros.sources.measurements import Measurement, Origin
 from rmpis_ros.sources.places.frames import frame_of
 
+_SHIP_TYPES = ("ship_and_cargo_type", "ship_type")  # of AIS, in which 0 means "not available"
+
 
 class MessageReader:
     """Reads one sensor's messages: those of rclpy or rosbags, or nested dicts."""
@@ -28,6 +30,8 @@ class MessageReader:
         is_bare = not (sensor.has_tracks or source.score_field or sensor.lists_objects)
         self._markers = MarkerFilter(sensor) if source.type in MARKER_TYPES else None
         self._bare = self._getters[1] if is_bare and not self._markers else None
+        is_ais = field is not None and field.steps[-1] in _SHIP_TYPES
+        self._zero_is_none = is_ais and not (sensor.emission.bins or "0" in sensor.emission.columns)
         steps = place.steps if place else ()
         split = steps.index(None) if None in steps else len(steps)
         self._outer, self._inner = steps[:split], steps[split + 1 :] if None in steps else None
@@ -47,6 +51,9 @@ class MessageReader:
             found = self._listed(parts) if self._lists_objects else [_best(*parts)]
             if self._getters[3] is not None and type(found) is list:
                 self._note_frames(message, found)
+            if self._zero_is_none and type(found) is list:
+                for each in found:
+                    each.value = Drop.EMPTY if number(each.value) == 0 else each.value
         except (AttributeError, KeyError, TypeError):
             return Drop.UNREADABLE
         return found

@@ -83,7 +83,8 @@ class Route:
     cameras: list[Sensor] = field(default_factory=list)
     """The sensors whose `camera_info_topic` it is."""
     transforms: str | None = None
-    """`TF_TOPIC` or `TF_STATIC_TOPIC`, if that resolves to it."""
+    """The topic of transforms that resolves to it, if any."""
+    is_static: bool = False
 
     @property
     def has_geometry(self) -> bool:
@@ -102,7 +103,7 @@ class Route:
             for camera in self.cameras:
                 outputs += listener.camera_info(time, camera.name, whole)
             if self.transforms:
-                outputs += listener.transforms(time, whole, self.transforms == TF_STATIC_TOPIC)
+                outputs += listener.transforms(time, whole, self.is_static)
         for sensor in self.sensors:
             outputs += listener.message(time, sensor.name, message, decode)
         return outputs
@@ -118,6 +119,15 @@ class Route:
         ):
             return []
         return [path for sensor in self.sensors for _, path in sensor.paths]
+
+
+def transform_topics(resolve: Callable[[str], str]) -> dict[str, tuple[str, bool]]:
+    """By its full name, each topic of transforms and whether they are static.
+
+    Nav2's launch files move them into the robot's namespace, so those are heard too.
+    """
+    names = "tf", "tf_static", TF_TOPIC, TF_STATIC_TOPIC
+    return {resolve(name): (name, name.endswith("static")) for name in names}
 
 
 def plan_switches(model: Model, resolve: Callable[[str], str]) -> dict[str, set[str]]:
@@ -146,6 +156,7 @@ def plan_routes(model: Model, diagnostics_topic: str, resolve: Callable[[str], s
         if sensor.geometry.camera_info_topic:
             route(sensor.geometry.camera_info_topic, CAMERA_INFO).cameras.append(sensor)
     if model.frame and any(sensor.place_field for sensor in model.sensors):
-        for topic in (TF_TOPIC, TF_STATIC_TOPIC):
-            route(topic, TF_MESSAGE).transforms = topic
+        for topic, is_static in transform_topics(resolve).values():
+            each = route(topic, TF_MESSAGE)
+            each.transforms, each.is_static = topic, is_static
     return list(routes.values())

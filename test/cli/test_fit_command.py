@@ -4,7 +4,7 @@ import yaml
 
 from rmpis_ros.engine.engine import Engine
 from rmpis_ros.model.reader import load_model
-from support.tables import FORMS, noisy_rows, write_rows
+from support.tables import FORMS, noisy_rows, saved, write_rows
 
 
 @pytest.fixture
@@ -189,9 +189,55 @@ def test_a_clock_that_may_be_in_milliseconds_is_read_so_by_its_name_or_told_of(f
     assert list(map(fitted, ("millis", "t_ms", "t"))) == [(10, False), (10, False), (0.01, True)]
 
 
-def test_a_table_that_names_the_sensor_in_each_row_is_refused(fit):
-    rows = [["ab"[n % 2], n * 7 % 5, "xy"[n // 20]] for n in range(40)]
-    assert "a column of its own" in fit([["topic", "value", "kind"], *rows]).err
+@pytest.mark.parametrize("is_sorted", [False, True])
+def test_a_table_with_a_row_for_each_reading_gives_the_wide_ones_model(fit, is_sorted):
+    (*names, _), *rows = noisy_rows(90, seed=0)
+    wide = [["time", *names, "kind"], *([n / 5, *row] for n, row in enumerate(rows))]
+    long = [[x[0], name, x[1 + i], "V", x[-1]] for x in wide[1:] for i, name in enumerate(names)]
+    long.sort(key=lambda row: is_sorted and names.index(row[1]))
+    header = ["time", "variable", "value", "unit", "kind"]
+    assert fit([header, *long], "--time", "time").text == fit(wide, "--time", "time").text
+
+
+@pytest.mark.parametrize("separator", [",", " "])
+def test_the_names_that_r_gives_to_rows_are_left_out(fit, separator):
+    header, *rows = noisy_rows(90, seed=0)
+    text = saved([header, *([str(n + 1), *row] for n, row in enumerate(rows))], separator)
+    assert fit(text.encode()).text == fit([header, *rows]).text
+
+
+def test_several_tables_are_groups_whatever_the_order_of_their_columns(rmpis, tmp_path):
+    tables = [noisy_rows(150, seed) for seed in range(3)]
+    paths = [
+        write_rows(tmp_path / f"{n}.csv", [row[:: (-1) ** n] for row in rows])
+        for n, rows in enumerate(tables)
+    ]
+    whole = [[*row, n] for n, rows in enumerate(tables) for row in rows[1:]]
+    one = write_rows(tmp_path / "all.csv", [[*tables[0][0], "run"], *whole])
+    flags = "--label", "kind", "--json", "-o", tmp_path / "m.yaml"
+    assert rmpis("fit", *paths, *flags).json == rmpis("fit", one, "--group", "run", *flags).json
+    assert rmpis("evaluate", tmp_path / "m.yaml", *paths, *flags[:3]).json["rows"] == 450
+    assert "given twice" in rmpis("fit", one, one, *flags).err
+
+
+@pytest.mark.parametrize(
+    ("time", "flags", "rate", "words"),
+    [
+        (lambda n: 45000.5 + 2 * n / 86400, (), 0.5, "a spreadsheet's dates"),
+        (lambda n: 7e8 + 1e4 * n, (), 1e-4, "has no unit"),
+        (lambda n: 7e8 + 1e4 * n, ("--rate", 100), 100, "at 100 Hz"),
+    ],
+)
+def test_a_clocks_unit_is_never_guessed_in_silence(fit, time, flags, rate, words):
+    header, *rows = noisy_rows(90, seed=0)
+    table = [["t", *header], *([time(n), *row] for n, row in enumerate(rows))]
+    result = fit(table, "--time", "t", *flags)
+    assert (result.model.sensors[0].source.rate, words in result.err + result.out) == (rate, True)
+
+
+def test_a_column_that_seems_to_be_a_command_is_told_of(fit):
+    header, *rows = noisy_rows(90, seed=0)
+    assert "'cmd_speed' seems to be a command" in fit([["cmd_speed", *header[1:]], *rows]).err
 
 
 def test_a_slow_but_telling_sensor_beats_a_fast_one_that_tells_less(fit, rmpis, tmp_path):

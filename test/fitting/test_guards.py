@@ -47,7 +47,7 @@ def test_sensors_that_see_alike_check_each_other_and_stay(fitted):
 def test_it_sets_how_far_to_doubt_and_how_long_to_hold(rmpis, tmp_path):
     train, test, model = (tmp_path / name for name in ("a.csv", "b.csv", "m.yaml"))
     write_rows(train, [row for row in rows("specialist", 0) if row[-1] != "k5"])
-    write_rows(test, rows("specialist", 1, 900))
+    write_rows(test, rows("specialist", 1))
     rmpis("fit", train, "-o", model, "--label", "kind", "--modes", 1, "--budget", 6)
     held, free = (
         rmpis("evaluate", model, test, "--label", "kind", "--json", *flags).json["in_time"]

@@ -37,7 +37,10 @@ TYPES = {
             "string id",
             "vision_msgs/BoundingBox2D bbox",
             "vision_msgs/BoundingBox3D bbox3d",
+            "KeyPoints keypoints",
         ),
+        "KeyPoint": ("int32 id", "vision_msgs/Point2D point", "float64 score"),
+        "KeyPoints": ("KeyPoint[] data",),
         "DetectionArray": (_HEADER, "Detection[] detections"),
     },
     "autoware_like": {

@@ -1,5 +1,6 @@
 """Recognising a message of detections by the names of its fields, whatever its package."""
 
+import re
 from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
@@ -35,6 +36,7 @@ _SIZES = (
     "rcs",
     "amplitude",
 )
+_PARTS = re.compile("key_?point|landmark|joint|corner", re.IGNORECASE)
 _MOST_SIZES = 3
 _DEEPEST = 4
 
@@ -49,6 +51,8 @@ class Shape(NamedTuple):
     ids: Sequence[str]
     """The first that is in use is the id."""
     position: str | None
+    other_position: str | None
+    """That of the first hypothesis."""
     bearing: str | None
     is_pixel: bool
     """Whether the bearing is a column of an image."""
@@ -73,12 +77,16 @@ def _shape(name: str, prefix: str, slots_of: SlotsOf) -> Shape | None:
     members = dict(_members(name, slots_of))
     plain = [path for path, x in members.items() if x == UUID or not (x.is_array or "/" in x.kind)]
     class_field, score = _first(plain, _CLASSES), _first(plain, _SCORES)
+    other = None
     for path, slot in members.items():
-        if slot.is_array and "/" in slot.kind:
+        # A keypoint has an id and a score too.
+        if slot.is_array and "/" in slot.kind and not _PARTS.search(f"{path} {slot.kind}"):
             inner = [x for x, each in _members(slot.kind, slots_of) if "/" not in each.kind]
             named, scored = _first(inner, (*_CLASSES, "id")), _first(inner, _SCORES)
             if named and scored and not _is_placed(slot.kind, slots_of, is_top=not prefix):
                 class_field, score = f"{path}[].{named}", f"{path}[].{scored}"
+                other = _first([x for x, _ in _members(slot.kind, slots_of)], ["position"])
+                other = other and f"{path}[0].{other}"
                 break
     points = [
         path
@@ -97,7 +105,7 @@ def _shape(name: str, prefix: str, slots_of: SlotsOf) -> Shape | None:
     if not (class_field or position or bearing):
         return None
     ids = [each for each in _IDS if each in plain]
-    sizes = [] if score and class_field else [x for each in _SIZES if (x := _first(plain, [each]))]
+    sizes = [x for each in _SIZES if (x := _first(plain, [each]))]
 
     def full(path: str | None) -> str | None:
         return path and prefix + path
@@ -108,6 +116,7 @@ def _shape(name: str, prefix: str, slots_of: SlotsOf) -> Shape | None:
         [prefix + each for each in sizes[:_MOST_SIZES]],
         [prefix + each for each in ids],
         None if is_pixel else full(position),
+        full(other),
         full(bearing),
         is_pixel,
         "latitude" in axes,
@@ -117,10 +126,8 @@ def _shape(name: str, prefix: str, slots_of: SlotsOf) -> Shape | None:
 
 def _is_placed(name: str, slots_of: SlotsOf, is_top: bool) -> bool:
     """Whether the elements of a message's own list are objects, and not hypotheses."""
-    return is_top and any(
-        key in slots_of(name)
-        for key in ("bbox", "position", "kinematics", "x", "track_id", "tracking_id", *_BEARINGS)
-    )
+    keys = "bbox", "position", "kinematics", "x", "track_id", "tracking_id", *_BEARINGS, *_SIZES
+    return is_top and any(key.partition(".")[0] in slots_of(name) for key in keys)
 
 
 def _members(name: str, slots_of: SlotsOf) -> Iterator[tuple[str, Slot]]:

@@ -7,12 +7,13 @@ import numpy as np
 
 from rmpis_ros.datasets.bags.detector_fields import shape_of
 from rmpis_ros.datasets.bags.fields import fields_of
+from rmpis_ros.datasets.bags.object_keys import Keys, object_keys
 from rmpis_ros.datasets.bags.sample import Topic
 from rmpis_ros.datasets.bags.timeline import Leg
 from rmpis_ros.datasets.bags.trace import Trace
 from rmpis_ros.datasets.bags.truth import Truth
-from rmpis_ros.datasets.discovery.candidates import Keys, object_keys
 from rmpis_ros.datasets.patterns import plain_name
+from rmpis_ros.datasets.screening import COMMAND, SETTING
 from rmpis_ros.errors import InputError, quoted, unknown
 from rmpis_ros.model.field_check import slot_at
 from rmpis_ros.model.field_path import FieldPath
@@ -44,11 +45,12 @@ class LabelTopic:
         self.keys = {"topic": topic.name, "type": topic.type}
         shape = shape_of(topic.type, slots_of)
         if shape is not None and shape.class_field:
-            self.keys |= object_keys(topic, shape._replace(bearing=None), {})
+            self.keys |= object_keys(topic, shape._replace(bearing=None), {}, lambda notice: None)
             if "[]" in shape.class_field.partition("[]")[2] or not shape.is_list:
                 self.keys |= {"score_field": shape.score} if shape.score else {}
             path = path or shape.class_field
-        plain = [x.path for x in fields_of(topic.type, topic.samples[0], slots_of) if not x.unfit]
+        fields = fields_of("", topic.type, topic.samples[0], slots_of)
+        plain = [each.path for each in fields if each.unfit in ("", COMMAND, SETTING)]
         if not path and len(plain) != 1:
             example = f"{topic.name}.{plain[0] if plain else 'FIELD'}"
             raise InputError(f"--label: say which field has the class, as in {quoted(example)}")

@@ -10,20 +10,23 @@ import numpy as np
 from rmpis_ros.bags.decoding import Decoder
 from rmpis_ros.datasets.bags.fields import unfit_type
 from rmpis_ros.datasets.bags.timeline import Leg
-from rmpis_ros.sources.fields import member, number, seconds_of
+from rmpis_ros.sources.fields import member
 from rmpis_ros.sources.places.frames import (
     Frames,
-    NoTransformError,
     frame_of,
 )
-from rmpis_ros.sources.places.geodesy import geographic
-from rmpis_ros.sources.routes import CAMERA_INFO, DIAGNOSTIC_ARRAY, TF_MESSAGE, TF_STATIC_TOPIC
+from rmpis_ros.sources.routes import (
+    CAMERA_INFO,
+    DIAGNOSTIC_ARRAY,
+    TF_MESSAGE,
+    Address,
+    transform_topics,
+)
 
 _MESSAGES, _TRANSFORMS = 30, 300  # looked at, of each topic
 _KEPT_BYTES = 2**20  # of a topic's samples
 _NO_CONTENT = ("header", "layout", "__msgtype__")
-_FIX = "sensor_msgs/msg/NavSatFix"
-_WANTED = (CAMERA_INFO, DIAGNOSTIC_ARRAY, TF_MESSAGE)
+_WANTED = (CAMERA_INFO, DIAGNOSTIC_ARRAY)
 
 
 @dataclass
@@ -35,8 +38,6 @@ class Topic:
     decoder: Decoder | None
     """None if its type is of no interest."""
     samples: list[Any] = field(default_factory=list)
-    zeros: dict[str, tuple[float, float]] = field(default_factory=dict)
-    """For the robot's own fixes: the latitude and longitude of each frame above theirs."""
     looked_at: int = 0
     size: int = 0
 
@@ -52,17 +53,17 @@ class Topic:
         return self.looked_at >= most or self.size > _KEPT_BYTES
 
 
-def sample_topics(legs: Sequence[Leg]) -> tuple[dict[str, Topic], Frames]:
+def sample_topics(legs: Sequence[Leg], address: Address) -> tuple[dict[str, Topic], Frames]:
     """The topics by name, and the frames as they were at first."""
     topics: dict[str, Topic] = {}
-    frames = Frames(patience=float("inf"))
+    frames, transforms = Frames(patience=float("inf")), transform_topics(address.resolve)
     for leg in legs:
         wanted = {}
         for channel in leg.bag.channels:
             name, kind = channel.key
             if name not in topics:
                 is_wanted = channel.serialization == "cdr" and (
-                    kind in _WANTED or not unfit_type(kind)
+                    kind in _WANTED or name in transforms or not unfit_type(kind)
                 )
                 topics[name] = Topic(
                     name, kind, Decoder(kind, channel.definition) if is_wanted else None
@@ -71,28 +72,13 @@ def sample_topics(legs: Sequence[Leg]) -> tuple[dict[str, Topic], Frames]:
             if topic.type == kind and topic.decoder and topic.decoder.layouts and not topic.is_seen:
                 wanted[channel] = topic
         waiting = {topic.name for topic in wanted.values()}
-        fixes = {topic.name for topic in wanted.values() if topic.type == _FIX}
         for _, topic, raw in leg.bag.messages(wanted):
-            if topic.name in waiting or (topic.type == TF_MESSAGE and fixes & waiting):
+            if topic.name in waiting:
                 _look_at(topic, raw, frames)
                 waiting -= {topic.name} if topic.is_seen else set()
                 if not waiting:
                     break
     return topics, frames
-
-
-def _locate_zeros(topic: Topic, fix: Any, frames: Frames) -> bool:
-    """Say whether the fix and the transforms so far were enough. Frames are taken to face east."""
-    here = number(fix.latitude), number(fix.longitude)
-    frame, stamp = frame_of(fix.header), seconds_of(fix.header)
-    above = (
-        frames.lineage(frame)[1:] if abs(here[0]) < 90 and abs(here[1]) <= 360 and any(here) else []
-    )
-    for each in above:
-        with suppress(NoTransformError):
-            east, north, _ = frames.lookup(0.0, frame, each, stamp).shift
-            topic.zeros[each] = geographic(-east, -north, here)
-    return bool(above)
 
 
 def _is_empty(message: Any) -> bool:
@@ -104,12 +90,10 @@ def _look_at(topic: Topic, raw: bytes, frames: Frames) -> None:
     with suppress(ValueError):
         message = topic.decoder and topic.decoder.decode(raw)
         if topic.type == TF_MESSAGE:
-            frames.hear(0.0, message, topic.name.endswith(TF_STATIC_TOPIC))
+            frames.hear(0.0, message, topic.name.endswith("static"))
         elif topic.samples and _is_empty(message):
             return  # a detector may see nothing for a long time
         elif len(topic.samples) < _MESSAGES:
             topic.samples.append(message)
             topic.size += len(raw)
-        if topic.type == _FIX and not _locate_zeros(topic, message, frames):
-            return
     topic.looked_at += 1

@@ -6,7 +6,7 @@ from itertools import product
 from typing import NamedTuple
 from zoneinfo import ZoneInfo
 
-from rmpis_ros.datasets.times import Moment, read_offset
+from rmpis_ros.datasets.times import Moment, read_offset, spreadsheet_date
 from rmpis_ros.errors import InputError, quoted
 
 _SLACK = 30.0  # seconds by which a watch and a recorder may differ
@@ -37,6 +37,12 @@ class _Reading(NamedTuple):
     zone: tzinfo
 
 
+class _Fit(NamedTuple):
+    inside: int
+    zone: tzinfo
+    times: tuple[float, ...]
+
+
 def read_zone(value: object) -> tzinfo:
     """A zone by its name or its offset."""
     text = str(value).strip()
@@ -53,43 +59,67 @@ def unix_times(
     entries: Sequence[Entry], zone: tzinfo | None, notify: Callable[[str], None]
 ) -> list[float]:
     """The times, in the one reading that puts them inside their bags."""
-    readings: dict[tuple[float, ...], _Reading] = {}
-    for choice in product((True, False), (0, -1), [zone] if zone else _ZONES):
-        reading = _Reading(*choice)
-        readings.setdefault(tuple(_unix(each, reading) for each in entries), reading)
-
-    def inside(times: tuple[float, ...]) -> int:
-        pairs = zip(times, entries, strict=True)
-        return sum(any(_is_in(at, bag) for bag in entry.bags) for at, entry in pairs)
-
-    most = max(map(inside, readings))
-    best = [times for times in readings if inside(times) == most]
-    elapsed = [
-        times for times in readings if readings[times].is_elapsed and not _needs_zone(entries, True)
-    ]
-    is_short = any(entry.moment.parts == 2 for entry in entries)
-    if (
-        len(elapsed) == 1
-        and (most < len(entries) or not is_short)
-        and 2 * inside(elapsed[0]) >= most
-    ):
-        best = elapsed
-    chosen = readings[best[0]]
-    needs_zone = zone is None and _needs_zone(entries, chosen.is_elapsed)
-    if most and len({readings[each].is_elapsed for each in best}) > 1:
-        raise InputError("times such as 10:05 could be h:mm or m:ss; write them as h:mm:ss")
-    if needs_zone and (len(best) > 1 or most < len(entries)):
-        fit = "several zones put" if most == len(entries) else "no zone puts all of"
+    entries = _as_dates(entries, notify)
+    elapsed = _readings(entries, True, zone)
+    is_open = any(entry.moment.parts for entry in entries)  # to be since the start, or of the day
+    of_day = _readings(entries, False, zone) if is_open else elapsed
+    is_elapsed = not is_open or _is_elapsed(entries, elapsed[0].inside, of_day[0].inside, zone)
+    best, *others = elapsed if is_elapsed else of_day
+    is_tied = bool(best.inside and others and others[0].inside == best.inside)
+    needs_zone = _needs_zone(entries, is_elapsed)
+    if needs_zone and zone is not None:
+        _refuse_doubles(entries, best.times, zone)
+    elif needs_zone and (is_tied or best.inside < len(entries)):
+        fit = "several zones put" if best.inside == len(entries) else "no zone puts all of"
         raise InputError(f"the times have no time zone, and {fit} them inside the bag; {_REMEDY}")
-    if most and len(best) > 1:
+    elif needs_zone:
+        notify(f"the times have no time zone; {best.zone} is taken, as no other fits the bag")
+    if is_tied:
         raise InputError(
             "the dates could have the day or the month first; write them as 2024-03-05"
         )
-    if needs_zone:
-        notify(f"the times have no time zone; {chosen.zone} is taken, as no other fits the bag")
-    if zone is not None and _needs_zone(entries, chosen.is_elapsed):
-        _refuse_doubles(entries, best[0], chosen.zone)
-    return list(best[0])
+    return list(best.times)
+
+
+def _as_dates(entries: Sequence[Entry], notify: Callable[[str], None]) -> Sequence[Entry]:
+    """Numbers as a spreadsheet's dates, if each is one, and too large to be seconds into a bag."""
+    dates = [
+        Entry(found, bags)
+        for moment, bags in entries
+        if moment == Moment(moment.seconds)
+        and moment.seconds > bags[0].end - bags[0].start
+        and (found := spreadsheet_date(moment.seconds))
+    ]
+    if not dates or len(dates) < len(entries):
+        return entries
+    notify("the times look like a spreadsheet's dates, and are read so")
+    return dates
+
+
+def _readings(entries: Sequence[Entry], is_elapsed: bool, zone: tzinfo | None) -> list[_Fit]:
+    """Each distinct result of a zone and an order of day and month, the best first."""
+    zones = [zone] if zone else _ZONES if _needs_zone(entries, is_elapsed) else [timezone.utc]
+    orders = (0, -1) if any(len(set(entry.moment.days)) > 1 for entry in entries) else (0,)
+    fits: dict[tuple[float, ...], _Fit] = {}
+    for order, each in product(orders, zones):
+        times = tuple(_unix(entry, _Reading(is_elapsed, order, each)) for entry in entries)
+        pairs = zip(times, entries, strict=True)
+        inside = sum(any(_is_in(at, bag) for bag in entry.bags) for at, entry in pairs)
+        fits.setdefault(times, _Fit(inside, each, times))
+    return sorted(fits.values(), key=lambda fit: -fit.inside)
+
+
+def _is_elapsed(entries: Sequence[Entry], elapsed: int, of_day: int, zone: tzinfo | None) -> bool:
+    """Whether times such as 0:10:05 count from the bag's start, by how many then lie inside it."""
+    count, is_short = len(entries), any(entry.moment.parts == 2 for entry in entries)
+    if zone is not None and 2 * of_day > count:  # a zone is given only for times of day
+        return False
+    if is_short and 4 * min(elapsed, of_day) >= 3 * count:
+        raise InputError(
+            "times such as 10:05 could be h:mm or m:ss; write them as h:mm:ss, or give the "
+            "--timezone of a time of day"
+        )
+    return elapsed >= of_day or (of_day < count and 2 * elapsed >= of_day)
 
 
 def _is_in(moment: float, bag: Extent) -> bool:

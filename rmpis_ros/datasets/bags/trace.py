@@ -9,9 +9,9 @@ import numpy as np
 from rmpis_ros import limits
 from rmpis_ros.arrays import ComplexArray, FloatArray, IntArray
 from rmpis_ros.datasets.dataset import Column
-from rmpis_ros.datasets.tables.categories import natural_order
+from rmpis_ros.datasets.tables.categories import in_order
 from rmpis_ros.errors import InputError, quoted
-from rmpis_ros.files.cells import fold, read_number
+from rmpis_ros.files.cells import read_number
 from rmpis_ros.files.scalars import Choice
 from rmpis_ros.model.sensor import Sensor
 from rmpis_ros.sources.counts import Drop, PastEnd
@@ -35,6 +35,7 @@ class Trace:
         self.texts: dict[str, int] = {}
         """If it reads text, the number that stands for each among its values."""
         self.id_numbers: dict[str, int] = {}
+        self._latest: dict[str | None, int] = {}  # the last reading under each id
         self._empties = array("q")
         self.sent_empty = False
 
@@ -91,6 +92,12 @@ class Trace:
         self.sent_empty |= scan.is_empty
         if scan.is_placed:  # the moment that it shows, to compare it with the truth of that moment
             time = max(time - scan.age, self._times[-1] + 1e-6 if self._times else -math.inf)
+        for (
+            each
+        ) in scan.unplaced:  # as in AIS, where some messages have the place and some the type
+            row, value = self._latest.get(track_name(each.id)), plain(each.value)
+            if row is not None and value is not None:
+                self._values[row] = self._number(value)
         for each in scan.measurements:
             if each.score == each.score:
                 self._add(time, each, scan.viewpoint)
@@ -132,6 +139,8 @@ class Trace:
             self._places.extend((place.real, place.imag, viewpoint.real, viewpoint.imag))
         if sensor.source.track_field:
             name = track_name(found.id)
+            if sensor.place_field:
+                self._latest[name] = len(self) - 1
             is_empty = name is None or name in EMPTY_IDS
             self._ids.append(
                 -1 if is_empty else self.id_numbers.setdefault(str(name), len(self.id_numbers))
@@ -164,13 +173,3 @@ class Trace:
             raise InputError(f"{name} has over {limits.SYMBOLS:,} values, so they are no names")
         names = (spelled(float(f"{x:.7g}") if x % 1 else x) for x in distinct.tolist())
         self.values[is_read] = np.array([self._number(name) for name in names])[indices]
-
-
-def in_order(column: Column, declared: Choice | None = None) -> Column:
-    """With just the names that are used, in natural order, and the spellings of each made one."""
-    names, codes = column.names or (), column.codes
-    keys = [(declared and declared.find(name)) or fold(name) for name in names]
-    spellings = {keys[each]: names[each] for each in np.unique(codes[codes >= 0])[::-1]}
-    order = {key: number for number, key in enumerate(sorted(spellings, key=natural_order))}
-    numbers = np.array([*(order.get(key, 0) for key in keys), np.nan])
-    return Column(numbers[codes], tuple(spellings[key].strip() for key in order), column.scores)

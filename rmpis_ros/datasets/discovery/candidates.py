@@ -1,24 +1,22 @@
 """From a sample of the topics, every field that could be a sensor, wired to its topic."""
 
-import os
+import re
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field
-from typing import Any
 
+from rmpis_ros import limits
 from rmpis_ros.datasets.bags.detector_fields import Shape, shape_of
 from rmpis_ros.datasets.bags.fields import Field, fields_of, unfit_type
+from rmpis_ros.datasets.bags.object_keys import Keys, object_keys
 from rmpis_ros.datasets.bags.sample import Topic
 from rmpis_ros.datasets.patterns import Patterns, plain_name
-from rmpis_ros.datasets.screening import UNWANTED
+from rmpis_ros.datasets.screening import COMMAND, UNWANTED, unfit_words
 from rmpis_ros.errors import InputError
+from rmpis_ros.files.notices import Notify
 from rmpis_ros.model.field_check import slot_at
 from rmpis_ros.model.field_path import FieldPath
 from rmpis_ros.model.ros_names import NODE_NAME, message_type, topic_name
-from rmpis_ros.sources.fields import Getter, member
-from rmpis_ros.sources.ids import EMPTY_IDS, track_name
-from rmpis_ros.sources.routes import CAMERA_INFO
-
-Keys = dict[str, Any]
+from rmpis_ros.sources.fields import member
 
 
 @dataclass
@@ -31,6 +29,8 @@ class Proposal:
     asked: set[str] = field(default_factory=set)
     """The sensors that the user named."""
     categorical: set[str] = field(default_factory=set)
+    alternatives: set[str] = field(default_factory=set)
+    """A detector's fields, of which only one is to be kept."""
 
 
 @dataclass(frozen=True)
@@ -49,35 +49,53 @@ def sensor_name(topic: str, path: str = "") -> str:
 
 
 def propose(
-    topics: Mapping[str, Topic], wanted: FieldFilter, truth: str | None, is_scene: bool
+    topics: Mapping[str, Topic],
+    wanted: FieldFilter,
+    truth: str | None,
+    is_scene: bool,
+    notify: Notify,
 ) -> Proposal:
     """`truth` is the topic of labels. If they are about the scene, objects are not told apart."""
-    proposal, known = Proposal(), list(topics)
-    for topic in topics.values():
-        reason = "the truth" if topic.name == truth else _unfit(topic)
-        for each, keys in (
-            [(Field("", reason), {})] if reason else _candidates(topic, topics, wanted, is_scene)
-        ):
-            name = f"{topic.name}.{each.path}" if each.path else topic.name
-            known.append(name)
-            names = name, sensor_name(topic.name, each.path), sensor_name(topic.name)
-            is_wanted = wanted.sensors.match(*names) or not wanted.sensors
-            if wanted.ignore.match(*names) or not is_wanted:
-                proposal.left[name] = UNWANTED
-            elif each.unfit:
-                proposal.left[name] = each.unfit
-            else:
-                proposal.sensors[name] = {"topic": topic.name, "type": topic.type} | keys
-                if wanted.sensors.name(*names[:2]) or (
-                    wanted.sensors.name(topic.name) and each.path == "data"
-                ):
-                    proposal.asked.add(name)
-                if keys.pop("is_class", False) | wanted.categorical.match(*names):
-                    proposal.categorical.add(name)
-                proposal.sensors[name].pop("is_class", None)
+    proposal = Proposal()
+    found = [
+        (topic, each, keys, _names(topic, each.path))
+        for topic in topics.values()
+        for each, keys in _candidates(topic, topics, wanted, truth, is_scene, notify)
+    ]
+    # A pattern that fits no likely sensor can only mean those that a name made unlikely.
+    fitting = (wanted.sensors.fitting(*names) for _, each, _, names in found if not each.unfit)
+    insistent = set(wanted.sensors.globs).difference(*fitting, "*")
+    for topic, each, keys, names in found:
+        name, is_wanted = names[0], wanted.sensors.match(*names) or not wanted.sensors
+        is_overruled = each.is_guess and bool(insistent & wanted.sensors.fitting(*names))
+        if wanted.ignore.match(*names) or not is_wanted:
+            proposal.left[name] = UNWANTED
+        elif each.unfit and not is_overruled:
+            proposal.left[re.sub(r"\[\d+\]$", "", name)] = each.unfit
+        else:
+            if wanted.sensors.name(*names[:2]) or (
+                wanted.sensors.name(topic.name) and each.path == "data"
+            ):
+                proposal.asked.add(name)
+            if keys.pop("is_class", False) | wanted.categorical.match(*names):
+                proposal.categorical.add(name)
+            if keys.pop("is_alternative", False):
+                proposal.alternatives.add(name)
+            proposal.sensors[name] = {"topic": topic.name, "type": topic.type} | keys
     for patterns in (wanted.sensors, wanted.ignore, wanted.categorical):
-        patterns.check("topic or field", known)
+        patterns.check("topic or field", [*topics, *(names[0] for *_, names in found)])
+    if len(proposal.sensors) > limits.SENSORS:
+        raise InputError(
+            f"the bag has {len(proposal.sensors):,} fields, more than the limit of "
+            f"{limits.SENSORS:,} sensors; choose some with --sensors"
+        )
     return proposal
+
+
+def _names(topic: Topic, path: str) -> tuple[str, str, str]:
+    """What a user may call a field."""
+    full = f"{topic.name}.{path}" if path else topic.name
+    return full, sensor_name(topic.name, path), sensor_name(topic.name)
 
 
 def _unfit(topic: Topic) -> str:
@@ -97,18 +115,31 @@ def _unfit(topic: Topic) -> str:
 
 
 def _candidates(
-    topic: Topic, topics: Mapping[str, Topic], wanted: FieldFilter, is_scene: bool
+    topic: Topic,
+    topics: Mapping[str, Topic],
+    wanted: FieldFilter,
+    truth: str | None,
+    is_scene: bool,
+    notify: Notify,
 ) -> Iterator[tuple[Field, Keys]]:
+    if reason := "the truth" if topic.name == truth else _unfit(topic):
+        yield Field("", reason), {}
+        return
     assert topic.decoder is not None
     slots_of = topic.decoder.slots_of
     shape, named = shape_of(topic.type, slots_of), list(_named_fields(topic, wanted.sensors))
     if shape is not None:
-        yield from _of_detector(topic, shape, topics, is_scene, named)
+        keys = {} if is_scene else object_keys(topic, shape, topics, notify)
+        reason = COMMAND if unfit_words(topic.name) == COMMAND and not named else ""
+        for each, own in _of_detector(shape, keys, is_scene, named):
+            yield (Field(each.path, reason, True) if reason and not each.unfit else each), own
     elif not is_scene:
         yield Field("", "it says nothing of which object a reading is about"), {}
     else:
-        each_sample = (list(fields_of(topic.type, x, slots_of)) for x in topic.samples)
-        fullest = max(each_sample, key=lambda fields: sum(not x.unfit for x in fields))
+        each_sample = (list(fields_of(topic.name, topic.type, x, slots_of)) for x in topic.samples)
+        fullest = max(
+            each_sample, key=lambda fields: sum(x.is_guess or not x.unfit for x in fields)
+        )
         found = {each.path: each for each in fullest}
         for each in (found | {path: Field(path) for path in named}).values():
             yield each, {"field": each.path}
@@ -129,56 +160,28 @@ def _named_fields(topic: Topic, patterns: Patterns) -> Iterator[str]:
 
 
 def _of_detector(
-    topic: Topic, shape: Shape, topics: Mapping[str, Topic], is_scene: bool, named: list[str]
+    shape: Shape, placing: Keys, is_scene: bool, named: list[str]
 ) -> Iterator[tuple[Field, Keys]]:
-    keys: Keys = {"score_field": shape.score} if shape.score else {}
-    if not is_scene:
-        keys |= object_keys(topic, shape, topics)
-        if keys.keys() <= {"score_field"}:
-            lack = (
-                "the bag has no CameraInfo for its pixels" if shape.is_pixel else "it has no places"
-            )
-            yield Field("", f"it has no ids, and {lack}"), {}
-            return
-    for path in named or filter(None, (shape.class_field, *shape.sizes)):
-        # With no score to choose by, the scene is the first object.
-        own = path.replace("[]", "[0]") if is_scene and not shape.score else path
-        yield Field(path), keys | {"field": own, "is_class": path == shape.class_field}
-    if "position_field" in keys and not (named or shape.class_field or shape.sizes):
-        yield Field(str(shape.position)), keys
-    elif not (named or shape.class_field or shape.sizes):
+    if not (is_scene or placing):
+        lack = "the bag has no CameraInfo for its pixels" if shape.is_pixel else "it has no places"
+        yield Field("", f"it has no ids, and {lack}"), {}
+        return
+    is_placed = bool(placing.keys() - {"track_field"})
+    paths = named or list(filter(None, (shape.class_field, *shape.sizes)))
+    for path in paths:
+        # The scene is the best object; or the first, if no score of that depth is there to choose.
+        is_scored = shape.score and not (is_scene and shape.score.count("[]") > path.count("[]"))
+        yield (
+            Field(path),
+            placing
+            | ({"score_field": shape.score} if is_scored else {})
+            | {
+                "field": path.replace("[]", "[0]") if is_scene and not is_scored else path,
+                "is_class": path == shape.class_field,
+                "is_alternative": is_placed or (not named and shape.score and shape.class_field),
+            },
+        )
+    if not paths and "position_field" in placing:
+        yield Field(placing["position_field"]), dict(placing)
+    elif not paths:
         yield Field("", "it has no class or size"), {}
-
-
-def object_keys(topic: Topic, shape: Shape, topics: Mapping[str, Topic]) -> Keys:
-    """The keys that say which object each detection is."""
-    keys: Keys = {}
-    if used := [path for path in shape.ids if _tells_apart(path, topic, shape.is_list)]:
-        keys["track_field"] = used[0]
-    if shape.position:
-        keys["position_field"] = shape.position
-    elif shape.bearing and not shape.is_pixel:
-        keys["bearing_field"] = shape.bearing
-    elif cameras := [each for each in topics.values() if each.type == CAMERA_INFO and each.samples]:
-        best = max(
-            cameras,
-            key=lambda x: (x.frame == topic.frame, len(os.path.commonpath([x.name, topic.name]))),
-        )
-        keys |= (
-            {"bearing_field": shape.bearing, "camera_info_topic": best.name}
-            if shape.bearing
-            else {}
-        )
-    return keys
-
-
-def _tells_apart(path: str, topic: Topic, is_list: bool) -> bool:
-    """Whether ids are set, and differ within a message. Many detectors leave them empty or 0."""
-    getter, messages = Getter(FieldPath.parse(path)), []
-    for sample in topic.samples:
-        found = getter.get(sample)
-        if isinstance(found, list) or not is_list:
-            messages.append([track_name(each) for each in (found if is_list else [found])])
-    ids = {each for message in messages for each in message} - {*EMPTY_IDS, None}
-    are_distinct = sum(len(set(each)) == len(each) for each in messages) >= len(messages) / 2
-    return are_distinct and (bool(ids - {"0", "-1"}) or (bool(ids) and max(map(len, messages)) > 1))

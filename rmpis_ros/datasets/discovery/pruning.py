@@ -17,6 +17,8 @@ from rmpis_ros.datasets.leakage import drifts
 from rmpis_ros.datasets.screening import CONSTANT, DRIFT, NO_READING, UNWANTED, unfit_values
 from rmpis_ros.errors import InputError
 
+_FAVOUR = 10  # a size is taken for a scored class only if it says so many times as much
+
 
 def leave(proposal: Proposal, name: str, reason: str) -> None:
     """Leave one field out."""
@@ -54,14 +56,15 @@ def fit_traces(bags: LabelledBags, recorder: Recorder, proposal: Proposal) -> di
 def one_to_a_detector(
     dataset: Dataset[Column], traces: Mapping[str, Trace], proposal: Proposal
 ) -> Dataset[Column]:
-    """Keep the most telling field of each topic with places, or those would count twice."""
+    """Keep the most telling field of each detector, or its places and scores would count twice."""
     labels, best = dataset.labels, {}
     merits = {
         name: measures.information(dataset.columns[name], labels)
+        * (_FAVOUR if name in proposal.categorical and trace.sensor.source.score_field else 1)
         if name in dataset.columns
         else -1.0
         for name, trace in traces.items()
-        if trace.sensor.place_field
+        if name in proposal.alternatives
     }
     for name in sorted(merits, key=merits.__getitem__):
         best[traces[name].sensor.source.topic] = name

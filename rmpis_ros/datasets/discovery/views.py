@@ -42,12 +42,12 @@ def views_of(
     traces: Mapping[str, Trace], topics: Mapping[str, Topic], frames: Frames, base: str
 ) -> dict[str, Measured]:
     """Of the sensors that do not see everywhere."""
-    ranges = [np.abs(x.around) for x in traces.values() if x.sensor.geometry.position_field]
-    farthest = max((np.quantile(x, 1 - _STRAYS) for x in ranges if len(x)), default=0.0)
+    placed = (x.around for x in traces.values() if x.sensor.geometry.position_field)
+    everything = np.concatenate([np.zeros(0, complex), *placed])
     found = {}
     for name, trace in traces.items():
         ways = _declared(trace, topics, frames, base)
-        measured = next(ways, None) or _reported(trace, farthest)
+        measured = next(ways, None) or _reported(trace, everything)
         if measured and (view := _rounded(measured.view)) != Sector():
             found[name] = Measured(view, measured.source)
     return found
@@ -89,8 +89,12 @@ def _declared(
         )
 
 
-def _reported(trace: Trace, farthest: float) -> Measured | None:
-    """The arc that has its places; and their range, if another sensor has seen much farther."""
+def _reported(trace: Trace, everything: ComplexArray) -> Measured | None:
+    """The arc that has its places; and their range, if another sensor has seen much farther.
+
+    A few objects leave gaps by chance. So it counts as blind only where another sensor has
+    places, or beside an arc that its own places fill.
+    """
     places: ComplexArray = trace.around
     if len(places) < _FEWEST_PLACES:
         return None
@@ -98,7 +102,14 @@ def _reported(trace: Trace, farthest: float) -> Measured | None:
     wrapped = np.append(bearings, bearings[: strays + 1] + math.tau)
     gaps = wrapped[strays + 1 :] - bearings
     first, last = wrapped[gaps.argmax() + strays + 1], bearings[gaps.argmax()] + math.tau
-    margin = math.radians(_MARGIN if gaps.max() > math.radians(_BLIND) else 180)
+    margin = math.radians(_MARGIN)
+    missed = np.count_nonzero(
+        (np.angle(everything) - first + margin) % math.tau > last - first + 2 * margin
+    )
+    is_filled = np.sort(np.diff(wrapped[: len(bearings) + 1]))[-2 - strays] < margin
+    if gaps.max() < math.radians(_BLIND) or not (is_filled or missed > _FEWEST_PLACES / 4):
+        margin = math.pi
+    farthest = np.quantile(np.abs(everything), 1 - _STRAYS) if len(everything) else 0.0
     far = float(np.quantile(np.abs(places), 1 - _STRAYS))
     has_range = trace.sensor.geometry.position_field and farthest > _FARTHER * far
     view = _between(first - margin, last + margin, 0.0, 1.1 * far if has_range else math.inf)

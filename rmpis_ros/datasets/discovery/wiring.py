@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from rmpis_ros.datasets.bags.attribution import DOUBTFUL
-from rmpis_ros.datasets.bags.detector_fields import shape_of
+from rmpis_ros.datasets.bags.object_keys import Keys
 from rmpis_ros.datasets.bags.reader import LabelledBags, wiring_model
 from rmpis_ros.datasets.bags.recorder import Recorder
 from rmpis_ros.datasets.bags.trace import Trace
@@ -16,16 +16,14 @@ from rmpis_ros.datasets.dataset import Column, Dataset
 from rmpis_ros.datasets.discovery import measures
 from rmpis_ros.datasets.discovery.candidates import (
     FieldFilter,
-    Keys,
     Proposal,
     propose,
     sensor_name,
 )
 from rmpis_ros.datasets.discovery.devices import Status, health_of, platforms_of
-from rmpis_ros.datasets.discovery.geometry import fixed_frame, origin_of
+from rmpis_ros.datasets.discovery.geometry import geometry_of
 from rmpis_ros.datasets.discovery.pruning import (
     fit_traces,
-    leave,
     one_to_a_detector,
     read_empties,
     require_any,
@@ -33,13 +31,14 @@ from rmpis_ros.datasets.discovery.pruning import (
 )
 from rmpis_ros.datasets.discovery.views import base_frame, views_of
 from rmpis_ros.datasets.features import worths
+from rmpis_ros.errors import quoted
 from rmpis_ros.model.types import Model
 from rmpis_ros.model.view_reader import SCENE
 from rmpis_ros.model.writer import DraftSensor, Entry
-from rmpis_ros.sources.messages import MessageReader
 from rmpis_ros.sources.routes import Address
 
 _STATUS_EVERY = 4.0  # seconds at most, or it would go stale
+_MOSTLY = 0.5
 _SHARED = 0.9  # of a sensor's readings have the truth's own names for ids
 _ERROR_MARGIN = 1.3  # real errors have long tails
 _COMMENTS = {
@@ -92,15 +91,14 @@ def discover(
     progress: Callable[[float], None],
 ) -> Wired:
     """The dataset of every field that could be a sensor."""
-    proposal = propose(
-        bags.topics, wanted, bags.label.topic.name if bags.label else None, bags.is_scene
-    )
-    settings = _geometry(bags, proposal, origin)
+    truth = bags.label.topic.name if bags.label else None
+    proposal = propose(bags.topics, wanted, truth, bags.is_scene, bags.notify)
+    settings = geometry_of(bags, proposal, origin, address)
     base = base_frame(bags.frames)
     if base not in (None, "base_link"):
         settings["base_frame"] = base
     require_any(bags, proposal)
-    recorder = bags.record(wiring_model(proposal.sensors, settings), Address(), progress)
+    recorder = bags.record(wiring_model(proposal.sensors, settings), address, progress)
     read_empties(recorder.traces, proposal)
     traces = fit_traces(bags, recorder, proposal)
     require_any(bags, proposal)
@@ -158,30 +156,6 @@ def _renamed(dataset: Dataset[Column], names: Mapping[str, str]) -> Dataset[Colu
     return replace(dataset, columns=columns, timing=timing)
 
 
-def _geometry(bags: LabelledBags, proposal: Proposal, origin: tuple[float, float] | None) -> Keys:
-    """The model's `frame` and `origin`. Latitudes that cannot be placed are left out."""
-    used, geographic = [], []
-    placed = {
-        n: x for n, x in proposal.sensors.items() if x.keys() & {"position_field", "bearing_field"}
-    }
-    for name, keys in placed.items():
-        topic = bags.topics[keys["topic"]]
-        shape = topic.decoder and shape_of(topic.type, topic.decoder.slots_of)
-        if shape and shape.is_geographic:
-            geographic.append(name)
-        else:
-            reader = MessageReader(wiring_model({name: keys}, {}).sensors[0])
-            found = (x for x in map(reader.measurements, topic.samples) if isinstance(x, list))
-            used += [each.origin[0] for some in found for each in some] or [topic.frame]
-    frame = fixed_frame(used, bags.frames)
-    settings: Keys = {"frame": frame} if frame else {}
-    if geographic and (origin := origin or origin_of(frame, bags.topics)):
-        return settings | {"origin": list(origin)}
-    for name in geographic:
-        leave(proposal, name, "its latitudes cannot be placed; give --origin LATITUDE LONGITUDE")
-    return settings
-
-
 def _by_worth(
     bags: LabelledBags, dataset: Dataset[Column], traces: Mapping[str, Trace]
 ) -> tuple[Dataset[Column], dict[str, dict[float, float]]]:
@@ -217,12 +191,22 @@ def _wiring(
     topics = list(dict.fromkeys(keys["topic"] for keys in proposal.sensors.values()))
     regular = [
         Status(*key)
-        for key, times in recorder.statuses.items()
-        if len(times) > 1
-        and np.median(np.diff(times)) < _STATUS_EVERY
+        for key, log in recorder.statuses.items()
+        if len(log.times) > 1
+        and np.median(np.diff(log.times)) < _STATUS_EVERY
         and not key[0].endswith("_agg")
     ]
-    health = health_of(topics, regular)
+    heard = {x.sensor.source.topic: x.heard for x in recorder.traces.values()}
+
+    def agrees(topic: str, status: Status) -> bool:
+        if (share := recorder.statuses[status].share_failed(heard[topic])) > _MOSTLY:
+            bags.notify(
+                f"the status {quoted(status.name)} told of a failure during {share:.0%} of the "
+                f"messages on {topic}, so it is not taken for that sensor's `health`"
+            )
+        return share <= _MOSTLY
+
+    health = health_of(topics, regular, agrees)
     platforms = platforms_of([bags.topics[each] for each in topics], health)
     wiring = {}
     for name, proposed in proposal.sensors.items():
@@ -236,7 +220,9 @@ def _wiring(
         if timeout := measures.timeout_of(trace, bags.legs):
             keys["timeout"] = timeout
         if topic in health:
-            where, keys["health"] = health[topic]
+            where, keys["health"], device = health[topic]
+            if device:
+                keys["hardware_id"] = device
             if where != address.resolve(address.diagnostics_topic):
                 keys["diagnostics_topic"] = where
         for key in keys.keys() & {"topic", "camera_info_topic", "diagnostics_topic"}:

@@ -127,3 +127,13 @@ def natural_order(name: str) -> tuple[float, str]:
     """Numbers by their size, and then words."""
     number = read_number(name, ".")
     return math.inf if number is None or math.isnan(number) else number, name
+
+
+def in_order(column: Column, declared: Choice | None = None) -> Column:
+    """With just the names that are used, in natural order, and the spellings of each made one."""
+    names, codes = column.names or (), column.codes
+    keys = [(declared and declared.find(name)) or fold(name) for name in names]
+    spellings = {keys[each]: names[each] for each in np.unique(codes[codes >= 0])[::-1]}
+    order = {key: number for number, key in enumerate(sorted(spellings, key=natural_order))}
+    numbers = np.array([*(order.get(key, 0) for key in keys), np.nan])
+    return Column(numbers[codes], tuple(spellings[key].strip() for key in order), column.scores)

@@ -8,7 +8,7 @@ import numpy as np
 from rmpis_ros.arrays import BoolArray, FloatArray, IntArray
 from rmpis_ros.datasets.joining import Joined, Series, join
 from rmpis_ros.datasets.screening import are_times, has_clock_name, is_clock
-from rmpis_ros.datasets.times import read_moment, unit_of, unix_scale
+from rmpis_ros.datasets.times import DAY, read_moment, spreadsheet_date, unit_of, unix_scale
 from rmpis_ros.datasets.timing import Timing
 from rmpis_ros.errors import InputError, quoted
 from rmpis_ros.files.block import Block
@@ -17,7 +17,8 @@ from rmpis_ros.files.table import Table
 from rmpis_ros.sources.rates import usual_rate
 
 _SAMPLE_CELLS = 100_000
-_LONG_STEP = 5.0
+_LONG_STEP, _TICKS = 5.0, 200.0  # from which a step may be no seconds; even in Unix time
+_SHORT_STEP = 0.001  # below which it is more likely in days
 _PAUSE = 1000.0  # seconds that are put wherever the clock starts again
 
 
@@ -25,9 +26,16 @@ class TableClock:
     """Give it the first block, and then `add` every block."""
 
     def __init__(
-        self, table: Table, first: Block, time: str | None, label: int, sensors: Collection[int]
+        self,
+        table: Table,
+        first: Block,
+        time: str | None,
+        label: int,
+        sensors: Collection[int],
+        rate: float | None,
     ) -> None:
-        self._table = table
+        """With a given `rate`, rows that are not joined need no clock."""
+        self._table, self._given = table, rate
         self.column = None if time is None else table.column(time)
         sample = first.take(np.arange(min(len(first), _SAMPLE_CELLS // first.width + 20)))
         self.is_sparse = _is_sparse(table, sample, label, set(sensors) - {self.column})
@@ -57,8 +65,8 @@ class TableClock:
 
     def timing(self) -> Timing:
         """That of rows which are not joined."""
-        if self.column is None:
-            return Timing()
+        if self.column is None or self._given:
+            return Timing(self._given)
         return Timing(self._rate(np.sort(self._seconds()), self._table.names[self.column]))
 
     def join(self, labels: IntArray, is_read: Mapping[str, BoolArray]) -> Joined:
@@ -103,14 +111,22 @@ class TableClock:
         name = self._table.names[self.column or 0]
         if (times[0] > 1e11 or (times % 1).any()) and (scale := unix_scale(times[0])):
             return 1 / scale
-        if step >= 200 and name.casefold() == "timestamp":
-            return 1e-6  # as PX4 counts
-        if step >= _LONG_STEP and times[0] < 1e8:
-            self._table.notify(
-                f"{self._table.path}: {quoted(name)} is taken as seconds, so a step lasts "
-                f"{step:g} s; if it is in milliseconds, end its name with _ms"
-            )
-        return 1.0
+        is_date, minutes = spreadsheet_date(times[0]), step * DAY / 60
+        is_whole = 1 <= round(minutes) <= 60 and abs(minutes - round(minutes)) < 1e-3
+        if is_date and (step < _SHORT_STEP or is_whole):
+            unit, words = float(DAY), "a spreadsheet's dates"
+        elif step >= _TICKS and name.casefold() == "timestamp" and (times[0] < 1e9 or step > 3600):
+            unit, words = 1e-6, "microseconds, as PX4 counts"
+        elif step >= (_TICKS if times[0] > 1e9 else _LONG_STEP):
+            unit, words = 1.0, "seconds"
+        else:
+            return 1.0
+        self._table.notify(
+            f"{self._table.path}: {quoted(name)} has no unit, and is taken as {words}, so a step "
+            f"lasts {step * unit:.3g} s; if that is wrong, end its name with _ms, _us, _ns or _s, "
+            "or give --rate"
+        )
+        return unit
 
     def _rate(self, times: FloatArray, name: str) -> float:
         if (rate := usual_rate(np.diff(times))) is None:

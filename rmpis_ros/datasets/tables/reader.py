@@ -2,7 +2,7 @@
 
 from array import array
 from collections.abc import Callable, Collection, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import chain
 from pathlib import Path
 
@@ -11,18 +11,25 @@ import numpy as np
 from rmpis_ros import limits
 from rmpis_ros.datasets.dataset import Column, Dataset, check_size
 from rmpis_ros.datasets.patterns import Patterns
-from rmpis_ros.datasets.screening import CLOCK, has_clock_name, unfit_values
+from rmpis_ros.datasets.screening import (
+    CLOCK,
+    COMMAND,
+    PLACE,
+    has_clock_name,
+    unfit_values,
+    unfit_words,
+)
 from rmpis_ros.datasets.tables.categories import CategoryReader
 from rmpis_ros.datasets.tables.clock import TableClock
+from rmpis_ros.datasets.tables.long_form import widen
+from rmpis_ros.datasets.tables.several import concatenated
 from rmpis_ros.errors import InputError, quoted
 from rmpis_ros.files.block import Block
-from rmpis_ros.files.cells import fold
 from rmpis_ros.files.notices import Notify
 from rmpis_ros.files.table import Table, open_table
 from rmpis_ros.files.text import CODE_PAGE_REMEDY, UNDECODED
 from rmpis_ros.model.types import Model
 
-_KEY_NAMES, _VALUE_NAMES = {"topic", "sensor", "signal", "variable"}, {"value", "reading", "data"}
 _SPELLINGS = 4  # of a name, for which there is room before a limit is applied
 
 
@@ -41,6 +48,36 @@ class Layout:
     """If there is one, its sensors are the only ones, as far as they have columns."""
     required: Collection[str] = ()
     """Those that must have one."""
+    rate: float | None = None
+    """Rows a second, if the user has said."""
+    is_part: bool = False
+    """Whether it is one of several tables, and so may have a single class."""
+
+
+def read_tables(
+    paths: Sequence[Path],
+    layout: Layout,
+    encoding: str | None,
+    notify: Notify,
+    progress: Callable[[float], None],
+) -> Dataset[Column]:
+    """One table; or several, one after another, of which each is held out whole."""
+    if len({path.resolve() for path in paths}) < len(paths):
+        raise InputError("a table is given twice, so it would be held out from itself; remove one")
+    layout = replace(layout, is_part=len(paths) > 1)
+    parts: list[Dataset[Column]] = []
+    for path in paths:
+        parts.append(
+            read_table(
+                path,
+                layout,
+                encoding,
+                notify,
+                lambda done: progress((len(parts) + done) / len(paths)),
+            )
+        )
+        check_size(path, sum(len(each) * len(each.columns) for each in parts))
+    return concatenated(parts, notify) if parts[1:] else parts[0]
 
 
 def read_table(
@@ -52,6 +89,13 @@ def read_table(
 ) -> Dataset[Column]:
     """The rows that have a label. A column holds numbers unless some cell in it does not."""
     with open_table(path, [layout.label], encoding, notify) as table:
+        named = (*layout.sensors, *layout.categorical, *layout.required)
+        if all(table.find(name) is None for name in named):  # else its own columns are the sensors
+            taken = {
+                table.column(layout.label),
+                *map(table.find, (layout.group or "", *layout.ignore)),
+            }
+            widen(table, taken, table.find(layout.time or ""))
         reader = _Reader(table, layout)
         for block in reader.blocks:
             reader.add(block)
@@ -61,7 +105,7 @@ def read_table(
 
 class _Reader:
     def __init__(self, table: Table, layout: Layout) -> None:
-        self._table, self._model = table, layout.model
+        self._table, self._model, self._is_part = table, layout.model, layout.is_part
         label = table.column(layout.label)
         group = None if layout.group is None else table.column(layout.group)
         if group == label:
@@ -77,7 +121,7 @@ class _Reader:
             self._sensors = self._match_sensors(layout.model, layout.required, taken)
         first = next(blocks := table.blocks())
         self.blocks = chain([first], blocks)
-        self._clock = TableClock(table, first, layout.time, label, self._sensors)
+        self._clock = TableClock(table, first, layout.time, label, self._sensors, layout.rate)
         self._sensors.pop(-1 if self._clock.column is None else self._clock.column, None)
         self._text = {c: reader for c, reader in self._text.items() if c in self._sensors}
         self._declared = set(self._text)
@@ -97,8 +141,6 @@ class _Reader:
             columns = [column for column in columns if patterns.match(table.names[column])]
             self._asked |= {column for column in columns if patterns.name(table.names[column])}
             patterns.check("column", filter(None, table.names))
-        if not self._asked:
-            _refuse_long_form(table, columns)
         if len(columns) > limits.SENSORS:
             raise InputError(
                 f"{table.path}: {len(columns):,} columns are more than the limit of "
@@ -168,7 +210,7 @@ class _Reader:
         classes = labels.names or ()
         if len(classes) > limits.CLASSES:
             raise self._too_many_classes()
-        if len(classes) < 2 and self._model is None:
+        if len(classes) < 2 and self._model is None and not self._is_part:
             raise InputError(
                 f"{path}: {quoted(self._labels.name)} holds fewer than two classes; "
                 "name the column of classes with --label"
@@ -212,22 +254,17 @@ class _Reader:
             self._table.notify(
                 f"{self._table.path}: column {quoted(name)} is left out: {reason}{remedy}"
             )
+        elif not (is_asked or self._model) and (doubt := unfit_words(name)) in (COMMAND, PLACE):
+            self._table.notify(
+                f"{self._table.path}: column {quoted(name)} seems to be {doubt}, which tells the "
+                "class only on the route that was recorded; --ignore it if so"
+            )
         return None if reason else column
 
     def _too_many_classes(self) -> InputError:
         return InputError(
             f"{self._table.path}: {quoted(self._labels.name)} holds more than the limit of "
             f"{limits.CLASSES} classes; name the column of classes with --label"
-        )
-
-
-def _refuse_long_form(table: Table, columns: Sequence[int]) -> None:
-    names = {fold(name): name for c in columns if not has_clock_name(name := table.names[c])}
-    keys, values = (names.keys() & words for words in (_KEY_NAMES, _VALUE_NAMES))
-    if keys and values and len(names) <= 3:
-        raise InputError(
-            f"{table.path}: {quoted(names[min(keys)])} seems to name the sensor of each row; give "
-            "each sensor a column of its own, and leave the others blank in its rows"
         )
 
 

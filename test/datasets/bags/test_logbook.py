@@ -8,7 +8,9 @@ import pytest
 
 pytest.importorskip("rosbags", reason="needs the bags extra")
 
+from rmpis_ros import limits
 from rmpis_ros.datasets.bags.logbook import read_logbook
+from rmpis_ros.datasets.bags.logbook_rows import Style
 from rmpis_ros.datasets.bags.time_zones import read_zone
 from rmpis_ros.datasets.bags.timeline import Leg
 from rmpis_ros.datasets.bags.truth import Truth
@@ -27,10 +29,12 @@ def leg(seconds=200, start=START, number=0):
 def read(tmp_path):
     """Gives the scene's class at some seconds, and the notices."""
 
-    def run(content, at=(5, 15, 75, 125), legs=None, zone=None):
+    def run(content, at=(5, 15, 75, 125), legs=None, zone=None, ids=(), **style):
         path, truth, notices = tmp_path / "logbook.csv", Truth(), []
         path.write_bytes(content if isinstance(content, bytes) else content.encode())
-        read_logbook(path, legs or [leg()], truth, zone and read_zone(zone), None, notices.append)
+        style = Style(zone and read_zone(zone), **style)
+        read_logbook(path, legs or [leg()], truth, style, ids, notices.append)
+        run.subjects = [each.name for each in truth.subjects]
         found = truth.subjects[0].classes_at(np.array(at, float))
         return [[*truth.classes, None][each] for each in found], " ".join(notices)
 
@@ -152,3 +156,84 @@ def test_a_mistake_is_named(read, text, words):
 def test_hours_or_minutes_are_not_guessed(read):
     with pytest.raises(InputError, match="could be h:mm or m:ss"):
         read(book("10:20", "10:30", "10:40"), legs=[leg(seconds=3600)])
+
+
+LAYOUTS = {
+    "a duration": "start,duration,class\n10,60,buoy\n70,0:50,kayak\n",
+    "starts alone": "time,label\n10,buoy\n70,kayak\n120,\n",
+    "points": "start,end,class\n10,10,buoy\n70,70,kayak\n120,120,\n",
+    "a point among spans": "start,end,class\n10,70,buoy\n30,30,gull\n70,120,kayak\n",
+    "events": "Time,Behavior,Status\n10,buoy,START\n70,kayak,START\n70,buoy,STOP\n120,kayak,STOP\n",
+    "a slip of the mouse": "start,end,class\n10,70.2,buoy\n70,120,kayak\n",
+    "no header": "10.0\t70.0\tbuoy\n\\\t100\t900\n70.0\t120.0\tkayak\n",
+    "each time twice": (
+        "sea\t\t00:00:10.000\t10000\t00:01:10.000\t70000\t00:01:00.000\t60000\tbuoy\n"
+        "sea\t\t00:01:10.000\t70000\t00:02:00.000\t120000\t00:00:50.000\t50000\tkayak\n"
+    ),
+    "a tier": "Begin Time - ss.msec\tEnd Time - msec\tsea\n10\t70000\tbuoy\n70\t120000\tkayak\n",
+    "two views": (
+        "Selection\tView\tBegin Time (s)\tEnd Time (s)\tSpecies\n"
+        "1\tWave\t10\t70\tbuoy\n1\tSpectrum\t10\t70\tbuoy\n2\tWave\t70\t120\tkayak\n"
+    ),
+    "the recording's start in each row": (
+        "Start time,Stop time,Behavior,Start (s),Stop (s)\n0,200,buoy,10,70\n0,200,kayak,70,120\n"
+    ),
+    "spans in a cell": (
+        'id,audio,what\n1,a/trip_0.wav,"[{""start"":70,""end"":120,""labels"":[""kayak""]},'
+        '{""start"":10,""end"":70,""labels"":[""buoy""]}]"\n'
+        '2,a/other.wav,"[{""start"":0,""end"":99,""labels"":[""gull""]}]"\n'
+    ),
+    "timecodes": book("00:00:10:00", "00:01:10:00", "00:02:00:00"),
+    "numbered rows": "id,start,end,class\n1,10,70,buoy\n2,70,120,kayak\n",
+    "a spreadsheet's dates": book(*(45244 + (80000 + x) / 86400 for x in (10, 70, 120))),
+}
+
+
+@pytest.mark.parametrize("layout", LAYOUTS)
+def test_any_layout(read, layout):
+    assert read(LAYOUTS[layout])[0] == [None, "buoy", "kayak", None]
+
+
+def test_a_flag_names_columns_that_are_not_recognised(read):
+    text = "on,for,what\n10,60,buoy\n70,50,kayak\n"
+    with pytest.raises(InputError, match="--logbook-columns"):
+        read(text)
+    columns = {"start": "on", "duration": "for", "class": "what"}
+    assert read(text, columns=columns) == ([None, "buoy", "kayak", None], "")
+
+
+def test_a_frame_needs_its_rate(read):
+    text = book("00:00:10:20", "00:01:10:00", "00:02:00:00")
+    with pytest.raises(InputError, match="--frame-rate"):
+        read(text)
+    assert read(text, at=(10.79, 10.81), frame_rate=25)[0] == [None, "buoy"]
+
+
+def test_an_id_that_a_sensor_has_is_a_track(read):
+    read(LAYOUTS["numbered rows"], ids={"1", "9"})
+    assert read.subjects == ["1", "2"]
+
+
+def test_with_a_zone_two_numbers_are_hours_and_minutes(read):
+    legs = [leg(seconds=1700, start=START - 800)]  # from 22:00
+    text = book("22:00", "22:10", "22:30")
+    assert read(text, (599, 601), legs, "UTC")[0] == ["buoy", "kayak"]
+    with pytest.raises(InputError, match="could be h:mm or m:ss"):
+        read(text, legs=legs)
+
+
+@pytest.mark.parametrize("date", ["", "2023-11-14"])
+def test_times_of_day_roll_over_at_midnight(read, date):
+    text = f"date,start,end,class\n{date},23:59:10,00:00:10,buoy\n,00:00:10,00:01:00,kayak\n"
+    assert read(text, legs=[leg(start=START + 6340)], zone="UTC") == (
+        [None, "buoy", "kayak", None],
+        "",
+    )
+
+
+def test_neighbours_of_one_class_count_as_one_span(read, monkeypatch):
+    monkeypatch.setattr(limits, "SPANS", 3)
+    rows = (f"{x},{x + 1},{'buoy' if x < 70 else 'kayak'}\n" for x in range(10, 120))
+    assert read("start,end,class\n" + "".join(rows))[0] == [None, "buoy", "kayak", None]
+    with pytest.raises(InputError, match=":5: over the limit of 3 spans"):
+        read("start,end,class\n" + "".join(f"{x},{x + 1},a\n" for x in range(0, 20, 2)))

@@ -60,3 +60,41 @@ def test_topics_of_one_driver_are_one_platform_and_a_row_of_sonars_is_not():
     topics = [Topic(name, kind, None) for name, kind in kinds.items()]
     found = platforms_of(topics, {"/x": "driver: *", "/y": "driver: *"})
     assert list(found.values()) == ["imu", "imu", "sonar/a", "sonar/b", "x", "x"]
+
+
+def test_a_status_about_the_process_or_at_odds_with_the_readings_is_no_health():
+    assert globs(["/lidar/a", "/x"], "lidar_node CPU load") == [None, None]
+    assert globs(["/lidar/a"], "lidar: Link", "lidar: Memory use") == ["lidar: Link"]
+    statuses = [Status("/diagnostics", name, "") for name in ("lidar: Link", "lidar: PPS")]
+    found = health_of(["/lidar/a"], statuses, lambda topic, status: "PPS" not in status.name)
+    assert found["/lidar/a"].health == "lidar: Link"
+
+
+@pytest.mark.parametrize(
+    ("ids", "expected"), [(("port", "starboard"), ["port", "starboard"]), (("A17", "B52"), [])]
+)
+def test_twin_drivers_are_told_apart_by_their_hardware_or_not_wired(ids, expected):
+    statuses = [Status("/diagnostics", "echo: Link", each) for each in ids]
+    found = health_of(["/echo_port/range", "/echo_starboard/range"], statuses)
+    assert [each.hardware_id for each in found.values()] == expected
+
+
+@pytest.mark.parametrize(
+    ("a", "b", "is_one"),
+    [
+        ("/boat/imu/data Imu imu_link", "/boat/imu/mag Field mag_link", True),
+        ("/cam/color/level Float -", "/cam/depth/level Float -", True),
+        ("/camera/gyro/sample Imu gyro", "/camera/accel/sample Imu accel", True),
+        ("/motor/current Float -", "/motor/heat Float -", True),
+        ("/camera/front/level Float -", "/camera/rear/level Float -", False),
+        ("/motor/1/current Float -", "/motor/2/current Float -", False),
+        ("/sonar/keel Range keel", "/sonar/mast Range mast", False),
+        ("/boat/wind Wind a", "/boat/depth Range b", False),
+    ],
+)
+def test_one_device_is_one_platform(a, b, is_one):
+    topics = [
+        Topic(name, kind, None, [{"header": {"frame_id": frame}}])
+        for name, kind, frame in map(str.split, (a, b))
+    ]
+    assert (len(set(platforms_of(topics, {}).values())) == 1) == is_one
