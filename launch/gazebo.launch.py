@@ -1,4 +1,4 @@
-"""Gazebo Harmonic, its bridge and both nodes. It takes the arguments of maritime.launch.py too.
+"""Gazebo Sim, its bridge and both nodes. It takes the arguments of maritime.launch.py too.
 
 ros2 launch rmpis_ros gazebo.launch.py gz_args:="-r -s --headless-rendering"
 """
@@ -14,12 +14,19 @@ from launch.actions import (
     OpaqueFunction,
     RegisterEventHandler,
 )
-from launch.event_handlers import OnProcessExit
-from launch.events.process import ProcessExited
+from launch.event_handlers import OnProcessExit, OnProcessStart, OnShutdown
+from launch.events.process import ProcessStarted
 from launch.launch_description_sources import PythonLaunchDescriptionSource
 from launch_ros.actions import Node
 
-from rmpis_ros.ros.launching import checking, end_with_process, existing, fail_with_process, require
+from rmpis_ros.ros.launching import (
+    checking,
+    end_with_process,
+    existing,
+    fail_with_process,
+    interrupt_children,
+    require,
+)
 
 FILES = {
     "world": ("world.sdf", "The world."),
@@ -44,10 +51,20 @@ def prerequisites(context: LaunchContext) -> list[Action]:
     return [checking(bridge=existing)]
 
 
-def fail_with_gazebo(event: ProcessExited, context: LaunchContext) -> None:
-    """ros_gz_sim ends the launch when Gazebo ends, but with exit code 0 even after a crash."""
-    if event.process_name.rpartition("-")[0] == "gazebo":
-        fail_with_process(event, context)
+def tie_to_gazebo(event: ProcessStarted, context: LaunchContext) -> list[Action]:
+    """Have Gazebo and the launch end together.
+
+    ros_gz_sim starts it through a shell, so it would outlive a launch that a node has ended. And
+    it ends the launch when Gazebo ends, but with exit code 0 even after a crash.
+    """
+    # Humble's has named the process after its command, `ruby $(which ign) gazebo`.
+    if not event.process_name.rpartition("-")[0].endswith("gazebo"):
+        return []
+    handlers = (
+        OnProcessExit(target_action=event.action, on_exit=fail_with_process),
+        OnShutdown(on_shutdown=lambda *_: interrupt_children(event.pid)),
+    )
+    return [RegisterEventHandler(each) for each in handlers]
 
 
 def gazebo(context: LaunchContext) -> list[Action]:
@@ -58,7 +75,7 @@ def gazebo(context: LaunchContext) -> list[Action]:
     # ros_gz_sim hands these to a shell.
     words = f"{arguments['gz_args']} {shlex.quote(arguments['world'])}"
     return [
-        RegisterEventHandler(OnProcessExit(on_exit=fail_with_gazebo)),
+        RegisterEventHandler(OnProcessStart(on_start=tie_to_gazebo)),
         include("ros_gz_sim", "gz_sim.launch.py", gz_args=words, on_exit_shutdown="true"),
         Node(
             package="ros_gz_bridge",

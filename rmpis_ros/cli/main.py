@@ -18,7 +18,7 @@ from rmpis_ros.errors import InputError, missing_extra, printable
 COMMANDS = {
     "demo": "watch the selector and the simulator at work",
     "select": "choose the sensors that best survive the worst loss",
-    "sweep": "tabulate the penalty against budget and failures",
+    "sweep": "tabulate the risk against budget and failures",
     "fit": "make a model from a labelled table",
     "evaluate": "measure a model's error on a labelled table",
     "check": "see whether a model fits the real topics, in a bag or live",

@@ -75,7 +75,7 @@ def run(arguments: argparse.Namespace) -> int:
     if not selection.keeps_positions:
         warn(
             "where this set's bearings look, a loss can take every sensor with positions, and "
-            "bearings begin no track; the worst penalty holds only for the tracks there are by "
+            "bearings begin no track; the risk holds only for the tracks there are by "
             "then. Add such a sensor on another platform, or raise the budget"
         )
     if selection.selected and selection.uncovered:
@@ -83,7 +83,7 @@ def run(arguments: argparse.Namespace) -> int:
         warn(f"no selected sensor reads a class in {unseen}")
     if not selection.attack_exact:
         warn(
-            "the limit ended the search for the worst attack, so the worst penalty is an "
+            "the limit ended the search for the worst loss, so the risk is an "
             "estimate and may be higher; raise --time-limit"
         )
     bound = None

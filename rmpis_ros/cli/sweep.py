@@ -27,9 +27,9 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add_problem_flags(parser, f"seconds for each cell (default: a work limit of {_CELL_WORK})")
     parser.add_argument(
         "--target",
-        metavar="PENALTY",
+        metavar="RISK",
         type=checked(NON_NEGATIVE),
-        help="a worst penalty that is good enough "
+        help="a risk that is good enough "
         "(default: that with every sensor on, plus 1%% of that with none)",
     )
     parser.add_argument("--csv", metavar="FILE", type=Path, help="write a row for each cell")

@@ -108,7 +108,7 @@ def _concerns(state: Snapshot, node: NodeState) -> list[str]:
     if plan.refusal:
         concerns.append(f"the solver refused: {plan.refusal}")
     if solution is not None and not solution.attack_exact:
-        concerns.append("the worst attack is an estimate")
+        concerns.append("the worst loss is an estimate")
     for name in plan.settings.require:
         if name not in active:
             concerns.append(f"the required sensor {name} is not usable")

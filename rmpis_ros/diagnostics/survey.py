@@ -173,7 +173,7 @@ class Survey(Listener):
             sets = solution.selected, solution.survivors
             uncovered = [model.uncovered(each) for each in sets]
             now, attacked = (gaps(model, each) for each in sets)
-            notes += [f"uncovered: {now}; after the worst attack: {attacked}"] * any(uncovered)
+            notes += [f"uncovered: {now}; after the worst loss: {attacked}"] * any(uncovered)
         return Findings(
             tuple(
                 self._traffic(index, where[sensor.name], sensor.name not in failing)

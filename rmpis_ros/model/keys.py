@@ -104,7 +104,7 @@ MODEL_KEYS = (
         "min_gain",
         FRACTION,
         0.01,
-        "A healthy set is changed only to lower its penalty by at least this fraction.",
+        "A healthy set is changed only to lower its risk by at least this fraction.",
     ),
     Key(
         "adapt",

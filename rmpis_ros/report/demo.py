@@ -15,12 +15,19 @@ from rich.text import Text
 from rmpis_ros.diagnostics.track_status import doubt
 from rmpis_ros.engine.health.sensor import State
 from rmpis_ros.report.text_chart import text_chart
-from rmpis_ros.ros.demo.state import DemoState, Event
+from rmpis_ros.ros.demo.state import DemoState, Event, doings
 
-_EVENT_STYLES = {"truth": "cyan", "label": "", "failure": "red", "recovery": "green", "set": "bold"}
+_EVENT_STYLES = {
+    "truth": "cyan",
+    "fault": "bold magenta",
+    "label": "",
+    "failure": "red",
+    "recovery": "green",
+    "set": "bold",
+}
 _HEALTH_STYLES = {State.OK: "green", State.RECOVERING: "yellow", State.UNREPORTED: "dim"}
 _WIDE = 100  # columns from which platforms are shown
-_CHART_ROWS = 3  # from which there is room for the chart
+_CHART_ROWS = 5  # from which there is room for the chart
 _TIME_WIDTH = 9
 _TALL = 30  # rows from which a target gets a third belief bar
 
@@ -77,7 +84,7 @@ def summary(state: DemoState) -> str:
             f"  sensor failures   {state.failures}",
             f"  changes of set    {changes}",
             f"  labels right      {score.share_right:.0%} of the time",
-            f"  realised penalty  {score.mean_penalty:.4f} on average",
+            f"  mean penalty      {score.mean_penalty:.4f}",
             f"  active sensors    {', '.join(state.active) or 'none'}",
         ]
     )
@@ -90,7 +97,7 @@ def _heading(state: DemoState, seconds: float) -> Text:
         ("rmpis demo", "bold"),
         f"  {min(state.time, seconds):4.1f} of {seconds:g} s   {len(state.active)} of "
         f"{len(model.sensors)} sensors"
-        + f", chosen to survive losing {failures} platforms"
+        + f", chosen to outlast {failures} lost platform{'s' * (int(failures) > 1)}"
         * bool(int(failures)),
     )
     if not selection.get("worst_penalty"):
@@ -103,9 +110,8 @@ def _heading(state: DemoState, seconds: float) -> Text:
         sensor.platform or sensor.name for sensor in model.sensors if sensor.name in attack
     }
     risk = Text.assemble(
-        "worst-case penalty ",
+        "risk ",
         (f"{float(selection['worst_penalty']):.3f}", "bold"),
-        " for these beliefs" * (selection.get("weights", "prior") != "prior"),
         " (proven least)" if selection["optimal"] == "true" else "",
         f", on losing {' and '.join(sorted(platforms))}" if platforms else "",
     )
@@ -116,10 +122,13 @@ def _sensors(state: DemoState, with_platforms: bool) -> Table:
     table = _table("", "sensor", *["platform"] * with_platforms, "health")
     table.columns[0].width = 3
     table.columns[-1].width = len(State.RECOVERING.value)
+    hit = Text("!", _EVENT_STYLES["fault"])
     for sensor in state.model.sensors:
         active, health = sensor.name in state.active, state.health(sensor.name)
         table.add_row(
-            Text("on", "bold green") if active else "",
+            Text.assemble(
+                ("on" if active else "  ", "bold green"), hit if sensor.name in state.faults else ""
+            ),
             Text(f"{sensor.name} ", "bold" if active else "dim"),
             *[Text(f"{sensor.platform} ", "" if active else "dim")] * with_platforms,
             Text(health.value, _HEALTH_STYLES.get(health, "bold red")),
@@ -141,7 +150,7 @@ def _targets(state: DemoState, bars: int, wide: bool) -> Table:
             continue
         table.add_row(
             Text(name, "bold"),
-            Text(doubt(track) or track.label, f"bold {_verdict(state, name)}"),
+            Text(doubt(track).partition(" by ")[0] or track.label, f"bold {_verdict(state, name)}"),
             Text(truth or "gone"),
             f"{track.max_penalty:.2f}",
         )
@@ -159,7 +168,9 @@ def _events(state: DemoState, width: int, height: int) -> Panel:
         first, *rest = wrap(event.text, max(width - _TIME_WIDTH, 10))
         lines.append(_line(event._replace(text=first)))
         lines += (Text(" " * _TIME_WIDTH + each, _EVENT_STYLES[event.kind]) for each in rest)
-    return _panel("Events", _lines(*lines[-height:]))
+    now = f"  ! {'; '.join(doings(state.faults))}" * bool(state.faults)
+    title = Text.assemble("Events", (now, _EVENT_STYLES["fault"]))
+    return _panel(title, _lines(*lines[-height:]))
 
 
 def _chart(state: DemoState, width: int, height: int) -> Panel:
@@ -186,7 +197,7 @@ def _table(*headings: str) -> Table:
     return table
 
 
-def _panel(title: str, content: RenderableType) -> Panel:
+def _panel(title: str | Text, content: RenderableType) -> Panel:
     return Panel(
         content, title=title, title_align="left", border_style="blue", padding=(0, 0, 0, 1)
     )

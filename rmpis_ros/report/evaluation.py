@@ -74,7 +74,9 @@ def show(evaluation: Evaluation, console: Console) -> None:
         f"{evaluation.rows:,} rows, each decided alone by {model.decision}; "
         "every class counts alike.\n"
     )
-    table = _table("choice", "error", "worst error", "penalty", "worst penalty")
+    table = _table(
+        "choice", "error", "after the\nworst loss", "mean\npenalty", "after the\nworst loss"
+    )
     for title, each in titled_scores(evaluation).items():
         figures = each.error, each.worst_error, each.penalty, each.worst_penalty
         table.add_row(title, *(f"{x:.3f}" for x in figures), style="bold" if each is score else "")
@@ -87,7 +89,8 @@ def show(evaluation: Evaluation, console: Console) -> None:
     )
     in_time = evaluation.in_time
     console.print(
-        f"In time, as the node runs: error {in_time.error:.3f}, penalty {in_time.penalty:.3f}, "
+        f"In time, as the node runs: error {in_time.error:.3f}, "
+        f"mean penalty {in_time.penalty:.3f}, "
         f"calibration error {in_time.reliability.calibration_error:.3f}, "
         f"{in_time.label_changes:,} changes of label"
     )

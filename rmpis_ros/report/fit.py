@@ -101,9 +101,9 @@ def show_summary(
         lines += [
             "",
             f"On held-out rows, each decided alone by {', '.join(found.selected) or 'no sensor'}:",
-            f"  with nothing lost:     error {found.error:.3f}, penalty {found.penalty:.3g}",
+            f"  with nothing lost:     error {found.error:.3f}, mean penalty {found.penalty:.3g}",
             f"  after the worst loss:  error {found.worst_error:.3f}, "
-            f"penalty {found.worst_penalty:.3g}",
+            f"mean penalty {found.worst_penalty:.3g}",
             "Record more of:",
             *map(_weakness, found.record_more),
         ]

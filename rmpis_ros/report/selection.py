@@ -98,10 +98,10 @@ class SelectionReport:
         rows = {
             "Selected": _listed(selection.selected),
             "Cost": f"{self._cost():g} of {problem.budget:g}",
-            "Worst attack": f"{_listed(selection.worst_attack)}, by the model; {losses}",
-            "Worst penalty": f"{_penalty(selection.worst_penalty, selection.attack_exact)}, "
+            "Worst loss": f"{_listed(selection.worst_attack)}, by the model; {losses}",
+            "Risk after it": f"{_penalty(selection.worst_penalty, selection.attack_exact)}, "
             f"{'proven optimal' if selection.optimal else proof}",
-            "Nothing lost": _penalty(selection.nominal_penalty),
+            "With none lost": _penalty(selection.nominal_penalty),
             "Solver": f"{self.solver}, objective {problem.objective}, {selection.seconds:.3f} s"
             + (f", beta {selection.beta:.4g}" if self.solver == "robust-greedy" else ""),
         }
@@ -109,7 +109,7 @@ class SelectionReport:
             selected, left = self.coverage
             rows |= {
                 "Uncovered": gaps(self.model, selected),
-                "After attack": gaps(self.model, left),
+                "After the loss": gaps(self.model, left),
             }
         if self.bound is not None:
             rows[f"Theorem {self.bound.theorem}"] = (
@@ -126,8 +126,8 @@ class SelectionReport:
 
     def _sensors(self) -> Table:
         table = titled_table(
-            ("sensor", "platform", "attacked"),
-            ("cost", "worst penalty\nwithout it", "nothing lost,\nwithout it"),
+            ("sensor", "platform", "lost"),
+            ("cost", "risk\nwithout it", "the same with\nnothing lost"),
         )
         for part in self.explanation.contributions:
             sensor = self.model.sensors[part.sensor]
@@ -144,10 +144,10 @@ class SelectionReport:
     def _show_mistakes(self, console: Console) -> None:
         mistakes = self.explanation.mistakes
         if not mistakes:
-            console.print("\nAfter the worst attack, no confusion has a penalty.")
+            console.print("\nAfter the worst loss, no confusion brings a risk.")
             return
-        console.print("\nConfused after the worst attack")
-        table = titled_table(("true class", "taken for"), ("confusion", "penalty"))
+        console.print("\nConfused after the worst loss")
+        table = titled_table(("true class", "taken for"), ("confusion", "risk"))
         for true, reported, confusion, penalty in mistakes[:_SHOWN]:
             names = (printable(self.model.classes[index]) for index in (true, reported))
             table.add_row(*names, f"{confusion:.3g}", _penalty(penalty))

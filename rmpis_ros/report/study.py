@@ -60,7 +60,7 @@ def summary(trials: Sequence[Trial]) -> Iterator[Result]:
 def show(trials: Sequence[Trial], files: Sequence[Path], console: Console) -> None:
     """Print the means, with the paper's own figures beside them."""
     panels = {panel.name: panel for panel in PANELS}
-    numbers = ("utility\nratio", "in the\npaper", "worst\npenalty", "optimal")
+    numbers = ("utility\nratio", "in the\npaper", "risk", "optimal")
     table = titled_table(("panel", "objective", "solver"), numbers)
     for result in summary(trials):
         panel = panels[result.panel]

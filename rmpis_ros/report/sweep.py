@@ -13,7 +13,7 @@ from rmpis_ros.selection.sweep import Sweep
 _FIGURES = ("worst_penalty", "nominal_penalty", "lower_bound", "optimal", "attack_exact")
 _MARKS = {
     "*": "the best found, not proven optimal",
-    "?": "an estimate: the limit ended the search for the worst attack",
+    "?": "an estimate: the limit ended the search for the worst loss",
     "-": "no allowed set within this budget outlasts so many failures",
 }
 
@@ -44,7 +44,7 @@ def write_table(sweep: Sweep, model: Model, path: Path) -> None:
 
 def show(sweep: Sweep, console: Console) -> None:
     """Print the table, and the budget that each number of failures needs."""
-    console.print("Worst penalty")
+    console.print("Risk after the worst loss")
     table = titled_table((), ("budget", *(f"{lost} lost" for lost in sweep.failures)))
     marks = set()
     for budget in sweep.budgets:
@@ -59,7 +59,7 @@ def show(sweep: Sweep, console: Console) -> None:
     for lost, goal in sweep.targets.items():
         needed = sweep.needed(lost)
         answer = "none of these" if needed is None else f"{needed:g}"
-        console.print(f"  with {lost} lost: {answer}, for a worst penalty of at most {goal:.4g}")
+        console.print(f"  with {lost} lost: {answer}, for a risk of at most {goal:.4g}")
 
 
 def _text(cell: Solution | None) -> str:

@@ -5,7 +5,10 @@ And if something raises while it is starting them, it leaves those already start
 launch file checks all that it can before its first process, and raises when a process fails.
 """
 
+import os
+import signal
 from collections.abc import Callable, Mapping
+from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
@@ -68,6 +71,13 @@ def end_with_process(event: Any, context: Any) -> Any:
     fail_with_process(event, context)
     # launch_ros raises at a second shutdown, which would turn Ctrl-C into exit code 1.
     return None if context.is_shutdown else Shutdown(reason=f"{event.process_name} has ended")
+
+
+def interrupt_children(pid: int) -> None:
+    """Send SIGINT to what a shell has started. Launch signals the shell alone, which ignores it."""
+    with suppress(OSError):  # one of them has ended
+        for child in Path(f"/proc/{pid}/task/{pid}/children").read_text().split():
+            os.kill(int(child), signal.SIGINT)
 
 
 def node_parameters(arguments: Mapping[str, str], kinds: Mapping[str, type]) -> list[Any]:

@@ -25,6 +25,11 @@ class Faults:
         """The fault that the sensor suffers. Of several, the one that hides the others counts."""
         return self._down.get(sensor)
 
+    @property
+    def kinds(self) -> dict[str, str]:
+        """That of each sensor which suffers one."""
+        return {sensor: fault.kind for sensor, fault in self._down.items()}
+
     def begin(self, number: int, fault: Fault) -> None:
         """Put a fault in force. An adversary that strikes again lets its last victims go."""
         if fault.adversary:

@@ -35,6 +35,11 @@ class ScenarioLoop:
         self._enabled: dict[str, bool] = {}
         self._origin = self._now = math.inf
 
+    @property
+    def faults(self) -> dict[str, str]:
+        """The kind of fault that each sensor suffers now."""
+        return self._simulation.faults.kinds
+
     def until(self, now: float) -> Iterator[Message]:
         """The messages that have come due."""
         if now < self._now:

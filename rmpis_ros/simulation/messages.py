@@ -11,6 +11,7 @@ from rmpis_ros.model.field_types import Fields
 from rmpis_ros.model.sensor import Sensor
 
 GROUND_TRUTH_TOPIC = "ground_truth"
+FAULTS_TOPIC = "maritime_simulator/faults"
 
 BLANK = math.nan
 """The value of a sensor that has nothing to report."""

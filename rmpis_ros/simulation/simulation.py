@@ -74,7 +74,7 @@ class Simulation:
         self.time = 0.0
         """How far it has been played."""
         self._scenario = scenario
-        self._faults = Faults(model)
+        self.faults = Faults(model)
         self._drivers = Drivers(model, diagnostics_topic)
         self._present: list[Target] = []
         self._positions: dict[str, Position] = {}
@@ -121,7 +121,7 @@ class Simulation:
 
     def set_active(self, sensors: Iterable[str]) -> None:
         """Tell the adversary which sensors the selector uses."""
-        if self._faults.set_active(sensors):
+        if self.faults.set_active(sensors):
             self._report_soon()
 
     def set_enabled(self, enable_topic: str, on: bool) -> None:
@@ -192,9 +192,9 @@ class Simulation:
 
         def change(tick: int, ended: bool = False) -> Iterable[Message]:
             if ended or (flaps and tick % 2):
-                self._faults.end(number)
+                self.faults.end(number)
             else:
-                self._faults.begin(number, fault)
+                self.faults.begin(number, fault)
             self._report_soon()
             return ()
 
@@ -211,7 +211,7 @@ class Simulation:
 
     def _report(self, _tick: int) -> Iterable[Message]:
         self._report_due = False
-        return self._drivers.report(self.time, self._faults.of)
+        return self._drivers.report(self.time, self.faults.of)
 
     def _change_targets(self, _tick: int) -> Iterable[Message]:
         # Half a nanosecond later, so that rounding cannot put this before the change.
@@ -232,7 +232,7 @@ class Simulation:
         speaks = False
         for synthetic in sensors:
             sensor = synthetic.sensor
-            fault = self._faults.of(sensor.name)
+            fault = self.faults.of(sensor.name)
             on_since = self._on_since.get(sensor.health.enable_topic or "", -math.inf)
             running = self.time >= on_since + sensor.health.warmup and not (
                 fault and fault.kind in ("silence", "jam")

@@ -57,6 +57,7 @@ def test_off_a_terminal_it_prints_plain_lines_and_a_summary():
         out, err = process.communicate(timeout=PATIENCE)
     assert (process.returncode, err) == (0, "")
     assert "\x1b" not in out
+    assert "the world breaks" in out
     assert "alpha is labelled cargo_ship" in out
     assert re.search(r"adversary.*: .*\n.* set: .*-\w+\n", out)
     assert re.search(r"Summary of 3 s\n +readings used +[1-9]", out)

@@ -31,7 +31,7 @@ def state():
     seen.see_tracks({name: track(label) for name, label in TRUTH.items()})
     seen.advance(2)
     seen.see_tracks(dict(seen.tracks, alpha=track("background_noise")))
-    seen.see_fault("surface_radar: power", "frigate is lost")
+    seen.see_error("surface_radar: power", "frigate is lost")
     seen.see_selection(selection("infrared", surface_radar="error", zoom_camera="silent"))
     seen.advance(4)
     return seen
@@ -68,6 +68,25 @@ def test_everything_fits_the_screen(state, size):
     for expected in [*names, "91%", "0.25", "silent", "on losing high_uav", "alpha is labelled"]:
         assert expected in text
     assert "background_noise background_noise" in " ".join(text.split())
+
+
+def test_it_says_what_the_world_does_for_as_long_as_that_lasts(state):
+    state.see_faults({"infrared": "spoof", "hydrophone": "jam", "bow_sonar": "jam"})
+    state.see_faults({"infrared": "spoof"})
+    assert [event.text for event in state.events[-3:]] == [
+        "the world spoofs infrared",
+        "the world jams hydrophone, bow_sonar",
+        "the world lets go of hydrophone, bow_sonar",
+    ]
+    text = screen(state, 80, 24)
+    assert ("Events  ! spoofs infrared" in text, "on!infrared" in text) == (True, True)
+
+
+def test_a_small_screen_has_no_chart_and_no_label_runs_into_the_truth(state):
+    state.see_tracks({"alpha": track("tanker", accused=("ais_receiver", "air_microphone"))})
+    text = screen(state, 80, 24)
+    assert ("Chart" in text, "disputed warship" in " ".join(text.split())) == (False, True)
+    assert "Chart" in screen(state, 100, 30)
 
 
 def test_a_tiny_terminal_and_an_empty_start_are_survived(state):

@@ -15,6 +15,13 @@ MODEL = load_model(FOLDER / "model.yaml")
 SCENARIO = load_scenario(FOLDER / "scenario.yaml", MODEL)
 
 
+def label_near(selector, x, y):
+    """That of the track within 30 m, if there is one."""
+    placed = [each for each in selector.tracks.values() if "x" in each]
+    near = [t for t in placed if abs(complex(float(t["x"]) - x, float(t["y"]) - y)) < 30]
+    return near[0]["label"] if near else None
+
+
 class Harbour:
     """Live nodes on simulated time. Gazebo's part is played by calls of this, by Gazebo's names."""
 
@@ -56,10 +63,7 @@ class Harbour:
         return {name: track["label"] for name, track in self.selector.tracks.items()}
 
     def label_near(self, x, y=0):
-        """That of the track within 30 m, if there is one."""
-        placed = [each for each in self.selector.tracks.values() if "x" in each]
-        near = [t for t in placed if abs(complex(float(t["x"]) - x, float(t["y"]) - y)) < 30]
-        return near[0]["label"] if near else None
+        return label_near(self.selector, x, y)
 
     def belief(self, track, name):
         return float(self.selector.tracks[track][f"belief/{name}"])

@@ -2,7 +2,9 @@
 
 import os
 import shutil
+import socket
 import subprocess
+import sys
 
 import pytest
 
@@ -68,3 +70,21 @@ class Network:
 
     def restore(self, host):
         ip("-n", self._hub, "link", "set", host, "master", "lan")
+
+
+def in_a_namespace(request):
+    """Say whether this process is in a network namespace with only a loopback device.
+
+    If it is not, the test has by now passed again in one, in a process of its own.
+    """
+    if [name for _, name in socket.if_nameindex()] == ["lo"]:
+        return True
+    isolate = ["unshare", "--net", "--map-root-user"]
+    if shutil.which("ip") is None or subprocess.run([*isolate, "true"], check=False).returncode:
+        pytest.skip("needs iproute2, and the privilege to make a network namespace")
+    script = 'ip link set lo up multicast on && ip route add 224.0.0.0/4 dev lo && exec "$@"'
+    again = [sys.executable, "-m", "pytest", "-q", "-p", "no:cacheprovider", request.node.nodeid]
+    subprocess.run(
+        [*isolate, "sh", "-c", script, "-", *again], check=True, cwd=request.config.rootpath
+    )
+    return False

@@ -21,7 +21,7 @@ def installed(*packages):
 
 def started(process):
     """The name and id of each process that a launch has started so far."""
-    found = re.findall(r"\[(\w+)-\d+\]: process started with pid \[(\d+)\]", process.output)
+    found = re.findall(r"(\w+)-\d+\]: process started with pid \[(\d+)\]", process.output)
     return [(name, int(pid)) for name, pid in found]
 
 

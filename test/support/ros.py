@@ -9,6 +9,7 @@ import signal
 import subprocess
 import sys
 import time
+from contextlib import suppress
 
 import pytest
 
@@ -61,9 +62,9 @@ class Process:
         return self.popen.wait(PATIENCE)
 
     def kill(self):
-        if self.popen.poll() is None:
+        with suppress(ProcessLookupError):  # also if it has ended, and left a child behind
             self.signal_group(signal.SIGKILL)
-            self.popen.wait()
+        self.popen.wait()
 
     def signal_group(self, number):
         os.killpg(self.popen.pid, number)

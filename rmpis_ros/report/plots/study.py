@@ -14,7 +14,7 @@ from rmpis_ros.report.study import TITLES
 
 _MEASURES = {
     "utility": ("utility_ratio", "utility / optimal utility"),
-    "penalty": ("penalty", "worst penalty"),
+    "penalty": ("penalty", "risk after the worst loss"),
 }
 _SOLVERS = ("robust-greedy", "surrogate-greedy", "auto", "oblivious", "greedy", "pro")
 _COLOUR = dict(zip(_SOLVERS, COLOURS, strict=False))

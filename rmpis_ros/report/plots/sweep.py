@@ -28,6 +28,6 @@ def plot(sweep: Sweep, path: Path) -> None:
         if max(values) > 20 * min(values) > 0:
             axes.set_yscale("log")
         axes.xaxis.set_major_locator(MaxNLocator(integer=all(k % 1 == 0 for k in sweep.budgets)))
-        axes.set(xlabel="budget", ylabel="worst penalty")
+        axes.set(xlabel="budget", ylabel="risk after the worst loss")
         axes.grid(True)
         axes.legend(loc="upper left", bbox_to_anchor=(1, 1))

@@ -13,7 +13,7 @@ def plot(model: Model, selected: Collection[int], left: Collection[int], path: P
     """Draw what the `selected` sensors see, and beside it what those `left` by the attack do."""
     panels = {"Nothing lost": selected}
     if len(left) < len(selected):
-        panels["After the worst attack"] = left
+        panels["After the worst loss"] = left
     with figure(path, 5.4 * len(panels), 5.8) as drawn:
         for number, (title, sensors) in enumerate(panels.items(), 1):
             axes = drawn.add_subplot(1, len(panels), number)

@@ -147,7 +147,7 @@ def _views(result: Replay, timeline: Timeline) -> Iterator[str]:
     yield '<h2>Views</h2><div class="chart">'
     yield row("uncovered", timeline.steps(uncovered, 1), "medium")
     yield f"{timeline.axis()}</div>{views(model, active)}"
-    attacked = "" if left is None else f" After the worst attack: {gaps(model, left)}."
+    attacked = "" if left is None else f" After the worst loss: {gaps(model, left)}."
     yield (
         f'<p class="note">The last set, with ahead upwards. Uncovered, in red: '
         f"{text(gaps(model, active))}.{text(attacked)}</p>"

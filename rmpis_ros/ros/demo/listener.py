@@ -15,7 +15,7 @@ from rmpis_ros.events import ERROR, OWN_HARDWARE_ID
 from rmpis_ros.ros import process, qos
 from rmpis_ros.ros.demo.processes import CLOCK_TOPIC, DIAGNOSTICS_TOPIC
 from rmpis_ros.ros.demo.state import DemoState
-from rmpis_ros.simulation.messages import GROUND_TRUTH_TOPIC
+from rmpis_ros.simulation.messages import FAULTS_TOPIC, GROUND_TRUTH_TOPIC
 from rmpis_ros.simulation.truth import read_truth
 
 _CLOCK_STEP = 0.02  # seconds
@@ -37,6 +37,7 @@ class Listener:
             ("sensor_selector/active_sensors", self._on_active, qos.LATCHED),
             ("sensor_selector/classification", self._on_tracks, qos.RELIABLE),
             (GROUND_TRUTH_TOPIC, self._on_truth, qos.LATCHED),
+            (FAULTS_TOPIC, self._on_faults, qos.LATCHED),
             (DIAGNOSTICS_TOPIC, self._on_statuses, qos.RELIABLE),
         ):
             node.create_subscription(DiagnosticArray, topic, callback, profile)
@@ -85,12 +86,15 @@ class Listener:
             self.last_heard["simulator"] = time.monotonic()
         self._state.see_objects(read_truth(message))
 
+    def _on_faults(self, message: Any) -> None:
+        self._state.see_faults({each.name: each.message for each in message.status})
+
     def _on_statuses(self, message: Any) -> None:
         for status in message.status:
             if status.hardware_id.startswith(OWN_HARDWARE_ID):
                 self._state.see_selection(_values(status))
             elif status.level[0] == ERROR:
-                self._state.see_fault(status.name, status.message)
+                self._state.see_error(status.name, status.message)
 
 
 @contextmanager

@@ -17,10 +17,11 @@ _CAUSES = {
     State.STALE: "fell silent",
     State.SUSPECT: "contradicted by the others",
 }
+_VERBS = {"spoof": "spoofs", "jam": "jams", "stuck": "freezes", "silence": "silences"}
 _SETTLED = 0.5  # seconds for which a label must hold to be worth a line
 _TRAIL = 200  # places
 
-EventKind = Literal["truth", "label", "failure", "recovery", "set"]
+EventKind = Literal["truth", "fault", "label", "failure", "recovery", "set"]
 
 
 class Event(NamedTuple):
@@ -41,6 +42,8 @@ class DemoState:
         self.selection: Mapping[str, str] = {}
         """The values of the selector's own diagnostic status."""
         self.truth: Mapping[str, str] = {}
+        self.faults: Mapping[str, str] = {}
+        """The kind of fault that the world has put on each sensor."""
         self.tracks: Mapping[str, Classification] = {}
         self.trails: dict[str, deque[complex]] = {}
         """Where each live track has been lately."""
@@ -88,6 +91,14 @@ class DemoState:
                 self._note("truth", f"{name} leaves")
         self.truth = truth
 
+    def see_faults(self, faults: Mapping[str, str]) -> None:
+        """Take in what the simulator does to the sensors, of which the selector is not told."""
+        for text in doings({x: kind for x, kind in faults.items() if self.faults.get(x) != kind}):
+            self._note("fault", f"the world {text}")
+        if freed := [name for name in self.faults if name not in faults]:
+            self._note("fault", f"the world lets go of {', '.join(freed)}")
+        self.faults = faults
+
     def see_tracks(self, tracks: Mapping[str, Classification]) -> None:
         """Take in the selector's classifications. A track with no id takes its target's name."""
         free = {
@@ -112,7 +123,7 @@ class DemoState:
             if track.position is not None:
                 self.trails[name].append(complex(*track.position))
 
-    def see_fault(self, status_name: str, cause: str) -> None:
+    def see_error(self, status_name: str, cause: str) -> None:
         """Take in why a driver reports an error."""
         for sensor in self.model.sensors:
             if sensor.health.answers_to(status_name):
@@ -146,6 +157,14 @@ class DemoState:
 
     def _note(self, kind: EventKind, text: str) -> None:
         self.events.append(Event(self.time, kind, text))
+
+
+def doings(faults: Mapping[str, str]) -> list[str]:
+    """What the world does, a phrase for each kind of fault."""
+    return [
+        f"{_VERBS.get(kind, 'breaks')} {', '.join(x for x in faults if faults[x] == kind)}"
+        for kind in dict.fromkeys(faults.values())
+    ]
 
 
 def _said(track: Classification) -> str:

@@ -4,7 +4,7 @@ from dataclasses import replace
 from functools import partial
 from typing import Any
 
-from diagnostic_msgs.msg import DiagnosticArray
+from diagnostic_msgs.msg import DiagnosticArray, DiagnosticStatus
 from geometry_msgs.msg import PoseStamped
 from rcl_interfaces.msg import ParameterDescriptor
 from rclpy.clock import Clock, ClockType
@@ -23,7 +23,7 @@ from rmpis_ros.ros.clock import EngineClock
 from rmpis_ros.ros.message_types import message_class, sensor_class, slots_of
 from rmpis_ros.ros.messages import build
 from rmpis_ros.simulation.loop import ScenarioLoop
-from rmpis_ros.simulation.messages import GROUND_TRUTH_TOPIC, reading_fields
+from rmpis_ros.simulation.messages import FAULTS_TOPIC, GROUND_TRUTH_TOPIC, reading_fields
 from rmpis_ros.simulation.reader import load_scenario
 from rmpis_ros.simulation.scenario import Scenario, default_scenario
 from rmpis_ros.simulation.sensors import SyntheticSensor, scenario_notices
@@ -64,6 +64,8 @@ class Simulator(Node):
             )
             for topic, kind in self._loop.topics.items()
         }
+        self._faults: dict[str, str] = {}
+        self._fault_outlet = self.create_publisher(DiagnosticArray, FAULTS_TOPIC, qos.LATCHED)
         self._listen(model, scenario)
         self._pose_topics = set(scenario.pose_topics)
         self._time = EngineClock(self.get_clock())
@@ -107,6 +109,10 @@ class Simulator(Node):
         for message in self._loop.until(now):
             outlet = self._outlets[message.topic]
             outlet.publish(build(outlet.msg_type, message.fields, stamp))
+        if self._loop.faults != self._faults:
+            self._faults = self._loop.faults
+            statuses = [DiagnosticStatus(name=x, message=kind) for x, kind in self._faults.items()]
+            self._fault_outlet.publish(DiagnosticArray(status=statuses))
         if self._pose_topics and now > _POSE_PATIENCE:
             for topic in sorted(self._pose_topics - set(self._loop.positions)):
                 self.get_logger().warning(
