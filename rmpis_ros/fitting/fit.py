@@ -76,7 +76,7 @@ def _estimate(
     """The modes, the weights, the rates, the set and the guards, in that order."""
     dataset, count = split.dataset, len(first.sensors)
     switches, rows = _switches(dataset, config, notify), _MOST_ROWS // len(first.classes)
-    rates = Rates(first.switch_rate / config.rate if switches is None else switches, MODE_RATE, 1.0)
+    rates = Rates(first.switch_rate / config.rate if switches is None else switches)
 
     def estimated(modes: int, weights: FloatArray, rates: Rates) -> Model:
         model = with_estimate(
@@ -127,7 +127,7 @@ def _calibrated(
         sensors=sensors,
         horizon=model.horizon or float(rows / usual / config.rate),
         switch_rate=rates.switch_rate * config.rate,
-        mode_rate=model.mode_rate or rates.mode_rate * config.rate * (not model.modes.are_single),
+        mode_rate=model.mode_rate or MODE_RATE * config.rate * (not model.modes.are_single),
         unknown_margin=model.unknown_margin or (model.unknown and _CAUTIOUS_MARGIN),
     )
 

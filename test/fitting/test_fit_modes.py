@@ -127,11 +127,11 @@ def test_rates_are_tried_by_the_algorithm_that_the_engine_runs(tmp_path):
     model = fit(dataset, FitConfig(modes=1), print, lambda done: None).model
     held_out = HeldOut(Split(dataset, time_folds(labels), model, 0), model, modes=3)
     held_out.weigh(np.array([1, 0.5]))
-    found = Filter(held_out, (0, 1)).beliefs(Rates(0.1, 0.4, 0.8))
+    found = Filter(held_out, (0, 1)).beliefs(Rates(0.1, 0.8))
 
     own = held_out.models[0]
     sensors = [x.with_emission(weight=w) for x, w in zip(own.sensors, (0.8, 0.4), strict=True)]
-    engine = Engine(replace(own, sensors=tuple(sensors), switch_rate=0.1, mode_rate=0.4))
+    engine = Engine(replace(own, sensors=tuple(sensors), switch_rate=0.1, mode_rate=1))
     for step, row in enumerate(held_out.split.in_order[0][0]):
         engine.observe(step, "low", low[row])
         engine.observe(step, "high", high[row])
