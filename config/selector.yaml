@@ -1,4 +1,4 @@
-# Parameters for the selector, under any namespace. docs/node.md describes them all.
+# Parameters for the selector, under any namespace. docs/reference/node.md describes them all.
 /**/sensor_selector:
   ros__parameters:
     model: maritime

@@ -1,6 +1,7 @@
 """Robust sensor selection and penalty-aware classification for ROS 2.
 
-The names in `__all__` are the public API, which `docs/python.md` describes. All else is internal.
+The names in `__all__` are the public API, which `docs/reference/python.md` describes.
+All else is internal.
 """
 
 from importlib import import_module

@@ -1,4 +1,4 @@
-"""Ceilings on input, far above real use. `docs/limits.md` lists them."""
+"""Ceilings on input, far above real use. `docs/reference/limits.md` lists them."""
 
 FILE_BYTES = 16 * 2**20
 """Size of a model, scenario, expectation or matrix file."""

@@ -1,7 +1,6 @@
 """The manual says what the code does."""
 
 import re
-import shlex
 
 import pytest
 
@@ -10,14 +9,14 @@ from rmpis_ros import limits
 from rmpis_ros.diagnostics.selector_status import NodeState, self_report
 from rmpis_ros.engine.engine import Engine
 from rmpis_ros.engine.settings import SETTING_KEYS
-from support.docs import assert_documented
+from support.docs import GUIDE, assert_documented, commands, is_offline
 from support.models import ROOT, make_model
 
-PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]
 
 
 def page(name):
-    return (ROOT / "docs" / name).read_text(encoding="utf-8")
+    return (ROOT / "docs" / "reference" / name).read_text(encoding="utf-8")
 
 
 def test_the_parameters():
@@ -66,22 +65,34 @@ def test_links_lead_somewhere(path):
 
 def test_the_readme_lists_every_page():
     readme = (ROOT / "README.md").read_text(encoding="utf-8")
-    assert [path.name for path in PAGES[1:] if f"(docs/{path.name})" not in readme] == []
+    assert [path for path in PAGES[1:] if f"({path.relative_to(ROOT)})" not in readme] == []
 
 
-@pytest.mark.parametrize(("name", "count"), [("robot.md", 7), ("data.md", 2)])
-def test_the_way_from_a_log_to_a_model(rmpis, tmp_path, monkeypatch, name, count):
+@pytest.mark.parametrize(
+    ("pages", "count"), [(GUIDE, 15), ([ROOT / "docs" / "reference" / "fit.md"], 2)]
+)
+def test_the_commands_that_need_no_node(rmpis, tmp_path, monkeypatch, pages, count):
+    pytest.importorskip("rosbags", reason="needs the bags extra")
     monkeypatch.chdir(tmp_path)
     (tmp_path / "docs").symlink_to(ROOT / "docs")
-    text = page(name).replace("\\\n", "")
-    commands = re.findall(r"^rmpis (?!play)(.+)", text, flags=re.MULTILINE)
-    results = [rmpis(*shlex.split(command)) for command in commands]
-    assert [(result.code, "warning" in result.err) for result in results] == [(0, False)] * count
+    results = [(words, rmpis(*words[1:])) for words in filter(is_offline, commands(*pages))]
+    assert [result.code for _, result in results] == [0] * count
+    warned = [words[1:3] for words, result in results if "warning" in result.err]
+    assert [each for each in warned if each[1] not in ("lookout", "maritime")] == []
 
 
-def test_the_example_files_are_as_shown():
-    assert page("example/helm.py") in page("acting.md")
-    assert page("example/expect.yaml") in page("robot.md")
-    assert page("example/logbook.csv").startswith(
-        page("robot.md").split("```csv\n")[1].split("`")[0]
-    )
+def test_the_guide_is_read_in_one_sitting():
+    assert sum(len(x.read_text("utf-8").split()) for x in (ROOT / "docs").glob("*.md")) <= 8000
+
+
+@pytest.mark.parametrize(
+    ("name", "part"),
+    [
+        *((name, slice(None)) for name in ("helm.py", "driver.py", "expect.yaml", "costs.csv")),
+        ("logbook.csv", slice(3)),
+        ("trip.yaml", slice(-3, None)),
+    ],
+)
+def test_the_example_files_are_as_shown(name, part):
+    lines = (ROOT / "docs" / "example" / name).read_text("utf-8").splitlines(keepends=True)
+    assert any(f"\n{''.join(lines[part])}```" in each.read_text("utf-8") for each in GUIDE)

@@ -33,7 +33,7 @@ class SelfReport(NamedTuple):
 
 
 def self_report(state: Snapshot, node: NodeState) -> SelfReport:
-    """Describe the selection, the readings and each sensor. `docs/node.md` lists the keys."""
+    """Describe the selection, the readings and each sensor. The manual lists the keys."""
     plan, sensors, (active, left) = state.plan, state.sensors, state.coverage
     unheard = dict.fromkeys(each.sensor.source.topic for each in sensors if not each.received)
     values = {

@@ -170,7 +170,7 @@ def test_the_docs_list_every_key(keys):
 
 
 def test_the_example_in_the_docs_is_a_model(tmp_path):
-    page = (ROOT / "docs" / "model.md").read_text(encoding="utf-8")
+    page = (ROOT / "docs" / "reference" / "model.md").read_text(encoding="utf-8")
     example = page.split("```yaml\n")[1].split("```")[0]
     assert parse_model(example, tmp_path / "m.yaml").notices == ()
 

@@ -56,4 +56,4 @@ def test_the_shipped_cameras_cover_all_round():
 
 
 def test_the_keys_are_documented():
-    assert_documented("views.md", WATCH_KEYS)
+    assert_documented("detectors.md", WATCH_KEYS)

@@ -1,4 +1,4 @@
-"""docs/replay.md stays true: its table of keys, its commands and its pytest example."""
+"""docs/reference/replay.md stays true: its table of keys, its commands and its pytest example."""
 
 import re
 import shlex
@@ -13,7 +13,7 @@ from support.models import ROOT
 
 
 def blocks(language):
-    page = (ROOT / "docs" / "replay.md").read_text(encoding="utf-8")
+    page = (ROOT / "docs" / "reference" / "replay.md").read_text(encoding="utf-8")
     return re.findall(rf"```{language}\n(.*?)```", page, re.DOTALL)
 
 

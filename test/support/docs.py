@@ -1,4 +1,7 @@
-"""Keeping the docs' tables of keys in step with the `Key`s that the code declares."""
+"""Keeping the docs' tables of keys, and their commands, in step with the code."""
+
+import re
+import shlex
 
 from rmpis_ros.files.document import REQUIRED
 from support.models import ROOT
@@ -22,9 +25,9 @@ def documented_row(key):
 def assert_documented(page, keys):
     """Assert that one table of `page` has the rows of `keys`, in order, and no other.
 
-    `page` is a path, or the name of a file in docs/. A failure prints the table to paste.
+    `page` is a path, or the name of a file in docs/reference/. A failure prints the table to paste.
     """
-    lines = (ROOT / "docs" / page).read_text(encoding="utf-8").splitlines()
+    lines = (ROOT / "docs" / "reference" / page).read_text(encoding="utf-8").splitlines()
     tables = [[]]
     for line in lines:
         if line.startswith("| `"):
@@ -35,3 +38,20 @@ def assert_documented(page, keys):
     assert expected in tables, f"{page} needs a table of exactly these rows:\n" + "\n".join(
         expected
     )
+
+
+GUIDE = [
+    ROOT / "docs" / f"{x}.md" for x in ("overview", "robot", "acting", "views", "guards", "testing")
+]
+
+
+def commands(*pages):
+    """The words of each command in these pages' `sh` blocks, in order."""
+    text = "".join(page.read_text(encoding="utf-8") for page in pages).replace("\\\n", "")
+    blocks = re.findall(r"```sh\n(.*?)```", text, re.DOTALL)
+    return [shlex.split(line, comments=True) for block in blocks for line in block.splitlines()]
+
+
+def is_offline(words):
+    """Whether a command needs no running ROS."""
+    return words[0] == "rmpis" and words[1] not in ("play", "demo")

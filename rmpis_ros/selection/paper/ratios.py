@@ -1,7 +1,7 @@
 """The ratios and curvatures of the paper's utility, m minus the penalty.
 
 Each comes in two ways: from the paper's closed form, and from its definition. They differ, since
-Lemma 2 (i) and Lemma 4 do not hold in general; `docs/method.md` has the examples.
+Lemma 2 (i) and Lemma 4 do not hold in general; `docs/reference/method.md` has the examples.
 """
 
 from typing import NamedTuple
