@@ -199,6 +199,18 @@ def test_a_table_with_a_row_for_each_reading_gives_the_wide_ones_model(fit, is_s
     assert fit([header, *long], "--time", "time").text == fit(wide, "--time", "time").text
 
 
+def test_such_a_table_may_spell_a_sensor_in_two_ways_and_have_a_column_to_ignore(fit):
+    (*names, _), *rows = noisy_rows(90, seed=0)
+    long = [
+        [name.upper() if n % 2 else name, row[i], row[-1], f"seen {i} {n}"]
+        for n, row in enumerate(rows)
+        for i, name in enumerate(names)
+    ]
+    long.insert(0, ["sensor", "value", "kind", "notes"])
+    assert "--ignore 'notes'" in fit(long).err
+    assert fit(long, "--ignore", "notes").text == fit([[*names, "kind"], *rows]).text
+
+
 @pytest.mark.parametrize("separator", [",", " "])
 def test_the_names_that_r_gives_to_rows_are_left_out(fit, separator):
     header, *rows = noisy_rows(90, seed=0)

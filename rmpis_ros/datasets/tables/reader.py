@@ -91,11 +91,8 @@ def read_table(
     with open_table(path, [layout.label], encoding, notify) as table:
         named = (*layout.sensors, *layout.categorical, *layout.required)
         if all(table.find(name) is None for name in named):  # else its own columns are the sensors
-            taken = {
-                table.column(layout.label),
-                *map(table.find, (layout.group or "", *layout.ignore)),
-            }
-            widen(table, taken, table.find(layout.time or ""))
+            taken = {table.column(layout.label), table.find(layout.group or "")}
+            widen(table, taken, {*map(table.find, layout.ignore)}, table.find(layout.time or ""))
         reader = _Reader(table, layout)
         for block in reader.blocks:
             reader.add(block)
