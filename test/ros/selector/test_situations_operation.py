@@ -3,6 +3,7 @@
 import signal
 import sys
 import time
+from importlib.util import find_spec
 
 import psutil
 import pytest
@@ -188,13 +189,15 @@ def test_a_flood_of_readings_starves_neither_failover_nor_services(ros, tmp_path
     model = write_model(tmp_path, sensors=[flooded, *sensors_with()[1:]])
     node = ros.selector(model, require="[a,b]").ready()
     flood = ros.run(sys.executable, ROOT / "test" / "ros" / "selector" / "peers" / "flood.py")
-    ros.until(lambda: "overloaded" in node.state["message"])
+    # Only the events executor has a queue that can fall behind, and Humble lacks it.
+    word = "overloaded" if find_spec("rclpy.experimental") else ""
+    ros.until(lambda: int(node.state["used"]) and word in node.state["message"])
     ros.spin(3)  # a queue that only grew would by now hold a minute's work
     ros.report(b=ERROR)
     ros.until(lambda: "b" not in node.active, patience=10)
     for transition in ("deactivate", "cleanup", "configure", "activate"):
         assert node.transition(transition)
-    ros.until(lambda: "b" in node.active and "overloaded" in node.state["message"])
+    ros.until(lambda: "b" in node.active and word in node.state["message"])
     flood.kill()
     node.wait_for(level=OK)
     ros.report(b=ERROR)
@@ -219,6 +222,8 @@ def test_without_the_events_executor_as_on_humble(ros, tmp_path):
 
 @pytest.mark.parametrize("topic", ["/sensors/b", "/sensor_selector/markers"])
 def test_a_configure_that_fails_half_way_leaves_nothing_behind(ros, tmp_path, topic):
+    if topic.endswith("markers"):
+        pytest.importorskip("visualization_msgs", reason="without it, no markers are published")
     clash = write_model(tmp_path, sensors=sensors_with(a={"enable_topic": topic}))
     node = ros.selector(clash, autostart="false")
     assert not node.transition("configure")
