@@ -10,7 +10,7 @@ from rmpis_ros.cli.address import add_address
 from rmpis_ros.cli.common import checked, warn
 from rmpis_ros.datasets.bags.logbook_columns import column_rule
 from rmpis_ros.datasets.bags.logbook_rows import Style
-from rmpis_ros.datasets.bags.time_zones import read_zone
+from rmpis_ros.datasets.bags.logbook_times import read_zone
 from rmpis_ros.errors import InputError
 from rmpis_ros.files.csv_stream import is_bag
 from rmpis_ros.files.scalars import POSITIVE

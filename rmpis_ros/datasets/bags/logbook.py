@@ -11,7 +11,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 from rmpis_ros.datasets.bags.logbook_rows import Row, Rows, Style, read_rows
-from rmpis_ros.datasets.bags.time_zones import Entry, Extent, unix_times
+from rmpis_ros.datasets.bags.logbook_times import Entry, Extent, unix_times
 from rmpis_ros.datasets.bags.timeline import Leg
 from rmpis_ros.datasets.bags.truth import UNKNOWN, Truth
 from rmpis_ros.datasets.times import DAY, Moment, read_moment

@@ -11,7 +11,7 @@ pytest.importorskip("rosbags", reason="needs the bags extra")
 from rmpis_ros import limits
 from rmpis_ros.datasets.bags.logbook import read_logbook
 from rmpis_ros.datasets.bags.logbook_rows import Style
-from rmpis_ros.datasets.bags.time_zones import read_zone
+from rmpis_ros.datasets.bags.logbook_times import read_zone
 from rmpis_ros.datasets.bags.timeline import Leg
 from rmpis_ros.datasets.bags.truth import Truth
 from rmpis_ros.errors import InputError
