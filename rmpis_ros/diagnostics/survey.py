@@ -17,8 +17,8 @@ from rmpis_ros.diagnostics.mismatch import Mismatch
 from rmpis_ros.diagnostics.topics import Topics
 from rmpis_ros.engine.engine import TICK, Engine
 from rmpis_ros.engine.health.matcher import StatusMatcher
-from rmpis_ros.errors import InputError
-from rmpis_ros.events import Output, Status
+from rmpis_ros.errors import InputError, quoted
+from rmpis_ros.events import ERROR, Output, Status
 from rmpis_ros.model.sensor import Sensor
 from rmpis_ros.model.types import Model
 from rmpis_ros.selection.problem import Problem
@@ -98,6 +98,7 @@ class Survey(Listener):
         self._paces = [_Pace(bool(each.health.enable_topic)) for each in model.sensors]
         self._symbols: list[Counter[int]] = [Counter() for _ in model.sensors]
         self._start, self._end = math.inf, -math.inf
+        self._failing: dict[int, str] = {}  # the status that last said so, until it takes that back
         # Only an engine can show which objects the node's own choice would leave unread.
         has_objects = any(sensor.has_tracks for sensor in model.sensors)
         self._engine = Engine(model) if has_objects else None
@@ -143,7 +144,12 @@ class Survey(Listener):
         """Note whose each status is."""
         statuses = list(statuses)
         for status in statuses:
-            self._matcher.hear(topic, status)
+            (name, _), sensors = self._matcher.hear(topic, status)
+            for index in sensors:
+                if status.level >= ERROR:
+                    self._failing[index] = name
+                elif self._failing.get(index) == name:
+                    del self._failing[index]
         if self._engine:
             self._engine.report(time, statuses, topic)
         return []
@@ -168,6 +174,11 @@ class Survey(Listener):
         failing = {each.sensor for each in found if each.grave}
         where = {sensor.name: route.topic for route in routes for sensor in route.sensors}
         notes, uncovered = [each.explain() for each in found if not each.grave], [0.0, 0.0]
+        notes += [
+            f"sensor {quoted(model.sensors[index].name)}: its status {quoted(name)} last reported "
+            "a failure, so the selector would not use it"
+            for index, name in self._failing.items()
+        ]
         if model.has_views:
             solution = solve(Problem.of(model), work_limit=_SOLVE_LIMIT)
             sets = solution.selected, solution.survivors

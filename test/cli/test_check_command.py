@@ -117,6 +117,15 @@ def test_statuses_on_another_topic_than_the_nodes(rmpis, tmp_path, flags):
     assert (result.code, line.endswith(f"try --diagnostics-topic {there}")) == (1, True)
 
 
+@pytest.mark.parametrize(("levels", "count"), [((0, 2), 1), ((2, 0), 0)])
+def test_a_sensor_that_still_reports_a_failure_brings_a_note(rmpis, tmp_path, levels, count):
+    events = [(n / 10, "/bow/camera", text("cargo")) for n in range(20)]
+    events += [(2 + n, "/diagnostics", statuses(("camera", x, ""))) for n, x in enumerate(levels)]
+    path = write_model(tmp_path, sensors=[{"name": "camera", "groups": [], "topic": "/bow/camera"}])
+    result = rmpis("check", path, write_bag(tmp_path / "b", events), "--json")
+    assert sum("'camera' last reported a failure" in x for x in result.json["notes"]) == count
+
+
 def test_a_sensor_that_stops_brings_a_note(rmpis, tmp_path):
     events = [(n / 10, "/bow/camera", text("cargo")) for n in range(3)]
     events += [(1 + n / 2, "/sensors/ranger", distance(1.0)) for n in range(20)]
