@@ -15,5 +15,5 @@ targets:
 
 faults:
   - {adversary: 1, start: 2.5, end: 5.5}
-  - {adversary: 1, kind: spoof, start: 12, end: 19}
+  - {kind: spoof, sensors: [infrared], start: 11, end: 21}
   - {adversary: 2, kind: jam, start: 22, end: 26}
