@@ -92,8 +92,8 @@ def show_summary(
         lines.append("`cross_check` failed no honest sensor on held-out rows, so it is on.")
     if any(sensor.emission.selection_weight for sensor in model.sensors):
         lines.append(
-            "The solver's own choice did clearly worse on held-out rows than the set below, so the "
-            "other sensors have a lower `selection_weight`."
+            "On held-out rows, the set below clearly beat the solver's own choice. So that the "
+            "selector prefers it, the other sensors have a lower `selection_weight`."
         )
     if found is None:
         lines.append("Record more of every class: there were too few rows to hold any out.")
@@ -104,7 +104,7 @@ def show_summary(
             f"  with nothing lost:     error {found.error:.3f}, mean penalty {found.penalty:.3g}",
             f"  after the worst loss:  error {found.worst_error:.3f}, "
             f"mean penalty {found.worst_penalty:.3g}",
-            "Record more of:",
+            "If that is not good enough, record more of:",
             *map(_weakness, found.record_more),
         ]
     for line in lines:

@@ -66,4 +66,4 @@ def test_the_held_out_figures_foretell_those_of_new_rows(rmpis, tmp_path):
         assert held_out[key] == pytest.approx(found[key], abs=0.04)
     assert held_out["record_more"][0]["name"] == "buoy"  # which no sensor marks out
     assert f"after the worst loss:  error {held_out['worst_error']:.3f}" in said
-    assert "Record more of:\n  buoy: met " in said
+    assert "record more of:\n  buoy: met " in said
