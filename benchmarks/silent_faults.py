@@ -15,33 +15,34 @@ from statistics import fmean
 from typing import Any
 
 from common import print_table
-from labelled_data import fit, held_out_rows, reference_table, rmpis
+from labelled_data import fit, held_out_rows
 from tampering import spoofed, stuck
 
 from rmpis_ros.evaluation.in_time import first_set, run_in_time
 from rmpis_ros.model.reader import load_model
 
 _SOLVE_LIMIT = 0.5
+_ADAPT = 3.0  # seconds, each of which is a row
 
 Rows = Iterator[list[Any]]
 
 
 def adapting(folder: Path) -> Rows:
-    """body_worn with no losses planned for. Fixed sets have the same model, or one of their own."""
-    test = reference_table("body_worn_test"), "--label", "label"
+    """body_worn with no losses planned for: one model, with `adapt` off and on."""
     for budget in (3, 8):
-        path = fit(folder, "body_worn", "--budget", budget, "--failures", 0)
-        free = rmpis("evaluate", path, *test)
-        fixed = rmpis("evaluate", path, *test, "--sensors", *free["selected"])["in_time"]
-        moving = free["in_time"]
+        model = load_model(fit(folder, "body_worn", "--budget", budget, "--failures", 0))
+        rows = held_out_rows(model, "body_worn")
+        fixed, moving = (
+            run_in_time(replace(model, adapt=adapt), rows, solve_time_limit=_SOLVE_LIMIT)
+            for adapt in (None, _ADAPT)
+        )
         yield [
             budget,
-            str(load_model(path).adapt is not None),
-            fixed["error"],
-            moving["error"],
-            moving["error"] / fixed["error"],
-            moving["changes"] / free["rows"],
-            moving["calibration_error"],
+            "off" if model.adapt is None else "on",
+            fixed.error,
+            moving.error,
+            moving.error / fixed.error,
+            moving.changes / len(rows.labels),
         ]
 
 
@@ -76,7 +77,7 @@ def main() -> None:
     """Print both tables."""
     with tempfile.TemporaryDirectory() as name:
         folder = Path(name)
-        headings = ["K", "adapt", "fixed", "adapting", "ratio", "changes a row", "ECE"]
+        headings = ["K", "by fit", "fixed", "adapting", "ratio", "changes a row"]
         print_table("Error in time, on body_worn", headings, adapting(folder))
         print_table(
             "Error in time, without and with the cross-check",
