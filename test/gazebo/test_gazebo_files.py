@@ -25,7 +25,9 @@ def sdformat_complaints(path, home):
     )
     if "Valid." not in result.stdout:
         return result.stdout + result.stderr
-    return "".join(log.read_text() for log in home.glob(".sdformat/*.log"))
+    lines = "".join(log.read_text() for log in home.glob(".sdformat/*.log")).splitlines()
+    # A later version also logs that it converts the file.
+    return "".join(x for x in lines if "Convert" not in x and "gz sdf" not in x)
 
 
 def test_libsdformat_knows_every_element_of_the_world(tmp_path):

@@ -1,7 +1,6 @@
 """gazebo.launch.py with the real Gazebo Sim and its bridge, always in a network namespace."""
 
 import os
-import shutil
 import signal
 import subprocess
 
@@ -25,11 +24,6 @@ pytestmark = pytest.mark.skipif(
 )
 
 TRUTH = {"freighter": "cargo_ship", "corvette": "warship", "runabout": "speedboat"}
-TOOL, TYPES = (
-    ("ign", "ignition.msgs")
-    if shutil.which("ign") and not shutil.which("gz")
-    else ("gz", "gz.msgs")
-)
 
 
 def start(request, *options):
@@ -40,16 +34,15 @@ def start(request, *options):
     return ros, launch(ros, "gazebo", gz_args=" ".join(["-s", *headless, *options]))
 
 
-def control(ros, request):
-    words = (
-        "--reqtype",
-        f"{TYPES}.WorldControl",
-        "--reptype",
-        f"{TYPES}.Boolean",
-        "--timeout",
-        "9000",
-    )
-    command = [TOOL, "service", "-s", "/world/harbour/control", *words, "--req", request]
+def is_fortress(process):
+    """Both versions may be installed, and ros_gz knows only one."""
+    return "which ign" in process.output
+
+
+def control(ros, process, request):
+    tool, types = ("ign", "ignition.msgs") if is_fortress(process) else ("gz", "gz.msgs")
+    words = "--reqtype", f"{types}.WorldControl", "--reptype", f"{types}.Boolean", "--req", request
+    command = [tool, "service", "-s", "/world/harbour/control", "--timeout", "9000", *words]
     assert "true" in subprocess.check_output(command, env=ros.environment, text=True)
 
 
@@ -69,7 +62,7 @@ def test_vessels_move_the_lidar_is_read_and_labels_are_right_through_pause_and_r
         return {name: label_near(selector, at.x, at.y) for name, at in places.items()}
 
     def sail():
-        control(ros, "pause: false")
+        control(ros, process, "pause: false")
         ros.until(lambda: seconds() >= 6, patience=120)
         assert {16, 7} <= {round(each.ranges[1]) for each in scans}  # the deck, and its containers
         assert selector.tracks["target"]["label"] == "cargo_ship"
@@ -81,20 +74,20 @@ def test_vessels_move_the_lidar_is_read_and_labels_are_right_through_pause_and_r
     sail()
     usual = selector.active
 
-    control(ros, "pause: true")
+    control(ros, process, "pause: true")
     ros.spin(1)
     before = selector.tracks, selector.sets
     ros.spin(2.5)  # longer than the lidar's timeout
     assert (selector.tracks, selector.sets) == before
 
-    if TOOL == "gz":  # Fortress can turn its clock back, but not its models
-        control(ros, "reset: {all: true}, pause: true")
+    if not is_fortress(process):  # Fortress can turn its clock back, but not its models
+        control(ros, process, "reset: {all: true}, pause: true")
         ros.until(lambda: seconds() == 0 and list(selector.tracks) == ["target"])
         assert float(selector.tracks["target"]["belief/cargo_ship"]) == pytest.approx(0.25)
         scans.clear()
         sail()
     else:
-        control(ros, "reset: {time_only: true}, pause: false")
+        control(ros, process, "reset: {time_only: true}, pause: false")
         ros.until(lambda: seconds() < 3)
         ros.until(lambda: seconds() >= 3 and labels()["corvette"] == "warship", patience=120)
     assert selector.active == usual

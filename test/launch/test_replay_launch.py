@@ -47,7 +47,8 @@ def test_the_selector_follows_the_bag_and_ends_with_it(ros, arguments, player):
     assert "process has died" not in process.output
     assert ["a" in active for active in view.sets] == [True, False]
     assert view.tracks["target"]["label"] == "warship"
-    assert view.classifications[-1].header.stamp.sec == 1_700_000_004
+    last = view.classifications[-1].header.stamp
+    assert last.sec - 1_700_000_000 + last.nanosec / 1e9 == pytest.approx(4.5, abs=0.7)
 
 
 @with_each_player

@@ -99,7 +99,8 @@ def test_looping_and_a_pause_at_five_times_give_the_labels_of_a_replay(ros, rmpi
         return [each.label for each in expected.classifications if each.time <= time][-1]
 
     for lap in laps()[:2]:
-        agree = [label == replayed(time) for time, label in lap if time > 1]
+        # A tenth of a second of the bag passes in 20 ms, by which a message may be early or late.
+        agree = [x in map(replayed, (t - 0.1, t, t + 0.1)) for t, x in lap if t > 1]
         assert (len(agree) > 50, sum(agree) > 0.93 * len(agree)) == (True, True), sum(agree)
     sets = [set(each.selected) for each in expected.selections]
     assert [each for each, _ in groupby(view.sets)][: len(sets)] == sets
