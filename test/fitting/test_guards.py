@@ -56,4 +56,5 @@ def test_it_sets_how_far_to_doubt_and_how_long_to_hold(rmpis, tmp_path):
     assert held["unknown"] <= 0.05
     assert held["unknown_found"] >= 0.8
     assert held["label_changes"] < free["label_changes"]
-    assert held["penalty"] <= 1.3 * free["penalty"] + 0.003
+    # Only a few rows are wrong, too few for a ratio. Each visit of 50 loses under half a row more.
+    assert held["penalty"] - free["penalty"] < 0.5 / 50
