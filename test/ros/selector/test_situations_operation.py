@@ -11,6 +11,7 @@ import pytest
 pytest.importorskip("rclpy")
 
 from diagnostic_msgs.msg import DiagnosticArray, DiagnosticStatus
+from rclpy.utilities import get_rmw_implementation_identifier
 from std_msgs.msg import String
 from std_srvs.srv import Trigger
 
@@ -222,8 +223,8 @@ def test_without_the_events_executor_as_on_humble(ros, tmp_path):
 
 @pytest.mark.parametrize("topic", ["/sensors/b", "/sensor_selector/markers"])
 def test_a_configure_that_fails_half_way_leaves_nothing_behind(ros, tmp_path, topic):
-    if topic.endswith("markers"):
-        pytest.importorskip("visualization_msgs", reason="without it, no markers are published")
+    if topic.endswith("markers") and "cyclone" in get_rmw_implementation_identifier():
+        pytest.skip("on Cyclone DDS, a second type on this topic does not fail the configure")
     clash = write_model(tmp_path, sensors=sensors_with(a={"enable_topic": topic}))
     node = ros.selector(clash, autostart="false")
     assert not node.transition("configure")
